@@ -1,0 +1,62 @@
+"""The small shapes that every analysis shares."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+HOURS_PER_YEAR = 8760.0
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value with its bounds. A bound that does not exist is null."""
+
+    value: float
+    lower: float | None
+    upper: float | None
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning: a stable code for programs and a sentence for people."""
+
+    code: str
+    message: str
+
+
+@dataclass(frozen=True)
+class TestResult:
+    """A statistical test. Without a p-value, `reason` says why."""
+
+    method: str
+    statistic: float | None
+    p_value: float | None
+    replicates: int | None = None
+    reason: str | None = None
+
+
+class AnalysisError(ValueError):
+    """The data or the settings do not allow this analysis; the message says what to change."""
+
+
+def finite(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def some_of(names: Sequence[str], shown: int = 5) -> str:
+    """A list short enough for a message."""
+    rest = f" and {len(names) - shown:,} more" if len(names) > shown else ""
+    return ", ".join(names[:shown]) + rest
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    return f"{share * 100:.6g}%"

@@ -1,0 +1,109 @@
+"""Lifetimes rearranged into the three sums that make up any model's log-likelihood."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from app.stats.lifetime_data import LifetimeData
+from app.stats.results import Array
+
+# Below this relative width, subtracting two survival values loses more digits than density times width does.
+NARROW = 1e-7
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Log ages with weights. Without `replicate`, every problem in a batch shares all of them."""
+
+    log_age: Array
+    weight: Array
+    replicate: Array | None
+    size: int
+
+    def spread(self, parameter: Array) -> Array:
+        """One value per problem, lined up with the rows."""
+        return parameter[..., None] if self.replicate is None else parameter.take(self.replicate, axis=-1)
+
+    def total(self, weighted: Array) -> Array:
+        """The sum over the rows of each problem."""
+        if self.replicate is None:
+            return np.asarray(np.add.reduce(weighted, axis=-1))
+        if weighted.ndim == 1:
+            return np.bincount(self.replicate, weighted, self.size)
+        return np.array([self.total(layer) for layer in weighted])
+
+    def select(self, keep: Array) -> tuple["Rows", Array]:
+        assert self.replicate is not None
+        rows = np.flatnonzero(keep[self.replicate])
+        renumbered = (np.cumsum(keep) - 1)[self.replicate[rows]]
+        return Rows(self.log_age[rows], self.weight[rows], renumbered, int(keep.sum())), rows
+
+
+@dataclass(frozen=True)
+class Terms:
+    """log L = constant - sum of H over `survived` + sum of log h over `exact` + sum of log(1 - S(u)/S(l)).
+
+    Ages are logarithms of time / `unit`. Entry ages are in `survived` with a negative weight.
+    """
+
+    survived: Rows
+    exact: Rows
+    interval: Rows
+    interval_start: Array
+    starts_after_zero: Array
+    constant: Array
+    unit: float
+
+    @classmethod
+    def of(cls, data: LifetimeData, unit: float) -> Self:
+        def rows(where: Array, ages: Array, weight: Array) -> Rows:
+            replicate = None if data.replicate is None else data.replicate[where]
+            return Rows(np.log(ages / unit), weight, replicate, data.size)
+
+        lower, count = data.lower, data.count
+        width = data.upper - lower
+        sharp = width <= NARROW * lower
+        exact, interval = np.flatnonzero(sharp), np.flatnonzero(data.failed & ~sharp)
+        aged = np.flatnonzero(lower > data.entry)
+        entered = aged[data.entry[aged] > 0]
+        survived = rows(
+            np.concatenate([aged, entered]),
+            np.concatenate([lower[aged], data.entry[entered]]),
+            np.concatenate([count[aged], -count[entered]]),
+        )
+        exact_rows = rows(exact, lower[exact], count[exact])
+        widths = np.where(width[exact] > 0, width[exact], 1.0)
+        starts = lower[interval]
+        return cls(
+            survived,
+            exact_rows,
+            rows(interval, data.upper[interval], count[interval]),
+            np.log(np.where(starts > 0, starts / unit, 1.0)),
+            starts > 0,
+            exact_rows.total(exact_rows.weight * np.log(widths / unit)),
+            unit,
+        )
+
+    def select(self, keep: Array) -> Self:
+        """The terms of some problems only."""
+        if self.survived.replicate is None:
+            return self
+        interval, rows = self.interval.select(keep)
+        return replace(
+            self,
+            survived=self.survived.select(keep)[0],
+            exact=self.exact.select(keep)[0],
+            interval=interval,
+            interval_start=self.interval_start[rows],
+            starts_after_zero=self.starts_after_zero[rows],
+            constant=self.constant[keep],
+        )
+
+
+def natural_unit(data: LifetimeData) -> float:
+    """A typical age at failure. Measured in it, the arithmetic is the same for seconds and for years."""
+    if not data.failures:
+        return data.longest or 1.0
+    weight = data.count[data.failed]
+    return float(np.exp((weight * np.log(data.ages()[data.failed])).sum() / weight.sum()))
