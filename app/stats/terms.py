@@ -9,7 +9,7 @@ from app.stats.lifetime_data import LifetimeData
 from app.stats.results import Array
 
 # Below this relative width, subtracting two survival values loses more digits than density times width does.
-NARROW = 1e-7
+NARROW = 1e-5
 
 
 @dataclass(frozen=True)
@@ -61,9 +61,9 @@ class Terms:
             replicate = None if data.replicate is None else data.replicate[where]
             return Rows(np.log(ages / unit), weight, replicate, data.size)
 
-        lower, count = data.lower, data.count
-        width = data.upper - lower
-        sharp = width <= NARROW * lower
+        count, width = data.count, data.upper - data.lower
+        sharp = width <= NARROW * data.lower
+        lower = np.where(sharp, data.lower + width / 2, data.lower)
         exact, interval = np.flatnonzero(sharp), np.flatnonzero(data.failed & ~sharp)
         aged = np.flatnonzero(lower > data.entry)
         entered = aged[data.entry[aged] > 0]

@@ -28,7 +28,7 @@ class Gompertz(Model):
         flat = np.log(cumulative) + level + shape
         bend = flat + np.log(np.abs(shape))
         grown = np.where(shape > 0, np.logaddexp(0.0, bend), np.log1p(-np.exp(np.minimum(bend, 0.0))))
-        return np.where(bend < -30, flat, np.log(grown / shape))
+        return np.asarray(np.where(bend < -30, flat, np.log(grown / shape)))
 
     def mean(self, level: Array, shape: Array) -> Array:
         log_ratio = -level - shape - np.log(np.abs(shape))

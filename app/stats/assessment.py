@@ -1,0 +1,133 @@
+"""The verdict on a constant rate, and the sentence that explains it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from app.stats.lifetime_data import Counts
+from app.stats.model_fits import ModelFit, describe_fits
+from app.stats.models import EXPONENTIAL, WEIBULL
+from app.stats.results import Estimate, Notice, TestResult, counted, percent, rough
+from app.stats.significance import Tester
+
+Verdict = Literal["increasing", "decreasing", "consistent_with_constant", "insufficient_data"]
+FAILURES_TO_REJECT, FAILURES_TO_ACCEPT = 2, 4
+BASIC_MODELS = (EXPONENTIAL.name, WEIBULL.name)
+
+
+@dataclass(frozen=True)
+class AicDifference:
+    """The exponential's AIC less the Weibull's: above zero the Weibull is the better model."""
+
+    value: float
+    preferred: Literal["exponential", "weibull"]
+    evidence: Literal["indistinguishable", "moderate", "strong"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assessment:
+    verdict: Verdict
+    explanation: str
+    counts: Counts
+    fits: dict[str, ModelFit]
+    constant_rate_test: TestResult
+    goodness_of_fit: dict[str, TestResult]
+    aic_difference: AicDifference | None
+    warnings: list[Notice]
+
+
+def assess(
+    tester: Tester,
+    models: Sequence[str],
+    confidence: float,
+    significance: float,
+    *,
+    goodness_of_fit: bool = True,
+    unit: str = "hour",
+) -> Assessment:
+    data = tester.data
+    names = list(dict.fromkeys([*BASIC_MODELS, *models]))
+    fits = describe_fits(map(tester.fit, names), data, confidence)
+    test = tester.constant_rate(with_distances=goodness_of_fit)
+    verdict = verdict_of(tester, test, significance)
+    goodness = {name: tester.goodness_of_fit(name) for name in names if goodness_of_fit}
+    return Assessment(
+        verdict=verdict,
+        explanation=_explain(verdict, data.failures, fits, test, confidence, unit),
+        counts=data.counts,
+        fits=fits,
+        constant_rate_test=test,
+        goodness_of_fit=goodness,
+        aic_difference=_aic_difference(fits),
+        warnings=tester.warnings + _doubts(verdict, test, goodness, significance),
+    )
+
+
+def verdict_of(tester: Tester, test: TestResult, significance: float) -> Verdict:
+    failures = tester.data.failures
+    if test.p_value is not None and test.p_value <= significance and failures >= FAILURES_TO_REJECT:
+        return "increasing" if tester.fit(WEIBULL.name).distribution.shape > 1 else "decreasing"
+    return "insufficient_data" if failures < FAILURES_TO_ACCEPT or test.p_value is None else "consistent_with_constant"
+
+
+def _aic_difference(fits: dict[str, ModelFit]) -> AicDifference | None:
+    constant, free = fits[EXPONENTIAL.name].aic, fits[WEIBULL.name].aic
+    if constant is None or free is None:
+        return None
+    size = abs(constant - free)
+    return AicDifference(
+        constant - free,
+        "weibull" if free < constant else "exponential",
+        "indistinguishable" if size < 2 else "moderate" if size <= 4 else "strong",
+    )
+
+
+def _doubts(verdict: Verdict, test: TestResult, goodness: dict[str, TestResult], significance: float) -> list[Notice]:
+    doubts = []
+    if test.replicates is not None and 1 / (1 + test.replicates) > significance:
+        message = f"With {counted(test.replicates, 'usable replicate')} p cannot reach {significance:g}; ask for more."
+        doubts.append(Notice("too_few_replicates", message))
+    model = {"consistent_with_constant": EXPONENTIAL, "increasing": WEIBULL, "decreasing": WEIBULL}.get(verdict)
+    p = goodness[model.name].p_value if model and goodness else None
+    if model and p is not None and p <= significance:
+        message = (
+            f"The {model.name} model behind this verdict fits poorly (Kolmogorov-Smirnov p = {rough(p, 2)})."
+            " Look at the cumulative hazard plot and try other `models`."
+        )
+        doubts.append(Notice("poor_fit", message))
+    return doubts
+
+
+def range_text(estimate: Estimate, digits: int = 3) -> str:
+    lower, upper = (None if bound is None else rough(bound, digits) for bound in (estimate.lower, estimate.upper))
+    if lower and upper:
+        return f"{lower} to {upper}"
+    return f"{lower} or more" if lower else f"up to {upper}" if upper else "any value"
+
+
+def _explain(
+    verdict: Verdict, failures: int, fits: dict[str, ModelFit], test: TestResult, confidence: float, unit: str
+) -> str:
+    rate, shape = fits[EXPONENTIAL.name].parameters.get("rate"), fits[WEIBULL.name].parameters.get("shape")
+    seen, level = counted(failures, "failure"), percent(confidence)
+    if not failures:
+        bound = f"; with {level} confidence it is below {rough(rate.upper)} per {unit}" if rate and rate.upper else ""
+        return f"There are no failures, so the data cannot tell whether the rate is constant{bound}."
+    average = f" The rate is {rough(rate.value)} per {unit} ({level} bounds {range_text(rate)})." if rate else ""
+    if verdict == "insufficient_data" or test.p_value is None:
+        why = f"With {seen} the data cannot tell whether the rate is constant."
+        return why + (f" {test.reason}" if test.reason else "") + average
+    p = f"p = {rough(test.p_value, 2)}" if test.p_value > 1e-15 else "p < 1e-15"
+    if verdict == "consistent_with_constant":
+        allowed = (
+            f"Weibull shapes of {range_text(shape, 2)} are still possible (1 is constant, above 1 is wear-out)"
+            if shape
+            else "the data set no bounds on the Weibull shape"
+        )
+        return f"The {seen} are consistent with a constant rate ({p}), but {allowed}.{average}"
+    bounds = f"Weibull shape {rough(shape.value, 2)}, {level} bounds {range_text(shape, 2)}; " if shape else ""
+    change, underrated = ("rises", "old") if verdict == "increasing" else ("falls", "new")
+    return (
+        f"The failure rate {change} with age ({seen}; {bounds}{p}):"
+        f" a constant rate understates the risk of {underrated} components."
+    )

@@ -1,0 +1,102 @@
+"""The rates that the records of a type-code offer to a fault tree."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from functools import cached_property
+
+import numpy as np
+
+from app.stats.assessment import FAILURES_TO_ACCEPT
+from app.stats.fault_trees.definition import Event, Logic
+from app.stats.fitting import Fit, fit
+from app.stats.forecast import expected_failures
+from app.stats.models import EXPONENTIAL, WEIBULL
+from app.stats.rate_update import JEFFREYS_SHAPE, GammaPosterior, stated_rate, update_rate
+from app.stats.records import Records
+from app.stats.renewals import FIRST_HOUR, Lifetimes
+from app.stats.results import HOURS_PER_YEAR, AnalysisError, Array
+from app.stats.window import Scope
+
+
+class TypeCodeRates:
+    """Lifetimes are only worked out if a rate needs them, so a stated rate needs no window."""
+
+    def __init__(self, records: Records, now: datetime) -> None:
+        self.code, self.stated = records.code, stated_rate(records)
+        self._records, self._now = records, now
+
+    @cached_property
+    def lifetimes(self) -> Lifetimes:
+        try:
+            return Lifetimes(self._records, Scope(), self._now)
+        except AnalysisError as error:
+            raise self._unusable(str(error)) from None
+
+    def _unusable(self, reason: str) -> AnalysisError:
+        return AnalysisError(f"Type-code {self.code} has no usable rate. {reason}")
+
+    @cached_property
+    def posterior(self) -> GammaPosterior:
+        data = self.lifetimes.data
+        return update_rate(data.failures, data.exposure, None, self.stated, JEFFREYS_SHAPE, 0.95).posterior
+
+    @cached_property
+    def fitted(self) -> float:
+        constant = fit(EXPONENTIAL, self.lifetimes.data)
+        if constant.reason is not None:
+            cause = constant.reason if self.lifetimes.failures else "It has no failures, so its fitted rate is 0."
+            raise self._unusable(f"{cause} Use the `rate_source` updated.")
+        return float(constant.distribution.parameters()["rate"])
+
+    @cached_property
+    def weibull(self) -> Fit:
+        return fit(WEIBULL, self.lifetimes.data)
+
+    @property
+    def can_age(self) -> bool:
+        return self.lifetimes.data.failures >= FAILURES_TO_ACCEPT and self.weibull.reason is None
+
+    def rate_for(self, event: Event) -> float:
+        if event.rate_source == "stated":
+            if self.stated is None:
+                raise self._unusable("Its populations state no `failure_rate`.")
+            return self.stated
+        if event.rate_source == "fitted":
+            return self.fitted
+        if event.rate_source != "weibull":
+            return self.posterior.value
+        if self.weibull.reason is not None:
+            raise self._unusable(f"No Weibull can be fitted. {self.weibull.reason}")
+        ages = self._ages(event)
+        hazards = self.weibull.distribution.hazard(np.maximum(list(ages), FIRST_HOUR))
+        rate = float(np.average(hazards, weights=list(ages.values())))
+        if not rate < 1e6:
+            raise self._unusable("Its Weibull hazard at that age is beyond any number.")
+        return rate
+
+    def _ages(self, event: Event) -> Mapping[float, int]:
+        ages = self.lifetimes.final_ages if event.age is None else {event.age: 1}
+        if not ages:
+            raise self._unusable("None of its components is in service at the window's end; give the event an `age`.")
+        return ages
+
+    def yearly_weibull_rates(self, event: Event, years: int) -> Array:
+        """Expected failures per component and hour in each coming year, failed components being renewed."""
+        ages, distribution = self._ages(event), self.weibull.distribution
+        totals = [expected_failures(distribution, ages, year * HOURS_PER_YEAR)[0] for year in range(1, years + 1)]
+        return np.asarray(np.diff(totals, prepend=0.0).clip(0) / (sum(ages.values()) * HOURS_PER_YEAR))
+
+    def oldest(self, event: Event) -> float:
+        return max(self._ages(event))
+
+
+LiveRates = Mapping[str, TypeCodeRates]
+
+
+def live_events(logic: Logic, live: LiveRates) -> dict[str, tuple[Event, TypeCodeRates]]:
+    """`live` is keyed by the type-codes as the events spell them."""
+    return {name: (event, live[event.type_code]) for name, event in logic.events.items() if event.type_code}
+
+
+def point_rates(logic: Logic, live: LiveRates) -> dict[str, Array]:
+    return {name: np.array(source.rate_for(event)) for name, (event, source) in live_events(logic, live).items()}

@@ -1,0 +1,1 @@
+"""Maintenance strategies compared on availability and cost, after Haile (2022)."""

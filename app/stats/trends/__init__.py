@@ -1,0 +1,1 @@
+"""Failures in calendar time, after Zhang (2023)."""

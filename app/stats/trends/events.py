@@ -1,0 +1,188 @@
+"""Failures on a time axis, and how many positions were in service along it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from app.stats.positions import Exposure
+from app.stats.records import DAY, INSTANT, Calendars, Records, Report, hours, latest_before
+from app.stats.renewals import Failure
+from app.stats.results import AnalysisError, Array, Notice, counted
+from app.stats.simulation import found_by_test
+
+ONE_FAILURE_PER_HOURS = 1.0
+
+
+@dataclass(frozen=True)
+class Cleaning:
+    """How many records each rule touched. What is stored stays as it is."""
+
+    records: int
+    outside_window: int = 0
+    duplicates: int = 0
+    merged_within_an_hour: int = 0
+    repairs_cut_short: int = 0
+
+
+@dataclass(frozen=True)
+class Event:
+    """A failure of `position`, seen at `time`.
+
+    It happened after `earliest`, for all that is known after `since`, and could have been seen until `visible_until`.
+    """
+
+    position: int
+    time: float
+    earliest: float
+    since: float
+    visible_until: float
+    duration: float | None = None
+    hidden: bool = False
+
+
+@dataclass(frozen=True)
+class Events:
+    """`windows` has a row (start, end, count) per position; `records` has (position, time), before cleaning."""
+
+    windows: Array
+    names: Sequence[str | None]
+    failures: Sequence[Event]
+    records: Array
+    cleaning: Cleaning
+    ends_at_last_failure: bool = False
+    warnings: list[Notice] = field(default_factory=list)
+
+    @classmethod
+    def of_times(cls, times: Sequence[float], end: float | None) -> Self:
+        """One component, watched from time zero."""
+        later = sorted(time for time in times if time > 0)
+        if end is not None and later and later[-1] > end:
+            raise AnalysisError(f"A failure at {later[-1]:g} lies after `end` ({end:g}).")
+        distinct, warnings = sorted(set(later)), []
+        if len(later) < len(times):
+            warnings.append(Notice("failure_at_origin", "A failure at time zero is the origin and is not counted."))
+        if len(distinct) < len(later):
+            message = f"{counted(len(later) - len(distinct), 'repeated time')} left out of the tests and models."
+            warnings.append(Notice("tied_times", message))
+        until = end if end is not None else max(later, default=0.0)
+        return cls(
+            np.array([[0.0, until, 1.0]]),
+            [None],
+            [Event(0, time, time, time, until) for time in distinct],
+            np.array([(0, time) for time in later], dtype=float).reshape(-1, 2),
+            Cleaning(len(times), len(times) - len(later), len(later) - len(distinct)),
+            end is None,
+            warnings,
+        )
+
+    @classmethod
+    def of_records(cls, records: Records, exposure: Exposure) -> Self:
+        """In hours since the window's start."""
+        zero, calendars = exposure.start, Calendars(records)
+        rules: Counter[str] = Counter()
+        kept: list[tuple[int, Failure, float | None]] = []
+        every: list[tuple[int, float]] = []
+        for index, position in enumerate(exposure.positions):
+            reports = [report for report in position.member.reports if position.holds(report.detected_at)]
+            every += [(index, hours(zero, report.detected_at)) for report in reports]
+            for report, duration in _cleaned(reports, rules):
+                kept.append((index, Failure(position, report, calendars.of(position.member, report)), duration))
+        total = sum(len(member.reports) for member in records.members)
+        windows = [(hours(zero, one.start), hours(zero, one.end), one.count) for one in exposure.positions]
+        return cls(
+            np.array(windows, dtype=float).reshape(-1, 3),
+            [position.member.code for position in exposure.positions],
+            sorted((_event(*one, zero) for one in kept), key=lambda event: (event.time, event.position)),
+            np.array(every, dtype=float).reshape(-1, 2),
+            Cleaning(total, total - len(every), **rules),
+        )
+
+    @property
+    def end(self) -> float:
+        return float(self.windows[:, 1].max(initial=0.0))
+
+    def column(self, name: str) -> Array:
+        return np.array([getattr(event, name) for event in self.failures], dtype=int if name == "position" else float)
+
+    @cached_property
+    def likeliest_times(self) -> Array:
+        return np.sort((self.column("earliest") + self.column("time")) / 2)
+
+    @cached_property
+    def _exposure_curve(self) -> tuple[Array, Array]:
+        start, end, count = self.windows.T
+        edges, index = np.unique(np.concatenate([start, end, [0.0]]), return_inverse=True)
+        present = np.cumsum(np.bincount(index, np.concatenate([count, -count, [0.0]])))[:-1]
+        return edges, np.concatenate([[0.0], np.cumsum(present * np.diff(edges))])
+
+    def exposure_until(self, time: Array | float) -> Array:
+        """Position-hours. On this clock a constant rate per position gives evenly spread failures."""
+        return np.asarray(np.interp(time, *self._exposure_curve))
+
+    def time_at_share(self, share: float) -> float:
+        edges, exposure = self._exposure_curve
+        return float(np.interp(share * self.visible_exposure, exposure, edges))
+
+    @cached_property
+    def visible_exposure(self) -> float:
+        return float(self.exposure_until(self._visible_until.max(initial=0.0) or self.end))
+
+    @cached_property
+    def _visible_until(self) -> Array:
+        """Per failure, until when its like could have been seen at any position."""
+        own_end = self.windows[self.column("position"), 1]
+        visible = self.column("visible_until")
+        hidden = (self.column("earliest") < self.column("time")) & (self.column("hidden") > 0)
+        return np.where(hidden & (visible < own_end), visible[hidden].max(initial=0.0), self.end)
+
+    def shares(self, seed: int) -> Array:
+        """Each failure's share of the exposure, sorted: uniform under a constant rate.
+
+        A hidden failure gets a seeded moment since its last good test; midpoints would pile up.
+        """
+        earliest, time = self.exposure_until(self.column("earliest")), self.exposure_until(self.column("time"))
+        drawn = time - np.random.default_rng(seed).random(time.size) * (time - earliest)
+        return np.sort(np.minimum(drawn / self.exposure_until(self._visible_until), 1.0))
+
+
+def _cleaned(reports: list[Report], rules: Counter[str]) -> list[tuple[Report, float | None]]:
+    """One report per failure, with the hours that its repair took."""
+    firsts: list[Report] = []
+    ends: list[datetime | None] = []
+    for report in sorted(reports, key=lambda one: (one.detected_at, not one.observable, one.number)):
+        gap = hours(firsts[-1].detected_at, report.detected_at) if firsts else ONE_FAILURE_PER_HOURS
+        if gap < ONE_FAILURE_PER_HOURS:
+            rules["merged_within_an_hour" if gap else "duplicates"] += 1
+            ends[-1] = max(filter(None, (ends[-1], report.restored_at)), default=None)
+            continue
+        if ends and ends[-1] and ends[-1] > report.detected_at:
+            rules["repairs_cut_short"] += 1
+            ends[-1] = report.detected_at
+        firsts.append(report)
+        ends.append(report.restored_at)
+    return [(one, hours(one.detected_at, end) if end else None) for one, end in zip(firsts, ends, strict=True)]
+
+
+def _event(index: int, failure: Failure, duration: float | None, zero: datetime) -> Event:
+    position, report, tests = failure.position, failure.report, failure.tests
+    detected = report.detected_at
+    earliest, since, visible = detected, detected, position.end
+    if not report.observable:
+        own = report.last_test_at if report.last_test_at != detected else None
+        by_test = found_by_test(failure) is not None
+        tested = own or latest_before(tests, detected - DAY + INSTANT if by_test else detected)
+        since = max(tested or position.start, position.start)
+        # Without a test that found it, the report's own time is all that there is to go by.
+        earliest = since if own or by_test else detected
+        if by_test:
+            visible = max(latest_before(tests, position.end + INSTANT) or detected, detected)
+    time, until = hours(zero, detected), hours(zero, visible)
+    if hours(position.start, detected) == 0:
+        first_hour = min(time + ONE_FAILURE_PER_HOURS, hours(zero, position.end))
+        return Event(index, first_hour, time, time, max(until, first_hour), duration, not report.observable)
+    return Event(index, time, hours(zero, earliest), hours(zero, since), until, duration, not report.observable)

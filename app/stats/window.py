@@ -1,0 +1,140 @@
+"""When a subject was watched, and how many components it had then."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from itertools import pairwise
+from typing import Literal
+
+from app.stats.records import DAY, INSTANT, Member, Population, Records, boundary, hours, moment_text
+from app.stats.results import AnalysisError, Notice, some_of
+
+Origin = Literal["window", "installation"]
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What a request may say to overrule the records."""
+
+    start: datetime | None = None
+    end: datetime | None = None
+    components: int | None = None
+    origin: Origin = "window"
+
+
+@dataclass(frozen=True)
+class Step:
+    """A stretch of time with a fixed number of components."""
+
+    start: datetime
+    end: datetime
+    components: int
+
+
+@dataclass(frozen=True)
+class Window:
+    start: datetime
+    end: datetime
+    steps: list[Step]
+    counted_objects: bool
+    warnings: list[Notice]
+
+
+def find_window(records: Records, scope: Scope, now: datetime) -> Window:
+    warnings: list[Notice] = []
+    start, end = _span(records, scope, now, warnings)
+    counted_objects = False
+    if scope.components is not None:
+        steps = [Step(start, end, scope.components)]
+    elif records.populations:
+        steps = _population_steps(records, start, end, warnings)
+    else:
+        counted_objects = not any(records.groups.values())
+        steps = [Step(start, end, _group_components(records, start, end, warnings))]
+    return Window(start, end, steps, counted_objects, warnings)
+
+
+def in_service(member: Member, start: datetime, end: datetime) -> bool:
+    return max(member.in_service_from or start, start) < min(boundary(member.in_service_until or end), end)
+
+
+def _span(records: Records, scope: Scope, now: datetime, warnings: list[Notice]) -> tuple[datetime, datetime]:
+    if records.populations:
+        starts = [population.start for population in records.populations]
+        latest = max(records.populations, key=lambda population: population.start)
+        ends = [latest.end, *(population.end for population in records.populations if population.end)]
+    else:
+        starts = [member.in_service_from for member in records.members if member.in_service_from]
+        ends = [member.in_service_until for member in records.members]
+    start = scope.start or min(starts, default=None)
+    if start is None:
+        raise AnalysisError(
+            f"It is not known when {records.code} was watched. Give `start` and `end`, store a population for it,"
+            " or give its objects service dates."
+        )
+    end = scope.end or (max(filter(None, ends)) if ends and None not in ends else None)
+    if end is None:
+        end = now
+        message = "No end is known, so the window runs until now. If the records stop earlier, give `end`."
+        warnings.append(Notice("open_end", message))
+    elif end > now + DAY:
+        message = f"The window ends in the future ({moment_text(end)}); that time counts as free of failures."
+        warnings.append(Notice("end_in_future", message))
+    if hours(start, end) <= 0:
+        raise AnalysisError(
+            f"The window is empty: it starts {moment_text(start)} and ends {moment_text(end)}."
+            " Give an `end` after `start`."
+        )
+    return start, end
+
+
+def _population_steps(records: Records, start: datetime, end: datetime, warnings: list[Notice]) -> list[Step]:
+    """The population that started last holds; the first and the last are stretched to fill a wider window."""
+    stored = sorted(records.populations, key=lambda population: population.start)
+    closed = [replace(one, end=one.end or following.start) for one, following in pairwise(stored)] + stored[-1:]
+    spans = [(one.start, boundary(one.end or max(end, one.start + DAY)), one) for one in closed]
+    first, last = spans[0][0], max(until for _, until, _ in spans)
+    if start < first or boundary(end) > last:
+        message = "The window reaches beyond the stored populations; the nearest one's size is used there."
+        warnings.append(Notice("window_beyond_populations", message))
+    if any(until - following > DAY for (_, until, _), (following, _, _) in pairwise(spans)):
+        message = "Populations overlap. They are not added up: the one that started last holds."
+        warnings.append(Notice("populations_overlap", message))
+
+    def holding(moment: datetime) -> Population | None:
+        moment = min(max(moment, first), last - INSTANT)
+        return next((one for since, until, one in reversed(spans) if since <= moment < until), None)
+
+    # An end keeps its own form, so that a whole last day does not take in the midnight after it.
+    ends = {boundary(one.end): one.end for one in stored if one.end} | {boundary(end): end}
+    edges = sorted({start, boundary(end)} | {edge for span in spans for edge in span[:2] if start < edge < end})
+    steps = []
+    for since, until in pairwise(edges):
+        population = holding(since)
+        if population and population.components:
+            steps.append(Step(since, ends.get(until, until), population.components))
+    if not steps:
+        raise AnalysisError(f"{records.code} has no components in this window. Give `components` or another window.")
+    if sum(hours(step.start, step.end) for step in steps) < hours(start, end) - 1e-6:
+        message = "Part of the window has no population. It counts as not watched, and components as new after it."
+        warnings.append(Notice("population_gap", message))
+    return steps
+
+
+def _group_components(records: Records, start: datetime, end: datetime, warnings: list[Notice]) -> int:
+    registered = dict.fromkeys(records.groups, 0)
+    for member in records.members:
+        if member.group in registered and in_service(member, start, end):
+            registered[member.group] += member.count
+    sizes = {group: registered[group] if stated is None else stated for group, stated in records.groups.items()}
+    if not sum(sizes.values()):
+        raise AnalysisError(
+            f"It is not known how many components {records.code} has. Give `components`, store a population for it,"
+            " or link it to maintenance groups that have `components` or registered objects."
+        )
+    if unstated := [group for group, stated in records.groups.items() if stated is None]:
+        message = (
+            f"No number of components is stored for {some_of(unstated)}, so its registered objects were counted."
+            " If some that never failed are not registered, the rate comes out too high."
+        )
+        warnings.append(Notice("components_from_objects", message))
+    return sum(sizes.values())
