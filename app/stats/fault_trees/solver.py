@@ -1,17 +1,14 @@
 """One binary decision diagram per module. What is too hard for this process runs in one that can be stopped."""
 
-import os
-import pickle
-import subprocess
 import sys
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import and_, or_, xor
-from pathlib import Path
 
 from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
+from app.isolation import run_isolated
 from app.stats.fault_trees.diagram import FALSE, TRUE, Diagram
 from app.stats.fault_trees.expansion import Node, find_modules
 from app.stats.fault_trees.minimal_sets import SetFinder, TooManySetsError
@@ -54,22 +51,16 @@ def solve(nodes: list[Node], root: int, with_cut_sets: bool) -> list[Module]:
         pass
     too_hard = "The tree is too hard to solve exactly within the limit of {}. Split it, or share fewer events."
     try:
-        done = subprocess.run(
-            [sys.executable, "-P", "-m", "app.stats.fault_trees.worker"],
-            input=pickle.dumps((nodes, root, with_cut_sets)),
-            capture_output=True,
-            timeout=MOST_SECONDS,
-            check=True,
-            env=os.environ | {"PYTHONPATH": str(Path(__file__).parents[3])},
-        )
-    except subprocess.TimeoutExpired:
+        return run_isolated(solve_apart, nodes, root, with_cut_sets, seconds=MOST_SECONDS)
+    except TimeoutError:
         raise AnalysisError(too_hard.format(f"{MOST_SECONDS} seconds")) from None
-    except subprocess.CalledProcessError:
-        raise AnalysisError(too_hard.format("this server's memory")) from None
-    modules: list[Module] | None = pickle.loads(done.stdout)
-    if modules is None:
-        raise AnalysisError(too_hard.format(f"{APART.kept_nodes:,} diagram nodes"))
-    return modules
+    except (NoRoomError, MemoryError):
+        raise AnalysisError(too_hard.format(f"{APART.kept_nodes:,} diagram nodes")) from None
+
+
+def solve_apart(nodes: list[Node], root: int, with_cut_sets: bool) -> list[Module]:
+    sys.setrecursionlimit(2 * APART.variables)
+    return solve_within(APART, nodes, root, with_cut_sets)
 
 
 def solve_within(room: Room, nodes: list[Node], root: int, with_cut_sets: bool) -> list[Module]:

@@ -1,0 +1,89 @@
+"""What a declaration of a record kind consists of."""
+
+import hashlib
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from typing import Any, Literal
+
+FieldType = Literal[
+    "code", "codes", "text", "moment", "period_end", "year", "boolean", "choice", "count", "number", "probability", "json"
+]
+LONGEST_CODE, LONGEST_TEXT, MOST_COMPONENTS, MOST_ROWS = 200, 10_000, 1_000_000_000, 1_200_000
+INVISIBLE = re.compile(r"[\s\u00ad\u200b-\u200f\u2060\ufeff]+")
+PUNCTUATION = re.compile(r"[\W_]+")
+
+
+@dataclass(frozen=True)
+class Field:
+    """`headers` are other names for its column in a file, likeliest first; `time_headers` those of its time of day."""
+
+    name: str
+    type: FieldType
+    about: str
+    headers: str = ""
+    key: bool = False
+    required: bool = False
+    refers_to: str | None = None
+    choices: Mapping[str, str] = field(default_factory=dict)
+    bounds: tuple[float, float] = (0, MOST_COMPONENTS)
+    time_headers: str = ""
+    shape: Any = None
+
+    @property
+    def is_time(self) -> bool:
+        return self.type in ("moment", "period_end")
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`in_order` lists pairs of times of which the first may not be later than the second."""
+
+    name: str
+    singular: str
+    about: str
+    fields: Sequence[Field]
+    example: Mapping[str, Any]
+    sheet_names: str = ""
+    in_order: Sequence[tuple[str, str]] = ()
+
+    @property
+    def table(self) -> str:
+        return self.name.replace("-", "_")
+
+    @cached_property
+    def by_name(self) -> dict[str, Field]:
+        return {one.name: one for one in self.fields}
+
+    @cached_property
+    def keys(self) -> list[Field]:
+        return [one for one in self.fields if one.key]
+
+    @property
+    def has_id(self) -> bool:
+        """A key of several fields does not fit in an address, so such records get an `id`."""
+        return len(self.keys) > 1
+
+    @property
+    def tabular(self) -> bool:
+        return not any(one.type == "json" for one in self.fields)
+
+
+def match_key(code: str) -> str:
+    """Codes are the same whatever their letter case and spaces. This is part of the stored format."""
+    if code.isascii():
+        return "".join(code.split()).lower()
+    return unicodedata.normalize("NFC", INVISIBLE.sub("", code).casefold())
+
+
+def loose_key(code: str) -> str:
+    return PUNCTUATION.sub("", match_key(code))
+
+
+def record_id(parts: Sequence[str | datetime | None]) -> str:
+    """The same on every server, so that an export and import keeps it. This is part of the stored format."""
+    text = "\n".join(part.isoformat() if isinstance(part, datetime) else match_key(part or "") for part in parts)
+    return hashlib.blake2b(text.encode(), digest_size=12).hexdigest()
