@@ -25,6 +25,10 @@ class BusyError(RefusalError):
     status, code, title = 503, "busy", "The service is busy"
 
 
+class UnavailableError(RefusalError):
+    status, code, title = 503, "database_unavailable", "The database does not answer"
+
+
 class SetupError(RefusalError):
     """The service cannot start as it is set up."""
 

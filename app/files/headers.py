@@ -78,6 +78,8 @@ class HeaderMatcher:
         found.unused = {index: header for index, header in enumerate(headers) if index not in found.targets.values()}
         for _, _, target, index in offers:
             if index in found.unused and target in found.targets:
-                message = f"{where}'{shown(found.headers[target])}' was read as {target}, not '{shown(headers[index])}'."
+                message = (
+                    f"{where}'{shown(found.headers[target])}' was read as {target}, not '{shown(headers[index])}'."
+                )
                 found.warnings.append(Notice("column_passed_over", message[0].upper() + message[1:]))
         return found

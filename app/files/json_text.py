@@ -22,9 +22,13 @@ def read_json(text: bytes | str) -> Any:
             raise RefusalError(f"The JSON is nested deeper than the limit of {MOST_NESTING} levels.")
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise RefusalError(f"This is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}.") from None
+        raise RefusalError(
+            f"This is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}."
+        ) from None
     except ValueError:
-        raise RefusalError("This is not valid JSON: it is not UTF-8 text, or holds a number of endless length.") from None
+        raise RefusalError(
+            "This is not valid JSON: it is not UTF-8 text, or holds a number of endless length."
+        ) from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

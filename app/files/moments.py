@@ -13,15 +13,11 @@ EXCEL_ZERO = datetime(1899, 12, 30)
 # Lower numbers would be dates before 1927, and are far more likely a year or a slip.
 EXCEL_SERIALS = (10_000, 110_000)
 
-MONTHS = {
-    name: number
-    for number, names in enumerate(
-        "jan january januari|feb febr february februari|mar march mrt maa maart|apr april|may mei|jun june juni|"
-        "jul july juli|aug august augustus|sep sept september|oct okt october oktober|nov november|dec december".split("|"),
-        start=1,
-    )
-    for name in names.split()
-}
+MONTH_NAMES = (
+    "jan january januari|feb febr february februari|mar march mrt maa maart|apr april|may mei|jun june juni|"
+    "jul july juli|aug august augustus|sep sept september|oct okt october oktober|nov november|dec december"
+)
+MONTHS = {name: number for number, names in enumerate(MONTH_NAMES.split("|"), start=1) for name in names.split()}
 WEEKDAY = re.compile(r"^(?:[a-z]+(?:day|dag)|mon|tue|wed|thu|fri|sat|sun|ma|di|wo|do|vr|za|zo)\.?,?\s+")
 ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?(?:Z|[+-]\d\d(?::?\d\d)?)?)?", re.ASCII)
 YEAR_LAST = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)", re.ASCII)
@@ -30,7 +26,8 @@ DAY_AND_NAME = re.compile(r"(\d\d?)(?:st|nd|rd|th|e)?[-/. ]*([a-z]{3,9})[-/., ]*
 NAME_AND_DAY = re.compile(r"([a-z]{3,9})[-/. ]*(\d\d?)(?:st|nd|rd|th)?[-/., ]+(\d{4})(?!\d)", re.ASCII)
 SERIAL = re.compile(r"\d{5,6}(?:[.,]\d+)?", re.ASCII)
 CLOCK = re.compile(
-    r"(\d\d?)(?:[:.uh](\d\d)(?:[:.](\d\d)([.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?|uur|u|h)? ?(z|utc|gmt|[+-]\d\d(?::?\d\d)?)?",
+    r"(\d\d?)(?:[:.uh](\d\d)(?:[:.](\d\d)([.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?|uur|u|h)?"
+    r" ?(z|utc|gmt|[+-]\d\d(?::?\d\d)?)?",
     re.ASCII,
 )
 BEFORE_CLOCK = re.compile(r"^(?:t|,? *(?:om |at |- )?)")

@@ -125,7 +125,13 @@ class _Model:
             hidden = element.get("role", "private" if private else "public") == "private"
             if element.tag in CONTAINERS:
                 self._collect(element, scope + element.get("name", "") + "." if element.get("name") else scope, hidden)
-            elif element.tag.removeprefix("define-") in ("gate", "basic-event", "house-event", "parameter", "CCF-group"):
+            elif element.tag.removeprefix("define-") in (
+                "gate",
+                "basic-event",
+                "house-event",
+                "parameter",
+                "CCF-group",
+            ):
                 self._define(element, scope, hidden)
                 for member in element.findall("members/basic-event"):
                     self._define(member, scope, hidden)
@@ -198,7 +204,9 @@ class _Model:
 
     def _common_cause(self, name: str, element: Element, scope: str) -> None:
         if element.get("model") != "beta-factor":
-            raise RefusalError(f"The common cause model '{shown(element.get('model'))}' is not supported; beta-factor is.")
+            raise RefusalError(
+                f"The common cause model '{shown(element.get('model'))}' is not supported; beta-factor is."
+            )
         factors, distribution = list(element.iter("factor")), element.find("distribution")
         if len(factors) != 1 or distribution is None:
             raise RefusalError(f"Common cause group '{shown(name)}' needs a <distribution> and one <factor>.")
@@ -234,6 +242,8 @@ class _Model:
             text = element.get("value", "")
             return float({"true": "1", "false": "0"}.get(text, text))
         except TypeError:
-            raise RefusalError(f"<{tag}> with {len(arguments)} arguments, in '{shown(owner)}', is not supported.") from None
+            raise RefusalError(
+                f"<{tag}> with {len(arguments)} arguments, in '{shown(owner)}', is not supported."
+            ) from None
         except (ValueError, ArithmeticError):
             raise RefusalError(f"<{tag}> in '{shown(owner)}' has no valid value.") from None

@@ -68,7 +68,12 @@ def _formula(node: Node, inputs: list[Element]) -> Element:
 
 def _write_event(parent: Element, name: str, node: Node, event: Event, rate: float) -> None:
     """The format has no mean over a test interval and no long-run state, so those go out as their values."""
-    facts = {"type-code": event.type_code, "rate": event.needs_rate and rate, "mttr": event.mttr, "test interval": event.test_interval}
+    facts = {
+        "type-code": event.type_code,
+        "rate": event.needs_rate and rate,
+        "mttr": event.mttr,
+        "test interval": event.test_interval,
+    }
     origin = ", ".join(f"{fact} {value}" for fact, value in facts.items() if value)
     if event.mission_time is not None and node.share == 1:
         expression = SubElement(_definition(parent, "basic-event", name, event.description), "exponential")

@@ -10,9 +10,9 @@ from app.errors import Faults, RefusalError, shown
 from app.files.headers import TIME_SUFFIX
 from app.files.moments import NEVER, DateOrder, MomentReader, as_moment, as_period_end, order_evidence
 from app.files.numbers import NumberReader, decimal_mark
-from app.files.tables import OMITTED, Table
+from app.files.tables import Table
 from app.files.values import ValueReader, tidy
-from app.kinds.fields import Field
+from app.kinds.fields import OMITTED, Field
 from app.stats.results import Notice
 
 
@@ -111,7 +111,12 @@ def parse_table(table: Table, reader: ValueReader, faults: Faults) -> None:
 
 
 def _joined(reader: ValueReader, day: Any, clock: object) -> Any:
-    if not isinstance(day, date) or day == NEVER or clock in (None, OMITTED) or (isinstance(clock, str) and not tidy(clock)):
+    if (
+        not isinstance(day, date)
+        or day == NEVER
+        or clock in (None, OMITTED)
+        or (isinstance(clock, str) and not tidy(clock))
+    ):
         return day
     return reader.moments.join(day, clock)
 

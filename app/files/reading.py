@@ -41,7 +41,9 @@ def kind_named(name: str) -> Kind | None:
     return next((kind for kind in KINDS.values() if names_kind(name, kind)), None)
 
 
-def read_file(upload: Upload, mapping: Mapping[str, str], faults: Faults, progress: Progress = no_progress) -> FileContent:
+def read_file(
+    upload: Upload, mapping: Mapping[str, str], faults: Faults, progress: Progress = no_progress
+) -> FileContent:
     content, data = FileContent(), upload.data
     if not data.strip():
         raise RefusalError("The file is empty.")
@@ -79,7 +81,10 @@ def check_mapping(mapping: Mapping[str, str], kinds: Sequence[Kind]) -> None:
 
 
 def _unknown_kind() -> RefusalError:
-    return RefusalError(f"It is not clear what kind of records this is. Give the kind, or name the file or its sheets: {', '.join(KINDS)}.")
+    return RefusalError(
+        "It is not clear what kind of records this is."
+        f" Give the kind, or name the file or its sheets: {', '.join(KINDS)}."
+    )
 
 
 def _json_tables(document: object, kind: Kind | None, mapping: Mapping[str, str], faults: Faults) -> list[Table]:
@@ -96,7 +101,9 @@ def _json_tables(document: object, kind: Kind | None, mapping: Mapping[str, str]
     for found, records in parts:
         if found is None:
             raise _unknown_kind()
-        tables.append(table_of_records(found, records, faults, HeaderMatcher(found, mapping) if found.tabular else None))
+        tables.append(
+            table_of_records(found, records, faults, HeaderMatcher(found, mapping) if found.tabular else None)
+        )
     return tables
 
 
@@ -129,5 +136,7 @@ def _chosen_sheets(
     used = {sheet.name for sheet, _ in chosen}
     content.unused_sheets = [str(shown(sheet.name)) for sheet in filled if sheet.name not in (*used, NOTES_SHEET)]
     if content.unused_sheets and not upload.sheet:
-        content.warnings.append(Notice("unused_sheets", f"These sheets were not read: {some_of(content.unused_sheets)}."))
+        content.warnings.append(
+            Notice("unused_sheets", f"These sheets were not read: {some_of(content.unused_sheets)}.")
+        )
     return [(sheet, HeaderMatcher(kind, mapping)) for sheet, kind in chosen]

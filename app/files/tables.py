@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from enum import Enum
 from itertools import chain, islice
 from typing import Any
 
@@ -13,20 +12,11 @@ from app.files.delimited import unprotect
 from app.files.headers import HeaderMatcher
 from app.files.sheets import ROWS_ABOVE_HEADER, Sheet, column_letters
 from app.files.values import tidy
-from app.kinds.fields import MOST_ROWS, Kind
+from app.kinds.fields import MOST_ROWS, OMITTED, Kind
 from app.stats.results import Notice, some_of
 
 ROWS_AT_ONCE = 10_000
 Progress = Callable[[str, int, int], None]
-
-
-class Omitted(Enum):
-    """A field that a row does not mention: it keeps its stored value."""
-
-    OMITTED = "omitted"
-
-
-OMITTED = Omitted.OMITTED
 
 
 def no_progress(stage: str, done: int, total: int) -> None:
@@ -50,7 +40,9 @@ class Table:
         column = shown(self.headers.get(name or ""))
         return Fault(sheet=self.sheet, row=row, field=shown(name), column=column, value=shown(value), message=message)
 
-    def report(self, faults: Faults, indexes: Sequence[int], describe: Callable[[int], tuple[str | None, Any, str]]) -> None:
+    def report(
+        self, faults: Faults, indexes: Sequence[int], describe: Callable[[int], tuple[str | None, Any, str]]
+    ) -> None:
         """`describe` gives the field, value and message of the row at an index; it is only asked for the first."""
         faults.add([self.fault(self.rows[index], *describe(index)) for index in indexes[:FAULTS_SHOWN]], len(indexes))
 

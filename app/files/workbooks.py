@@ -39,7 +39,9 @@ def read_workbook(data: bytes) -> list[Sheet]:
     try:
         grids = run_isolated(read_grids, data, seconds=MOST_SECONDS)
     except TimeoutError:
-        raise TooLargeError(f"Reading the workbook passed the limit of {MOST_SECONDS} seconds. Save it as CSV.") from None
+        raise TooLargeError(
+            f"Reading the workbook passed the limit of {MOST_SECONDS} seconds. Save it as CSV."
+        ) from None
     except MemoryError:
         raise TooLargeError(TOO_MANY_CELLS) from None
     return [Sheet(name, iter(grid), expected_rows=len(grid)) for name, grid in grids.items()]

@@ -13,7 +13,10 @@ from app.errors import TooLargeError
 from app.files.delimited import protect
 
 ExportFormat = Literal["csv", "xlsx"]
-MEDIA_TYPES = {"csv": "text/csv; charset=utf-8", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
+MEDIA_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
 EXCEL_ROWS = 1_048_576
 # Excel counts a 29 February 1900, and has no dates before that year.
 FIRST_EXCEL_YEAR = 1901
@@ -68,7 +71,9 @@ def write_workbook(sheets: Mapping[str, Output]) -> bytes:
 def _write_sheet(sheet: Any, output: Output, formats: Mapping[str, Any]) -> None:
     sheet.freeze_panes(1, 0)
     for column, header in enumerate(output.headers):
-        sheet.set_column(column, column, max(len(header) + 2, 20), formats["text"] if header in output.text_columns else None)
+        sheet.set_column(
+            column, column, max(len(header) + 2, 20), formats["text"] if header in output.text_columns else None
+        )
         sheet.write_string(0, column, header, formats["header"])
     for number, row in enumerate(output.rows, start=1):
         if number >= EXCEL_ROWS:
@@ -79,7 +84,9 @@ def _write_sheet(sheet: Any, output: Output, formats: Mapping[str, Any]) -> None
                 if value.year < FIRST_EXCEL_YEAR or (midnight and output.headers[column] in output.period_ends):
                     sheet.write_string(number, column, str(value), formats["text"])
                 else:
-                    sheet.write_datetime(number, column, value, formats["moment" if isinstance(value, datetime) else "date"])
+                    sheet.write_datetime(
+                        number, column, value, formats["moment" if isinstance(value, datetime) else "date"]
+                    )
             elif isinstance(value, float) and float(f"{value:.16g}") != value and output.text_columns:
                 # A number cell keeps 16 digits, and a record must come back with all 17.
                 sheet.write_string(number, column, f"{value:.17e}")

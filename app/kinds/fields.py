@@ -6,15 +6,36 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from enum import Enum
 from functools import cached_property
 from typing import Any, Literal
 
 FieldType = Literal[
-    "code", "codes", "text", "moment", "period_end", "year", "boolean", "choice", "count", "number", "probability", "json"
+    "code",
+    "codes",
+    "text",
+    "moment",
+    "period_end",
+    "year",
+    "boolean",
+    "choice",
+    "count",
+    "number",
+    "probability",
+    "json",
 ]
 LONGEST_CODE, LONGEST_TEXT, MOST_COMPONENTS, MOST_ROWS = 200, 10_000, 1_000_000_000, 1_200_000
 INVISIBLE = re.compile(r"[\s\u00ad\u200b-\u200f\u2060\ufeff]+")
 PUNCTUATION = re.compile(r"[\W_]+")
+
+
+class Omitted(Enum):
+    """A field that a row does not mention: it keeps its stored value."""
+
+    OMITTED = "omitted"
+
+
+OMITTED = Omitted.OMITTED
 
 
 @dataclass(frozen=True)
@@ -66,6 +87,11 @@ class Kind:
     def has_id(self) -> bool:
         """A key of several fields does not fit in an address, so such records get an `id`."""
         return len(self.keys) > 1
+
+    @property
+    def time_field(self) -> str | None:
+        """The time that places a record, if it has one."""
+        return next((one.name for one in self.fields if one.is_time and one.required), None)
 
     @property
     def tabular(self) -> bool:

@@ -1,0 +1,1 @@
+"""Tables, queries, the bulk upsert and the embedded server."""

@@ -1,0 +1,82 @@
+"""A backup is a zip file: a manifest, and each table in the text format of COPY. No PostgreSQL tools are needed."""
+
+import json
+import zipfile
+import zlib
+from pathlib import Path
+from typing import IO
+
+import psycopg2
+import sqlalchemy as sa
+
+from app import __version__
+from app.db.schema import migrate, require_known, stored_revision
+from app.db.tables import MARKS, metadata
+from app.db.upsert import copy_in
+from app.errors import ConflictError, RefusalError
+
+MANIFEST, FORMAT = "manifest.json", "barrierlife-backup-1"
+
+
+def _stored_tables(connection: sa.Connection) -> list[sa.Table]:
+    """As they are in the database, which may have an older schema; each after those that it refers to."""
+    found = sa.MetaData()
+    found.reflect(connection, only=lambda name, _: name in metadata.tables)
+    return found.sorted_tables
+
+
+def _with_columns(table: sa.Table) -> str:
+    return f"{table.name} ({', '.join(json.dumps(column.name) for column in table.columns)})"
+
+
+def write_backup(connection: sa.Connection, target: IO[bytes]) -> dict[str, int]:
+    """Returns the number of rows of each table."""
+    revision, rows = stored_revision(connection), {}
+    if revision is None:
+        raise RefusalError("This database holds no Barrierlife records. Check --data-dir or DATABASE_URL.")
+    connection.exec_driver_sql("SET LOCAL DateStyle = ISO; SET LOCAL extra_float_digits = 3; SET LOCAL TimeZone = UTC")
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
+        for table in _stored_tables(connection):
+            with archive.open(f"{table.name}.tsv", "w", force_zip64=True) as part:
+                cursor = connection.connection.cursor()
+                cursor.copy_expert(f"COPY {_with_columns(table)} TO STDOUT", part)
+                rows[table.name] = cursor.rowcount
+        manifest = {"format": FORMAT, "software_version": __version__, "revision": revision, "rows": rows}
+        archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
+    return rows
+
+
+def restore_backup(connection: sa.Connection, source: Path, overwrite: bool) -> dict[str, int]:
+    """Rebuilds the schema that the backup was made with, fills it, and then migrates it."""
+    damaged = RefusalError(f"{source} is damaged, or is no Barrierlife backup. Nothing was changed.")
+    try:
+        with zipfile.ZipFile(source) as archive:
+            manifest = json.loads(archive.read(MANIFEST))
+            require_known(manifest["revision"], "backup")
+            _clear(connection, overwrite)
+            migrate(connection, manifest["revision"])
+            rows = {}
+            for table in _stored_tables(connection):
+                with archive.open(f"{table.name}.tsv") as part:
+                    rows[table.name] = copy_in(connection, _with_columns(table), part)
+                connection.exec_driver_sql(f"ANALYZE {table.name}")
+            if manifest["format"] != FORMAT or rows != manifest["rows"]:
+                raise damaged
+    except (zipfile.BadZipFile, zlib.error, KeyError, TypeError, ValueError):
+        raise damaged from None
+    except (psycopg2.DataError, psycopg2.IntegrityError, psycopg2.errors.QueryCanceled):
+        # The last is how psycopg2 reports an error in reading the file.
+        raise damaged from None
+    connection.exec_driver_sql("SELECT setval(pg_get_serial_sequence('changes', 'id'), max(id)) FROM changes")
+    migrate(connection)
+    return rows
+
+
+def _clear(connection: sa.Connection, overwrite: bool) -> None:
+    if stored_revision(connection) is None:
+        return
+    tables = _stored_tables(connection)
+    filled = any(connection.execute(table.select().limit(1)).first() for table in tables if table.name != MARKS.name)
+    if filled and not overwrite:
+        raise ConflictError("The database already holds records or history. Add --overwrite to replace them all.")
+    connection.exec_driver_sql(f"DROP TABLE {', '.join(table.name for table in tables)}, alembic_version")

@@ -1,0 +1,97 @@
+"""The connection to PostgreSQL, and the two kinds of transaction."""
+
+import json
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+
+import psycopg2
+import sqlalchemy as sa
+
+from app.errors import SetupError, UnavailableError
+from app.settings import Settings
+
+WRITE_LOCK = 0x6261727269657201
+CONNECTION_DEFAULTS = {
+    "connect_timeout": "5",
+    "keepalives_idle": "10",
+    "keepalives_interval": "5",
+    "keepalives_count": "3",
+    "tcp_user_timeout": "25000",
+    "application_name": "barrierlife",
+}
+LOST = (psycopg2.OperationalError, psycopg2.InterfaceError)
+
+
+def parse_url(text: str) -> sa.URL:
+    try:
+        url = sa.make_url(text)
+    except (sa.exc.ArgumentError, ValueError):
+        url = None
+    if url is None or url.drivername not in ("postgres", "postgresql", "postgresql+psycopg2"):
+        raise SetupError("DATABASE_URL must look like postgresql://user:password@host:5432/database.")
+    return url.set(drivername="postgresql+psycopg2")
+
+
+class Database:
+    def __init__(self, url: sa.URL) -> None:
+        self.url = url
+        self.engine = sa.create_engine(
+            url.set(query={**CONNECTION_DEFAULTS, **url.query}),
+            client_encoding="utf8",
+            json_serializer=partial(json.dumps, ensure_ascii=False),
+            pool_pre_ping=True,
+            pool_size=8,
+            max_overflow=8,
+            hide_parameters=True,
+        )
+
+    @contextmanager
+    def _connection(self) -> Iterator[sa.Connection]:
+        try:
+            with self.engine.connect() as connection:
+                yield connection
+        except (sa.exc.DBAPIError, sa.exc.TimeoutError, psycopg2.Error) as error:
+            cause = getattr(error, "orig", error)
+            if isinstance(cause, (*LOST, sa.exc.TimeoutError)) or getattr(error, "connection_invalidated", False):
+                raise UnavailableError("The database does not answer. Try again in a moment.") from cause
+            raise
+
+    @contextmanager
+    def snapshot(self) -> Iterator[sa.Connection]:
+        """Every query in it sees the records as they were at one moment."""
+        with self._connection() as connection:
+            yield connection.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
+
+    @contextmanager
+    def writing(self, *, keep: bool = True) -> Iterator[sa.Connection]:
+        """Writers take turns, over all replicas: so they cannot deadlock, and their counts and history are exact."""
+        with self._connection() as connection:
+            connection.execution_options(isolation_level="READ COMMITTED")
+            connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({WRITE_LOCK})")
+            yield connection
+            if keep:
+                connection.commit()
+
+
+@contextmanager
+def connect(settings: Settings) -> Iterator[Database]:
+    """To the server of DATABASE_URL, or else to the embedded one."""
+    with ExitStack() as stack:
+        if settings.database_url:
+            url = parse_url(settings.database_url.get_secret_value())
+        else:
+            # Importing it costs time that a service with its own server need not spend.
+            from app.db.embedded import embedded_server
+
+            url = stack.enter_context(embedded_server(settings.data_dir))
+        database = Database(url)
+        stack.callback(database.engine.dispose)
+        try:
+            with database.snapshot() as connection:
+                encoding = connection.exec_driver_sql("SHOW server_encoding").scalar()
+        except UnavailableError as error:
+            raise SetupError(f"The database cannot be reached: {' '.join(str(error.__cause__).split())}") from None
+        if encoding not in ("UTF8", "SQL_ASCII"):
+            raise SetupError(f"The database has encoding {encoding}. Create it with ENCODING 'UTF8'.")
+        yield database
