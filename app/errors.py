@@ -55,19 +55,19 @@ class Faults:
     """Counts every fault, and keeps the first ones of each sheet in the order of their rows."""
 
     total: int = 0
-    _kept: list[Fault] = field(default_factory=list)
+    first: list[Fault] = field(default_factory=list)
     _sheets: dict[str | None, int] = field(default_factory=dict)
 
     def add(self, first: list[Fault], total: int) -> None:
         self.total += total
         for fault in first:
             self._sheets.setdefault(fault.sheet, len(self._sheets))
-        self._kept = sorted([*self._kept, *first], key=lambda one: (self._sheets[one.sheet], one.row or 0))
-        del self._kept[FAULTS_SHOWN:]
+        self.first = sorted([*self.first, *first], key=lambda one: (self._sheets[one.sheet], one.row or 0))
+        del self.first[FAULTS_SHOWN:]
 
     def raise_any(self, outcome: str = "Nothing was stored.") -> None:
         if self.total:
-            raise FaultyInputError(self._kept, self.total, outcome)
+            raise FaultyInputError(self.first, self.total, outcome)
 
 
 class FaultyInputError(RefusalError):

@@ -39,9 +39,8 @@ COLUMN_TYPES: dict[str, sa.types.TypeEngine[Any]] = {
 
 def _column(of: Field) -> sa.Column[Any]:
     refers = [sa.ForeignKey(f"{KINDS[of.refers_to].table}.code")] if of.refers_to and of.type == "code" else []
-    return sa.Column(
-        of.name, COLUMN_TYPES[of.type], *refers, nullable=not of.required, index=bool(refers) and not of.key
-    )
+    nullable = not of.required and of.type != "codes"
+    return sa.Column(of.name, COLUMN_TYPES[of.type], *refers, nullable=nullable, index=bool(refers) and not of.key)
 
 
 def _checks(kind: Kind) -> Iterator[sa.CheckConstraint]:

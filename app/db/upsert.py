@@ -88,11 +88,14 @@ def _merge(kind: Kind, given: list[str], partly: list[str], rules: list[tuple[st
     """The records that are new or differ, as they will be, with the first rule that each breaks."""
 
     def value(name: str) -> str:
-        if name not in given:
-            return f't."{name}"'
+        stored, staged = f't."{name}"', f's."{name}"'
         if name not in kind.by_name or kind.by_name[name].key:
-            return f'coalesce(t."{name}", s."{name}")'
-        return f'CASE WHEN s.omits_{name} THEN t."{name}" ELSE s."{name}" END' if name in partly else f's."{name}"'
+            return f"coalesce({stored}, {staged})"
+        if kind.by_name[name].type == "codes":
+            stored = f"coalesce({stored}, '{{}}')"
+        if name in partly:
+            return f"CASE WHEN s.omits_{name} THEN {stored} ELSE {staged} END"
+        return staged if name in given else stored
 
     values = ", ".join(f'{value(column.name)} AS "{column.name}"' for column in TABLES[kind.name].columns)
     differs = [f'{value(one.name)} IS DISTINCT FROM t."{one.name}"' for one in kind.fields if not one.key]

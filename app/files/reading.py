@@ -11,7 +11,7 @@ from app.files.headers import IGNORE, HeaderMatcher, header_key, names_kind, tar
 from app.files.json_text import read_json
 from app.files.open_psa import read_open_psa
 from app.files.sheets import ROWS_ABOVE_HEADER, Sheet
-from app.files.tables import Progress, Table, is_blank, no_progress, table_of_records, table_of_sheet
+from app.files.tables import Progress, Table, is_blank, table_of_records, table_of_sheet
 from app.files.workbooks import SIGNATURES, read_workbook
 from app.kinds.catalogue import FAULT_TREES, KINDS, TABULAR_KINDS
 from app.kinds.fields import Kind
@@ -42,8 +42,22 @@ def kind_named(name: str) -> Kind | None:
 
 
 def read_file(
-    upload: Upload, mapping: Mapping[str, str], faults: Faults, progress: Progress = no_progress
+    upload: Upload, mapping: Mapping[str, str], faults: Faults, progress: Progress, labelled: bool
 ) -> FileContent:
+    """With `labelled`, faults give the file's name as their sheet."""
+    own = Faults()
+    content = _read(upload, mapping, own, progress)
+
+    def label(sheet: str | None) -> str | None:
+        return shown(" ".join(filter(None, [upload.name, sheet]))) if labelled else sheet
+
+    faults.add([replace(fault, sheet=label(fault.sheet)) for fault in own.first], own.total)
+    for table in content.tables:
+        table.sheet = label(table.sheet)
+    return content
+
+
+def _read(upload: Upload, mapping: Mapping[str, str], faults: Faults, progress: Progress) -> FileContent:
     content, data = FileContent(), upload.data
     if not data.strip():
         raise RefusalError("The file is empty.")

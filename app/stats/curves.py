@@ -49,6 +49,10 @@ class ModelCurves:
     mean_life: Figure | None = None
     expected_failures: Figure | None = None
 
+    @property
+    def extrapolates(self) -> bool:
+        return any(one and one.extrapolated for one in (*self.b_lives, self.mean_life, self.expected_failures))
+
 
 class Bands:
     """Any quantity of a fit, with its least and greatest value over the confidence region."""

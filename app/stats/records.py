@@ -58,7 +58,10 @@ class Member:
 
 @dataclass(frozen=True)
 class Records:
-    """Everything about one subject. `groups` gives each group's components; `tests` has key None for all groups."""
+    """Everything about one subject. `groups` gives each group's components; `tests` has key None for all groups.
+
+    `span` is when a subject without populations of its own was watched, if that is known.
+    """
 
     code: str
     description: str | None = None
@@ -66,6 +69,7 @@ class Records:
     populations: Sequence[Population] = ()
     members: Sequence[Member] = ()
     tests: Mapping[str | None, Sequence[datetime]] = field(default_factory=dict)
+    span: tuple[datetime, datetime | None] | None = None
 
 
 class Calendars:

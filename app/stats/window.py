@@ -62,6 +62,8 @@ def _span(records: Records, scope: Scope, now: datetime, warnings: list[Notice])
         starts = [population.start for population in records.populations]
         latest = max(records.populations, key=lambda population: population.start)
         ends = [latest.end, *(population.end for population in records.populations if population.end)]
+    elif records.span:
+        starts, ends = [records.span[0]], [records.span[1]]
     else:
         starts = [member.in_service_from for member in records.members if member.in_service_from]
         ends = [member.in_service_until for member in records.members]

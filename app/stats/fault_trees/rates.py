@@ -14,7 +14,7 @@ from app.stats.models import EXPONENTIAL, WEIBULL
 from app.stats.rate_update import JEFFREYS_SHAPE, GammaPosterior, stated_rate, update_rate
 from app.stats.records import Records
 from app.stats.renewals import FIRST_HOUR, Lifetimes
-from app.stats.results import HOURS_PER_YEAR, AnalysisError, Array
+from app.stats.results import HOURS_PER_YEAR, AnalysisError, Array, Notice
 from app.stats.window import Scope
 
 
@@ -31,6 +31,12 @@ class TypeCodeRates:
             return Lifetimes(self._records, Scope(), self._now)
         except AnalysisError as error:
             raise self._unusable(str(error)) from None
+
+    @property
+    def warnings(self) -> list[Notice]:
+        """Those of the lifetimes, if a rate needed them."""
+        found = self.lifetimes.warnings if "lifetimes" in vars(self) else []
+        return [Notice(one.code, f"{self.code}: {one.message}") for one in found]
 
     def _unusable(self, reason: str) -> AnalysisError:
         return AnalysisError(f"Type-code {self.code} has no usable rate. {reason}")

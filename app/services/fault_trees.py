@@ -1,0 +1,147 @@
+"""Fault trees and maintenance studies, with their rates read live from the records."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+from sqlalchemy import Connection
+
+from app.db import records, subjects
+from app.errors import Faults, RefusalError, shown
+from app.files.open_psa import read_open_psa
+from app.files.open_psa_export import write_open_psa
+from app.files.parsing import parse_table
+from app.files.tables import table_of_records
+from app.kinds.catalogue import BARRIERS, FAULT_TREES, TYPE_CODES
+from app.kinds.fields import OMITTED, match_key
+from app.services.answers import Built, Provenance, combine, fingerprint, provenance
+from app.services.records import store_table
+from app.services.references import nearest_hint, require
+from app.services.site import Site
+from app.services.storing import Stored, tree_of
+from app.stats.fault_trees.analysis import TreeAnalysis, TreeSettings, analyse_tree
+from app.stats.fault_trees.definition import Logic, Tree
+from app.stats.fault_trees.outlook import Outlook, outlook
+from app.stats.fault_trees.rates import TypeCodeRates, point_rates
+from app.stats.maintenance.comparison import Comparison, compare
+from app.stats.maintenance.sensitivity import Sensitivity, SensitivityStudy, sensitivity
+from app.stats.maintenance.study import Study
+from app.stats.records import Records
+from app.stats.results import Notice
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreeAnswer(Provenance):
+    code: str | None
+    description: str | None
+    barrier: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreeAnalysisAnswer(TreeAnswer, TreeAnalysis):
+    """The exact top probability. `gates` has each gate's; `rates` those that came from the records."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutlookAnswer(TreeAnswer, Outlook):
+    """The top probability in the coming years. `shapes` has the type-codes that follow their Weibull."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ComparisonAnswer(Provenance, Comparison):
+    """Costs are per year. `most_available` has the highest mean availability over the functions."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SensitivityAnswer(Provenance, Sensitivity):
+    """`break_even` is the lowest value in the range at which the cheaper of the two strategies changes."""
+
+
+class Live:
+    """The records behind the events of `logic`, read in the caller's snapshot."""
+
+    def __init__(self, site: Site, connection: Connection, logic: Logic) -> None:
+        typed = sorted({event.type_code for event in logic.events.values() if event.type_code})
+        self.logic = logic
+        self.stored: list[Records] = subjects.type_codes(connection, list(map(match_key, typed))) if typed else []
+        found = {match_key(one.code): TypeCodeRates(one, site.now()) for one in self.stored}
+        if unknown := [code for code in typed if match_key(code) not in found]:
+            hint = nearest_hint(unknown[0], records.stored_codes(connection, TYPE_CODES))
+            raise RefusalError(f"An event has the unknown type-code '{shown(unknown[0])}'; {hint}.")
+        self.rates = {code: found[match_key(code)] for code in typed}
+        self.demo = bool(typed) and records.is_demo(connection)
+
+    def answer(self, answer: type[Built], settings: dict[str, Any], *parts: Any, **more: Any) -> Built:
+        source = provenance(fingerprint(self.logic, *self.stored), self.demo, settings)
+        doubts = [notice for rates in self.rates.values() for notice in rates.warnings]
+        return combine(answer, source, *parts, {"warnings": doubts}, **more)
+
+
+class FaultTree:
+    def __init__(self, site: Site, connection: Connection, record: Any, warnings: list[Notice]) -> None:
+        self.tree: Tree = tree_of(record)
+        self.tree.check()
+        self.live = Live(site, connection, self.tree)
+        barrier = require(connection, BARRIERS, record["barrier"]) if record.get("barrier") else {}
+        self.required: float | None = barrier.get("required_failure_probability")
+        self.about = {"code": record.get("code"), "description": record.get("description")}
+        self.about |= {"barrier": barrier.get("code"), "warnings": warnings}
+
+    @classmethod
+    def stored(cls, site: Site, code: str) -> Self:
+        with site.database.snapshot() as connection:
+            return cls(site, connection, require(connection, FAULT_TREES, code), [])
+
+    @classmethod
+    def from_json(cls, site: Site, document: object, warnings: list[Notice] | None = None) -> Self:
+        """Like a stored record, but it needs no code."""
+        if not isinstance(document, dict) or not {"gates", "events"} <= document.keys():
+            raise RefusalError("Send one JSON object with `gates` and `events`, or Open-PSA XML.")
+        faults = Faults()
+        table = table_of_records(FAULT_TREES, [document | {"code": document.get("code") or "-"}], faults)
+        parse_table(table, site.json_reader(), faults)
+        faults.raise_any("")
+        record = {name: cells[0] for name, cells in table.columns.items() if cells[0] is not OMITTED}
+        record["code"] = record["code"] if document.get("code") else None
+        with site.database.snapshot() as connection:
+            return cls(site, connection, record, warnings or [])
+
+    @classmethod
+    def from_xml(cls, site: Site, data: bytes, mission_time: float, top: str | None) -> Self:
+        record, warnings = read_open_psa(data, mission_time)
+        return cls.from_json(site, record | ({"top": top} if top else {}), warnings)
+
+    def analysis(self, settings: TreeSettings) -> TreeAnalysisAnswer:
+        result = analyse_tree(self.tree, self.live.rates, self.required, settings)
+        return self.live.answer(TreeAnalysisAnswer, vars(settings), self.about, result)
+
+    def outlook(self, years: int, confidence: float) -> OutlookAnswer:
+        result = outlook(self.tree, self.live.rates, self.required, years, confidence)
+        return self.live.answer(OutlookAnswer, {"years": years, "confidence": confidence}, self.about, result)
+
+    def open_psa(self) -> bytes:
+        rates = point_rates(self.tree, self.live.rates)
+        return write_open_psa(self.about["code"], self.about["description"], self.tree, rates)
+
+
+def store_xml(site: Site, data: bytes, mission_time: float, given: dict[str, str | None], author: str | None) -> Stored:
+    """`given` has fields that go before those in the file."""
+    (record, warnings), faults = read_open_psa(data, mission_time), Faults()
+    table = table_of_records(FAULT_TREES, [record | {name: value for name, value in given.items() if value}], faults)
+    table.warnings += warnings
+    return store_table(site, table, site.json_reader(), faults, author)
+
+
+def _live(site: Site, study: Study) -> Live:
+    study.check()
+    with site.database.snapshot() as connection:
+        return Live(site, connection, study)
+
+
+def compare_strategies(site: Site, study: Study) -> ComparisonAnswer:
+    live, settings = _live(site, study), {"horizon_years": study.horizon_years, "discount_rate": study.discount_rate}
+    return live.answer(ComparisonAnswer, settings, compare(study, live.rates))
+
+
+def vary_one_input(site: Site, study: SensitivityStudy) -> SensitivityAnswer:
+    live = _live(site, study)
+    return live.answer(SensitivityAnswer, vars(study.vary), sensitivity(study, live.rates))

@@ -1,0 +1,223 @@
+"""The analyses of one type-code's lifetimes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Any, Literal
+
+from app.db import records, subjects
+from app.kinds.catalogue import TYPE_CODES
+from app.kinds.fields import match_key
+from app.services.answers import Built, Watched, combine, fingerprint, provenance, scope_settings, watched
+from app.services.references import not_found
+from app.services.site import Site
+from app.stats import nonparametric, turnbull
+from app.stats.assessment import BASIC_MODELS, Assessment, Verdict, assess, verdict_of
+from app.stats.curves import ModelCurves, model_curves
+from app.stats.fitting import Fit, fit
+from app.stats.lifetime_data import Counts, Imputation
+from app.stats.model_fits import ModelFit, describe_fit, describe_fits
+from app.stats.models import MODELS, WEIBULL
+from app.stats.nonparametric import Point
+from app.stats.rate_update import RateUpdate, stated_rate, update_rate
+from app.stats.records import Records
+from app.stats.renewals import Lifetime, Lifetimes
+from app.stats.replacement import Replacement, best_replacement
+from app.stats.results import AnalysisError, Estimate, Notice, TestResult, rough
+from app.stats.significance import DEFAULT_SEED, RESAMPLING_WARNING, ImputationCheck, Tester
+from app.stats.simulation import ExposureSimulator, Resampler
+from app.stats.trends.events import Events
+from app.stats.trends.trend import doubts_about_lifetimes
+from app.stats.window import Scope
+
+FitMethod = Literal["simulated", "resampling"]
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Without `replicates`: 1,000, or fewer for very large data."""
+
+    replicates: int | None = None
+    seed: int = DEFAULT_SEED
+
+    def used_by(self, tester: Tester) -> dict[str, int]:
+        return {"replicates": tester.replicates, "seed": self.seed}
+
+
+@dataclass(frozen=True, kw_only=True)
+class TypeCodeAnswer(Watched):
+    type_code: str
+    description: str | None
+    counts: Counts
+
+
+@dataclass(frozen=True, kw_only=True)
+class LifetimesAnswer(TypeCodeAnswer):
+    items: list[Lifetime]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitsAnswer(TypeCodeAnswer):
+    fits: dict[str, ModelFit]
+
+
+@dataclass(frozen=True, kw_only=True)
+class AssessmentAnswer(TypeCodeAnswer, Assessment):
+    """Is the rate constant? Times are in hours and rates per hour."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class GoodnessAnswer(TypeCodeAnswer):
+    goodness_of_fit: dict[str, TestResult]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImputationAnswer(TypeCodeAnswer):
+    models: dict[str, ImputationCheck]
+
+
+@dataclass(frozen=True, kw_only=True)
+class CurvesAnswer(TypeCodeAnswer):
+    """`nelson_aalen` is a cumulative hazard; `kaplan_meier` and `turnbull` are survival curves."""
+
+    nelson_aalen: list[Point]
+    kaplan_meier: list[Point]
+    turnbull: list[Point]
+    longest_lifetime: float
+    models: dict[str, ModelCurves]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RateUpdateAnswer(TypeCodeAnswer, RateUpdate):
+    verdict: Verdict
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReplacementAnswer(TypeCodeAnswer, Replacement):
+    weibull: dict[str, Estimate]
+
+
+def load_type_code(site: Site, code: str) -> tuple[Records, bool]:
+    """Also whether it is demo data."""
+    with site.database.snapshot() as connection:
+        found = subjects.type_codes(connection, [match_key(code)])
+        if not found:
+            raise not_found(connection, TYPE_CODES, code)
+        return found[0], records.is_demo(connection)
+
+
+class TypeCode:
+    """One type-code within one scope."""
+
+    def __init__(self, stored: Records, demo: bool, scope: Scope, confidence: float, now: datetime) -> None:
+        self.records, self.demo, self.scope, self.confidence = stored, demo, scope, confidence
+        self.lifetimes = Lifetimes(stored, scope, now)
+        self.data = self.lifetimes.data
+
+    @classmethod
+    def load(cls, site: Site, code: str, scope: Scope, confidence: float) -> "TypeCode":
+        return cls(*load_type_code(site, code), scope, confidence, site.now())
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self.records)
+
+    def _answer(self, answer: type[Built], settings: dict[str, Any], *parts: Any, **more: Any) -> Built:
+        settings = scope_settings(self.scope) | {"confidence": self.confidence} | settings
+        return combine(
+            answer,
+            provenance(self.fingerprint, self.demo, settings),
+            watched(self.lifetimes.exposure, self.scope.origin) | {"warnings": self.lifetimes.warnings},
+            *parts,
+            type_code=self.records.code,
+            description=self.records.description,
+            counts=self.data.counts,
+            **more,
+        )
+
+    def fit(self, model: str) -> Fit:
+        return fit(MODELS[model], self.data)
+
+    def tester(self, simulation: Simulation, method: FitMethod = "simulated") -> Tester:
+        simulator = ExposureSimulator(self.lifetimes) if method == "simulated" else Resampler(self.data)
+        return Tester(self.data, simulator, simulation.replicates, simulation.seed)
+
+    def listing(self) -> LifetimesAnswer:
+        return self._answer(LifetimesAnswer, {}, items=self.lifetimes.items)
+
+    def fits(self, models: Sequence[str] = BASIC_MODELS) -> FitsAnswer:
+        fits = describe_fits(map(self.fit, models), self.data, self.confidence)
+        return self._answer(FitsAnswer, {"models": models}, fits=fits)
+
+    def assessment(
+        self, simulation: Simulation, significance: float, models: Sequence[str] = (), goodness_of_fit: bool = True
+    ) -> AssessmentAnswer:
+        tester = self.tester(simulation)
+        result = assess(tester, models, self.confidence, significance, goodness_of_fit=goodness_of_fit)
+        events = Events.of_records(self.records, self.lifetimes.exposure)
+        settings = simulation.used_by(tester) | {"significance": significance, "models": sorted(result.fits)}
+        doubts = doubts_about_lifetimes(events, result.verdict, significance)
+        return self._answer(AssessmentAnswer, settings, result, warnings=doubts)
+
+    def goodness_of_fit(
+        self, simulation: Simulation, models: Sequence[str], method: FitMethod, impute: Imputation
+    ) -> GoodnessAnswer:
+        tester = self.tester(simulation, method)
+        tests = {model: tester.goodness_of_fit(model, impute) for model in models}
+        settings = simulation.used_by(tester) | {"models": models, "method": method, "impute": impute}
+        warnings = tester.warnings + [RESAMPLING_WARNING] * (method == "resampling")
+        return self._answer(GoodnessAnswer, settings, goodness_of_fit=tests, warnings=warnings)
+
+    def imputation_check(self, simulation: Simulation, models: Sequence[str]) -> ImputationAnswer:
+        tester = self.tester(simulation, "resampling")
+        checks = {model: tester.imputation_check(model, self.confidence) for model in models}
+        idle = Notice("no_intervals", "No failure lies in an interval, so there are no midpoints to distort the fit.")
+        warnings = tester.warnings + [idle] * (not self.data.counts.interval)
+        settings = simulation.used_by(tester) | {"models": models}
+        return self._answer(ImputationAnswer, settings, models=checks, warnings=warnings)
+
+    def curves(self, models: Sequence[str], horizon: float) -> CurvesAnswer:
+        data, ages, confidence = self.data, self.lifetimes.final_ages, self.confidence
+        curves = {model: model_curves(self.fit(model), data, ages, horizon, confidence) for model in models}
+        message = (
+            f"Figures marked `extrapolated` rest on ages outside the data, which end at {rough(data.longest)} hours."
+        )
+        return self._answer(
+            CurvesAnswer,
+            {"models": models, "horizon": horizon},
+            nelson_aalen=nonparametric.nelson_aalen(data, confidence),
+            kaplan_meier=nonparametric.kaplan_meier(data, confidence),
+            turnbull=turnbull.turnbull(data, confidence),
+            longest_lifetime=data.longest,
+            models=curves,
+            warnings=[Notice("extrapolation", message)] * any(one.extrapolates for one in curves.values()),
+        )
+
+    def rate_update(
+        self, prior_rate: float | None, prior_shape: float, simulation: Simulation, significance: float
+    ) -> RateUpdateAnswer:
+        data, tester = self.data, self.tester(simulation)
+        if data.exposure <= 0:
+            raise AnalysisError(f"No component of {self.records.code} was in service in this window.")
+        update = update_rate(
+            data.failures, data.exposure, prior_rate, stated_rate(self.records), prior_shape, self.confidence
+        )
+        verdict = verdict_of(tester, tester.constant_rate(with_distances=False), significance)
+        changing = Notice(
+            "rate_not_constant", f"The rate is {verdict} with age, so one constant rate describes it poorly."
+        )
+        settings = {"prior_rate": prior_rate, "prior_shape": prior_shape, "significance": significance}
+        warnings = [changing] * (verdict in ("increasing", "decreasing"))
+        return self._answer(
+            RateUpdateAnswer, settings | simulation.used_by(tester), update, verdict=verdict, warnings=warnings
+        )
+
+    def replacement_age(self, preventive_cost: float, failure_cost: float) -> ReplacementAnswer:
+        weibull = describe_fit(self.fit(WEIBULL.name), self.data, self.confidence)
+        if weibull.reason is not None:
+            raise AnalysisError(f"A replacement age needs a Weibull fit, and there is none. {weibull.reason}")
+        scale, shape = weibull.parameters["scale"].value, weibull.parameters["shape"]
+        best = best_replacement(scale, shape, preventive_cost, failure_cost, self.data.longest)
+        settings = {"preventive_cost": preventive_cost, "failure_cost": failure_cost}
+        return self._answer(ReplacementAnswer, settings, best, weibull=weibull.parameters)

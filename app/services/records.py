@@ -1,0 +1,57 @@
+"""Upsert, list, read and delete, for any kind of record."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from app.db import records
+from app.db.records import Selection
+from app.errors import Faults
+from app.files.moments import as_written
+from app.files.parsing import assumptions, parse_table
+from app.files.tables import Table, table_of_records
+from app.files.values import ValueReader
+from app.kinds.fields import Kind
+from app.services.references import not_found, require
+from app.services.site import Site
+from app.services.storing import Stored, Writer
+
+__all__ = ["Selection", "as_shown", "delete_record", "list_records", "read_record", "store_table", "upsert_records"]
+
+
+def upsert_records(site: Site, kind: Kind, batch: object, author: str | None) -> Stored:
+    faults = Faults()
+    return store_table(site, table_of_records(kind, batch, faults), site.json_reader(), faults, author)
+
+
+def store_table(site: Site, table: Table, reader: ValueReader, faults: Faults, author: str | None) -> Stored:
+    parse_table(table, reader, faults)
+    table.warnings += assumptions(reader)
+    with site.database.writing() as connection:
+        stored = Writer(connection, author, faults).store(table)
+        faults.raise_any()
+    return stored
+
+
+def as_shown(kind: Kind) -> Callable[[Mapping[Any, Any]], dict[str, Any]]:
+    """A stored record in the form that, sent back, changes nothing."""
+    ends = [one.name for one in kind.fields if one.type == "period_end"]
+    return lambda row: {**row, **{name: as_written(row[name]) for name in ends if row[name]}}
+
+
+def list_records(
+    site: Site, kind: Kind, selection: Selection, limit: int, offset: int = 0
+) -> tuple[list[dict[str, Any]], int]:
+    with site.database.snapshot() as connection:
+        rows, total = records.page(connection, kind, selection, limit, offset)
+    return list(map(as_shown(kind), rows)), total
+
+
+def read_record(site: Site, kind: Kind, code: str) -> dict[str, Any]:
+    with site.database.snapshot() as connection:
+        return as_shown(kind)(require(connection, kind, code))
+
+
+def delete_record(site: Site, kind: Kind, code: str, author: str | None) -> None:
+    with site.database.writing() as connection:
+        if not records.delete(connection, kind, code, author):
+            raise not_found(connection, kind, code)

@@ -1,0 +1,100 @@
+"""Finds the stored record that each reference in a batch means."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cache
+from itertools import chain
+from typing import Any
+
+from rapidfuzz import fuzz, process
+from sqlalchemy import Connection
+
+from app.db import records
+from app.errors import Faults, NotFoundError, shown
+from app.files.tables import Table
+from app.kinds.catalogue import KINDS, OBJECTS
+from app.kinds.fields import OMITTED, Field, Kind, loose_key, match_key
+from app.stats.results import Notice, some_of
+
+Creator = Callable[[Kind, Sequence[str], Table], None]
+
+
+def nearest_hint(code: str, known: Mapping[str, str]) -> str:
+    best = process.extractOne(match_key(code[:200]), known.keys(), scorer=fuzz.ratio)
+    return f"the nearest known code is '{shown(known[best[0]])}'" if best else "none are stored yet"
+
+
+def not_found(connection: Connection, kind: Kind, code: str) -> NotFoundError:
+    hint = (
+        "the list gives each one's `id`" if kind.has_id else nearest_hint(code, records.stored_codes(connection, kind))
+    )
+    return NotFoundError(f"There is no {kind.singular} '{shown(code)}'; {hint}.")
+
+
+def require(connection: Connection, kind: Kind, code: str) -> Mapping[Any, Any]:
+    if (record := records.find(connection, kind, code)) is None:
+        raise not_found(connection, kind, code)
+    return record
+
+
+class Spellings:
+    """How some codes, as typed, are stored. `ambiguous` has those that fit several objects loosely."""
+
+    def __init__(self, connection: Connection, kind: Kind, typed: Collection[str]) -> None:
+        keys = {code: match_key(code) for code in typed}
+        stored = records.stored_codes(connection, kind, set(keys.values()))
+        self.stored = {code: stored[key] for code, key in keys.items() if key in stored}
+        others = [code for code in keys if code not in self.stored]
+        fitting = records.loosely_matching_objects(connection, set(map(loose_key, others))) if kind is OBJECTS else {}
+        fits = {code: fitting.get(loose_key(code), []) for code in others}
+        self.loose = {code: found[0] for code, found in fits.items() if len(found) == 1}
+        self.ambiguous = {code: found for code, found in fits.items() if len(found) > 1}
+        self.unknown = [code for code, found in fits.items() if not found]
+        self.stored |= self.loose
+
+
+def resolve_references(
+    connection: Connection, table: Table, faults: Faults, create: Creator | None, creatable: Collection[str]
+) -> None:
+    """In place. Objects come last, as a new one takes its group from its rows."""
+    faulty: set[int] = set()
+    referring = [one for one in table.kind.fields if one.refers_to and one.name in table.columns]
+    for one in sorted(referring, key=lambda field: field.refers_to == OBJECTS.name):
+        faulty.update(_resolve(connection, table, one, faults, create if one.refers_to in creatable else None))
+    table.drop(faulty)
+
+
+def _resolve(connection: Connection, table: Table, of: Field, faults: Faults, create: Creator | None) -> list[int]:
+    kind, cells = KINDS[str(of.refers_to)], table.columns[of.name]
+    distinct = [cell for cell in dict.fromkeys(cells) if cell is not None and cell is not OMITTED]
+    typed = dict.fromkeys(chain.from_iterable(distinct)) if of.type == "codes" else distinct
+    found = Spellings(connection, kind, typed)
+    while create and found.unknown:
+        # Those with punctuation first, so that the same code without it matches them.
+        punctuated = [code for code in found.unknown if loose_key(code) != match_key(code)]
+        create(kind, punctuated or found.unknown, table)
+        found = Spellings(connection, kind, typed)
+    if found.loose:
+        pairs = some_of([f"'{shown(code)}' as '{shown(stored)}'" for code, stored in found.loose.items()])
+        table.warnings.append(
+            Notice("matched_without_punctuation", f"Objects were matched by their letters and digits alone: {pairs}.")
+        )
+    known = cache(lambda: records.stored_codes(connection, kind))
+
+    def stored(cell: Any) -> Any:
+        if isinstance(cell, tuple):
+            return tuple(dict.fromkeys(map(found.stored.get, cell))) if found.stored.keys() >= set(cell) else None
+        return found.stored.get(cell)
+
+    def describe(index: int) -> tuple[str, str, str]:
+        codes = cells[index] if of.type == "codes" else [cells[index]]
+        code = next(code for code in codes if code not in found.stored)
+        if code in found.ambiguous:
+            return of.name, code, f"fits several objects once punctuation is dropped: {some_of(found.ambiguous[code])}"
+        return of.name, code, f"is no known {kind.singular}; {nearest_hint(code, known())}"
+
+    resolved = {cell: stored(cell) for cell in distinct}
+    failed = {cell for cell, value in resolved.items() if value is None}
+    bad = [index for index, cell in enumerate(cells) if cell in failed] if failed else []
+    table.report(faults, bad, describe)
+    table.columns[of.name] = list(map(resolved.get, cells, cells))
+    return bad

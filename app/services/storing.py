@@ -1,0 +1,183 @@
+"""Stores parsed tables of any kinds in one transaction: all of them or none."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from pydantic import TypeAdapter
+from sqlalchemy import Connection
+
+from app.db import records
+from app.db.upsert import PREVIEWED, Broken, Upserted, relink, upsert
+from app.errors import FAULTS_SHOWN, Faults, shown
+from app.files.tables import Table
+from app.kinds.catalogue import FAULT_TREES, KINDS, MAINTENANCE_GROUPS, OBJECTS, TYPE_CODES
+from app.kinds.fields import OMITTED, Kind, loose_key, match_key, record_id
+from app.services.history import as_listed
+from app.services.references import Spellings, nearest_hint, resolve_references
+from app.stats.fault_trees.definition import Tree
+from app.stats.results import AnalysisError, Notice, counted, some_of
+
+CREATABLE = (OBJECTS.name, MAINTENANCE_GROUPS.name, TYPE_CODES.name)
+TREE = TypeAdapter(Tree)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stored:
+    created: int
+    updated: int
+    unchanged: int
+    warnings: list[Notice]
+
+
+@dataclass(frozen=True)
+class RowChange:
+    """`before` and `after` have the key, and the fields that differ."""
+
+    kind: str
+    sheet: str | None
+    row: int
+    action: Literal["create", "update"]
+    before: dict[str, Any] | None
+    after: dict[str, Any]
+
+
+def tree_of(record: Mapping[Any, Any]) -> Tree:
+    return TREE.validate_python(
+        {name: record[name] for name in ("gates", "events", "common_causes", "top") if record.get(name) is not None}
+    )
+
+
+@dataclass
+class Writer:
+    """Faults are only gathered, so that one answer can name those of every table. The caller raises them."""
+
+    connection: Connection
+    author: str | None
+    faults: Faults
+    create_missing: bool = False
+    created_missing: dict[str, list[str]] = field(default_factory=dict)
+    changes: list[RowChange] = field(default_factory=list)
+
+    def store_all(self, tables: Sequence[Table]) -> list[tuple[Table, Stored]]:
+        in_order = sorted(tables, key=lambda table: list(KINDS).index(table.kind.name))
+        return [(table, self.store(table)) for table in in_order]
+
+    def store(self, table: Table) -> Stored:
+        kind = table.kind
+        resolve_references(
+            self.connection, table, self.faults, self._create if self.create_missing else None, CREATABLE
+        )
+        keys = _merge_repeats(table, self.faults)
+        if not keys:
+            return Stored(created=0, updated=0, unchanged=0, warnings=table.warnings)
+        done = self._upsert(kind, keys, table.columns)
+        for broken in done.broken:
+            self._report(table, broken)
+        self._preview(table, done)
+        if kind is TYPE_CODES:
+            stored = records.with_keys(self.connection, kind, keys)
+            relink(self.connection, kind, {one["code"]: one["maintenance_groups"] for one in stored})
+        elif kind is FAULT_TREES:
+            self._check_trees(table, keys)
+        return Stored(created=done.created, updated=done.updated, unchanged=done.unchanged, warnings=table.warnings)
+
+    def _upsert(self, kind: Kind, keys: list[str], columns: Mapping[str, Sequence[Any]]) -> Upserted:
+        # A code of punctuation alone has no loose key; a space stands in for it and matches nothing.
+        loose = {"loose_key": [loose_key(code) or " " for code in columns["code"]]} if kind is OBJECTS else {}
+        return upsert(self.connection, kind, {"match_key": keys, **columns, **loose}, self.author)
+
+    def _create(self, kind: Kind, typed: Sequence[str], source: Table) -> None:
+        codes: dict[str, str] = {}
+        for code in typed:
+            codes.setdefault(match_key(code), code)
+        columns: dict[str, list[Any]] = {"code": list(codes.values())}
+        if kind is OBJECTS and "maintenance_group" in source.columns:
+            known = set(records.stored_codes(self.connection, MAINTENANCE_GROUPS).values())
+            groups = defaultdict(set)
+            for code, group in set(zip(source.columns["object"], source.columns["maintenance_group"], strict=True)):
+                groups[match_key(code)].update({group} & known)
+            columns["maintenance_group"] = [groups[key].pop() if len(groups[key]) == 1 else None for key in codes]
+        self._upsert(kind, list(codes), columns)
+        self.created_missing.setdefault(kind.name, []).extend(codes.values())
+
+    def _report(self, table: Table, broken: Broken) -> None:
+        def describe(index: int) -> tuple[str, Any, str]:
+            if broken.earlier is None:
+                return broken.field, None, "is required for a new record"
+            later, earlier = (
+                table.columns[name][index] if name in table.columns else OMITTED
+                for name in (broken.field, broken.earlier)
+            )
+            if later is OMITTED:
+                return broken.earlier, earlier, f"is after the stored {broken.field}"
+            if earlier is OMITTED:
+                return broken.field, later, f"is before the stored {broken.earlier}"
+            if table.kind.by_name[broken.field].required:
+                return broken.earlier, earlier, f"is after {broken.field} ({later})"
+            return broken.field, later, f"is before {broken.earlier} ({earlier})"
+
+        table.report(self.faults, broken.places, describe)
+
+    def _preview(self, table: Table, done: Upserted) -> None:
+        kind = table.kind
+        for place, stored, new in done.preview[: PREVIEWED - len(self.changes)]:
+            before, after = as_listed(kind, stored or {}), as_listed(kind, new)
+            names = [name for name in after if kind.by_name[name].key or before.get(name) != after[name]]
+            old = {name: before[name] for name in names} if before else None
+            action: Literal["create", "update"] = "update" if before else "create"
+            self.changes.append(
+                RowChange(kind.name, table.sheet, table.rows[place], action, old, {name: after[name] for name in names})
+            )
+
+    def _check_trees(self, table: Table, keys: list[str]) -> None:
+        """After the merge, because a row may bring only the gates and rely on the stored events."""
+        links, problems = {}, {}
+        for record in records.with_keys(self.connection, FAULT_TREES, keys):
+            try:
+                links[record["code"]] = self._type_codes_of(tree_of(record))
+            except AnalysisError as error:
+                problems[keys.index(match_key(record["code"]))] = str(error).rstrip(".")
+        table.report(self.faults, sorted(problems), lambda index: ("gates", None, problems[index]))
+        relink(self.connection, FAULT_TREES, links)
+
+    def _type_codes_of(self, tree: Tree) -> list[str]:
+        tree.check()
+        tree.find_top()
+        found = Spellings(self.connection, TYPE_CODES, [one.type_code for one in tree.events.values() if one.type_code])
+        if found.unknown:
+            hint = nearest_hint(found.unknown[0], records.stored_codes(self.connection, TYPE_CODES))
+            raise AnalysisError(f"An event has the unknown type-code '{shown(found.unknown[0])}'; {hint}.")
+        return list(found.stored.values())
+
+
+def _merge_repeats(table: Table, faults: Faults) -> list[str]:
+    """Leaves one row for each key, in place, and returns the keys."""
+    parts = [table.columns[one.name] for one in table.kind.keys]
+    keys = list(map(record_id, zip(*parts, strict=True)) if table.kind.has_id else map(match_key, parts[0]))
+    if len(set(keys)) == len(keys):
+        return keys
+    values = [(name, cells) for name, cells in table.columns.items() if not table.kind.by_name[name].key]
+    firsts: dict[str, int] = {}
+    conflicts: dict[int, tuple[str | None, Any, str]] = {}
+    conflicting = []
+    for index, key in enumerate(keys):
+        first = firsts.setdefault(key, index)
+        for name, cells in values if first != index else ():
+            if cells[first] is OMITTED:
+                cells[first] = cells[index]
+            elif cells[index] is not OMITTED and cells[index] != cells[first]:
+                conflicting.append(index)
+                if len(conflicts) < FAULTS_SHOWN:
+                    same = " and ".join(one.name for one in table.kind.keys)
+                    message = f"differs from row {table.rows[first]}, which has the same {same} and '{shown(cells[first]) or ''}'"
+                    conflicts[index] = name, cells[index], message
+                break
+    table.report(faults, conflicting, conflicts.__getitem__)
+    repeats = set(range(len(keys))).difference(firsts.values())
+    rows = some_of([str(table.rows[index]) for index in sorted(repeats)])
+    message = f"{counted(len(repeats), 'row')} of {table.kind.name} repeated an earlier one and counted once: {rows}."
+    table.warnings.append(Notice("repeated_rows", message))
+    table.drop(repeats)
+    return list(firsts)
