@@ -58,7 +58,7 @@ def upsert(connection: sa.Connection, kind: Kind, columns: Mapping[str, Sequence
     if size >= ROWS_WORTH_ANALYSING:
         run("ANALYZE merged (match_key, is_new, broken_rule)")
     failed = "SELECT broken_rule, array_agg(place ORDER BY place) FROM merged WHERE broken_rule IS NOT NULL GROUP BY 1"
-    broken = [Broken(*rules[rule], places) for rule, places in run(failed)]
+    broken = [Broken(rules[rule][0], rules[rule][1], places) for rule, places in run(failed)]
     preview = run(
         f"SELECT m.place, {as_json('t')}, {as_json('m')} FROM (SELECT * FROM merged ORDER BY place LIMIT {PREVIEWED}) m"
         f" LEFT JOIN {table} t USING (match_key) ORDER BY place"

@@ -1,6 +1,6 @@
 """A sheet or a JSON array as columns of raw cells, one per field."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any
@@ -58,8 +58,17 @@ def _check_size(rows: int) -> None:
         raise TooLargeError(f"There are more rows than the limit of {MOST_ROWS:,}. Split them over several batches.")
 
 
-def table_of_records(kind: Kind, records: object, faults: Faults, matcher: HeaderMatcher | None = None) -> Table:
-    """With a `matcher`, as for a file, names may be any known header; without, an unknown name is a fault."""
+def table_of_records(
+    kind: Kind,
+    records: object,
+    faults: Faults,
+    matcher: HeaderMatcher | None = None,
+    names: Mapping[str, str] | None = None,
+) -> Table:
+    """With a `matcher`, as for a file, any known header will do; with `names`, each field goes by that name.
+
+    With neither, an unknown name is a fault.
+    """
     if not isinstance(records, list):
         raise RefusalError(f"Send a JSON array of {kind.name}, also for a single one: [{{...}}].")
     _check_size(len(records))
@@ -67,12 +76,16 @@ def table_of_records(kind: Kind, records: object, faults: Faults, matcher: Heade
     not_objects = [index for index, record in enumerate(records) if not isinstance(record, dict)]
     table.report(faults, not_objects, lambda index: (None, records[index], "must be a JSON object"))
     objects = [record if isinstance(record, dict) else {} for record in records]
-    names = list(dict.fromkeys(chain.from_iterable(objects)))
-    sources = {name: name for name in names if name in kind.by_name}
-    if matcher and objects:
-        found = matcher.match(names, "")
-        _require_keys(kind, list(found.targets), names, "")
-        sources = {target: names[index] for target, index in found.targets.items()}
+    present = list(dict.fromkeys(chain.from_iterable(objects)))
+    sources = {name: name for name in present if name in kind.by_name}
+    if names:
+        sources, table.headers = {target: name for target, name in names.items() if name in present}, dict(names)
+        if unused := [str(shown(name)) for name in present if name not in names.values()]:
+            table.warnings.append(Notice("unused_columns", f"These fields were not read: {some_of(unused)}."))
+    elif matcher and objects:
+        found = matcher.match(present, "")
+        _require_keys(kind, list(found.targets), present, "")
+        sources = {target: present[index] for target, index in found.targets.items()}
         table.headers, table.warnings = found.headers, found.warnings
         table.unused_columns = [shown(name) or "" for name in found.unused.values()]
     else:

@@ -59,7 +59,7 @@ class Field:
         return self.type in ("moment", "period_end")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Kind:
     """`in_order` lists pairs of times of which the first may not be later than the second."""
 

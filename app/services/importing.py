@@ -14,6 +14,7 @@ from app.kinds.catalogue import KINDS
 from app.kinds.fields import Kind
 from app.services.site import Site
 from app.services.storing import RowChange, Stored, Writer
+from app.settings import Settings
 from app.stats.results import Notice, some_of
 
 DEMO_FOLDER = Path(__file__).parents[1] / "demo"
@@ -134,7 +135,7 @@ def import_files(
 
 
 def uploads_at(
-    site: Site, path: Path, kind: Kind | None, sheet: str | None = None
+    settings: Settings, path: Path, kind: Kind | None, sheet: str | None = None
 ) -> tuple[list[Upload], list[Notice]]:
     """One file, or those in a folder that are named after a kind; and a warning about the others."""
     files, warnings = [path], []
@@ -147,8 +148,8 @@ def uploads_at(
         if others := [one.name for one in tables if one not in files]:
             warnings.append(Notice("unused_files", f"These files were not read: {some_of(others, 20)}."))
     for file in files:
-        if file.stat().st_size > site.settings.max_upload_mb * 10**6:
-            raise TooLargeError(f"{file} passes the limit of {site.settings.max_upload_mb} MB (MAX_UPLOAD_MB).")
+        if file.stat().st_size > settings.max_upload_mb * 10**6:
+            raise TooLargeError(f"{file} passes the limit of {settings.max_upload_mb} MB (MAX_UPLOAD_MB).")
     return [Upload(file.name, file.read_bytes(), kind, sheet) for file in files], warnings
 
 
@@ -162,7 +163,7 @@ def load_demo(site: Site) -> None:
                 " Leave out --demo, or give the demo a --data-dir of its own and no DATABASE_URL."
             )
         faults = Faults()
-        content = read_uploads(site, uploads_at(site, DEMO_FOLDER, None)[0], ImportOptions(), faults)
+        content = read_uploads(site, uploads_at(site.settings, DEMO_FOLDER, None)[0], ImportOptions(), faults)
         Writer(connection, None, faults).store_all(content.tables)
         faults.raise_any()
         records.mark_as_demo(connection)

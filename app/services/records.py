@@ -6,7 +6,7 @@ from typing import Any
 from app.db import records
 from app.db.records import Selection
 from app.errors import Faults
-from app.files.moments import as_written
+from app.files.moments import MomentReader, as_written
 from app.files.parsing import assumptions, parse_table
 from app.files.tables import Table, table_of_records
 from app.files.values import ValueReader
@@ -15,12 +15,17 @@ from app.services.references import not_found, require
 from app.services.site import Site
 from app.services.storing import Stored, Writer
 
-__all__ = ["Selection", "as_shown", "delete_record", "list_records", "read_record", "store_table", "upsert_records"]
-
 
 def upsert_records(site: Site, kind: Kind, batch: object, author: str | None) -> Stored:
     faults = Faults()
     return store_table(site, table_of_records(kind, batch, faults), site.json_reader(), faults, author)
+
+
+def upsert_renamed(site: Site, kind: Kind, batch: object, names: Mapping[str, str], author: str | None) -> Stored:
+    """For records whose fields have other `names`, and whose dates may have the day first."""
+    faults = Faults()
+    reader = ValueReader(MomentReader(site.settings.time_zone, "day_first"))
+    return store_table(site, table_of_records(kind, batch, faults, names=names), reader, faults, author)
 
 
 def store_table(site: Site, table: Table, reader: ValueReader, faults: Faults, author: str | None) -> Stored:

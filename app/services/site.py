@@ -1,12 +1,15 @@
 """What every service works with: the database, and the site's clock and habits."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from app.db import records
-from app.db.database import Database
+from app.db.database import Database, connect
 from app.db.schema import migrate
-from app.files.moments import MomentReader
+from app.errors import Fault, FaultyInputError, shown
+from app.files.moments import DateOrder, MomentReader, as_moment, as_period_end
 from app.files.values import ValueReader
 from app.settings import Settings
 
@@ -24,10 +27,26 @@ class Site:
     def json_reader(self) -> ValueReader:
         return ValueReader(MomentReader(self.settings.time_zone))
 
-    def migrate(self) -> None:
-        with self.database.writing() as connection:
-            migrate(connection)
+    def read_time(self, name: str, text: str | None, *, ends: bool, order: DateOrder | None = None) -> datetime | None:
+        """The parameter `name` of a request. If it `ends` a period, a bare date takes in its whole day."""
+        if not text:
+            return None
+        try:
+            return (as_period_end if ends else as_moment)(
+                MomentReader(self.settings.time_zone, order).read(text.strip())
+            )
+        except ValueError as error:
+            raise FaultyInputError([Fault(field=name, value=shown(text), message=str(error))], 1) from None
 
     def is_demo(self) -> bool:
         with self.database.snapshot() as connection:
             return records.is_demo(connection)
+
+
+@contextmanager
+def open_site(settings: Settings, *, migrated: bool = True) -> Iterator[Site]:
+    with connect(settings) as database:
+        if migrated:
+            with database.writing() as connection:
+                migrate(connection)
+        yield Site(database, settings)

@@ -171,7 +171,8 @@ def _merge_repeats(table: Table, faults: Faults) -> list[str]:
                 conflicting.append(index)
                 if len(conflicts) < FAULTS_SHOWN:
                     same = " and ".join(one.name for one in table.kind.keys)
-                    message = f"differs from row {table.rows[first]}, which has the same {same} and '{shown(cells[first]) or ''}'"
+                    other = shown(cells[first]) or ""
+                    message = f"differs from row {table.rows[first]}, which has the same {same} and '{other}'"
                     conflicts[index] = name, cells[index], message
                 break
     table.report(faults, conflicting, conflicts.__getitem__)

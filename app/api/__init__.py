@@ -1,0 +1,1 @@
+"""HTTP only: thin routers, their schemas, errors and access."""

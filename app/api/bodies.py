@@ -1,0 +1,110 @@
+"""Request bodies. They are read here and parsed in the route's thread, so that a large one blocks nothing."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from functools import cache
+from typing import Annotated, Any, TypeVar
+
+from fastapi import Depends, Request
+from pydantic import TypeAdapter, ValidationError
+from python_multipart.exceptions import FormParserError
+from starlette.datastructures import FormData, UploadFile
+from starlette.exceptions import HTTPException
+
+from app.api.envelope import is_multipart
+from app.api.problems import invalid_fields
+from app.errors import RefusalError
+from app.files.json_text import read_json
+from app.files.reading import Upload
+from app.kinds.fields import Kind
+
+Shape = TypeVar("Shape")
+MOST_FILES = 20
+# Gathered while routes are declared, for the `components` of the OpenAPI schema.
+SCHEMAS: dict[str, Any] = {}
+FILE_BODY = {
+    "multipart/form-data": {
+        "schema": {
+            "type": "object",
+            "required": ["file"],
+            "properties": {"file": {"type": "string", "format": "binary"}},
+        }
+    }
+}
+
+
+@cache
+def _adapter(shape: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(shape)
+
+
+def validated(shape: type[Shape], value: object) -> Shape:
+    try:
+        result: Shape = _adapter(shape).validate_python(value)
+    except ValidationError as error:
+        raise invalid_fields(error.errors(include_url=False)) from None
+    return result
+
+
+@dataclass(frozen=True)
+class Payload:
+    data: bytes = b""
+    form: FormData | None = None
+
+    @property
+    def is_xml(self) -> bool:
+        return self.data[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
+
+    def json(self) -> Any:
+        if self.form is not None:
+            raise RefusalError("This route takes JSON. Files go to /api/v1/imports.")
+        if not self.data:
+            raise RefusalError("The body is empty. This route takes JSON; /docs has an example.")
+        return read_json(self.data)
+
+    def parsed(self, shape: type[Shape]) -> Shape:
+        return validated(shape, self.json())
+
+    def uploads(self, kind: Kind | None, sheet: str | None = None) -> list[Upload]:
+        files = [one for one in (self.form.getlist("file") if self.form else ()) if isinstance(one, UploadFile)]
+        if not files:
+            raise RefusalError("Send the file as multipart/form-data in the field `file`, as curl -F file=@name does.")
+        return [Upload(one.filename or "", one.file.read(), kind, sheet) for one in files]
+
+
+async def payload_of(request: Request) -> Payload:
+    if not is_multipart(request.headers):
+        return Payload(await request.body())
+    try:
+        return Payload(form=await request.form(max_files=MOST_FILES))
+    except (HTTPException, FormParserError, UnicodeError) as error:
+        raise RefusalError(f"The multipart body cannot be read: {getattr(error, 'detail', error)}") from None
+
+
+@asynccontextmanager
+async def received(request: Request) -> AsyncIterator[None]:
+    """Takes in the whole body, and clears away its temporary files afterwards."""
+    try:
+        await payload_of(request)
+        yield
+    finally:
+        await request.close()
+
+
+Body = Annotated[Payload, Depends(payload_of)]
+
+
+def schema_of(shape: Any) -> dict[str, Any]:
+    schema = _adapter(shape).json_schema(ref_template="#/components/schemas/{model}")
+    SCHEMAS.update(schema.pop("$defs", {}))
+    return schema
+
+
+def takes(shape: Any, example: Any, *, also: dict[str, Any] | None = None, required: bool = True) -> dict[str, Any]:
+    """The `openapi_extra` of a route with a JSON body."""
+    content = {"application/json": {"schema": schema_of(shape), "example": example}, **(also or {})}
+    return {"requestBody": {"required": required, "content": content}}
+
+
+TAKES_FILE = {"requestBody": {"required": True, "content": FILE_BODY}}

@@ -1,0 +1,50 @@
+"""What "Try it out" sends. Each succeeds on the demo data, and none changes a verdict there."""
+
+import json
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from app.kinds.fields import Kind, record_id
+
+DEMO_TREE = "SVKO-ILLUSTRATION"
+# Most of the demo's records are in use, so the example of a delete needs one that is not.
+SPARE_RECORDS: dict[str, dict[str, Any]] = {
+    "barriers": {"code": "HIJK", "name": "Hollandsche IJsselkering", "required_failure_probability": "1:200"},
+    "maintenance-groups": {"code": "EXAMPLE", "description": "Free to delete"},
+    "type-codes": {"code": "EXAMPLE", "description": "Free to delete"},
+    "populations": {"type_code": "LHFL", "start": "2010-05-20", "end": "2016-06-30", "components": 260},
+    "objects": {"code": "EXAMPLE", "description": "Free to delete"},
+    "malfunctions": {"number": "350015", "object": "=H-MP+0013", "detected_at": "2010-05-29T21:40", "observable": True},
+    "tests": {"tested_at": "2020-01-15"},
+}
+LIFETIMES = {
+    "lifetimes": [
+        *({"lower": age, "upper": age} for age in (5200, 7900, 9100, 10400, 11800, 12500)),
+        {"lower": 13000, "count": 14},
+    ]
+}
+# The series of the NIST/SEMATECH e-Handbook, 8.4.5.2.
+EVENT_TIMES = {"times": [5, 40, 43, 175, 389, 712, 747, 795, 1299, 1478], "end": 1500}
+OPEN_PSA = """<opsa-mef><define-fault-tree name="TWO-PUMPS">
+  <define-gate name="no-flow"><and><basic-event name="a"/><basic-event name="b"/></and></define-gate>
+  <define-basic-event name="a"><float value="0.01"/></define-basic-event>
+  <define-basic-event name="b"><float value="0.02"/></define-basic-event>
+</define-fault-tree></opsa-mef>"""
+WEIR_STUDY = json.loads(Path(__file__).with_name("example_weir.json").read_text(encoding="utf-8"))
+WEIR_VARIATION = {"input": "life_years", "name": "gate", "strategy": "corrective", "low": 10, "high": 100}
+
+
+def example_batch(kind: Kind) -> list[Any]:
+    return [kind.example, *filter(None, [SPARE_RECORDS.get(kind.name)])]
+
+
+def example_keys(kind: Kind) -> tuple[str, str]:
+    """Of a record to read, and of one to delete."""
+
+    def key(record: Any) -> str:
+        parts = [datetime.fromisoformat(record[one.name]) if one.is_time else record.get(one.name) for one in kind.keys]
+        return record_id(parts) if kind.has_id else str(parts[0])
+
+    batch = example_batch(kind)
+    return key(batch[0]) if kind.tabular else DEMO_TREE, key(batch[-1])

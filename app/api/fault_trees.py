@@ -1,0 +1,117 @@
+"""Fault trees: stored ones and those sent along, as JSON or Open-PSA XML."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Query, Response
+
+from app.api import examples
+from app.api.bodies import Body, takes
+from app.api.parameters import Confidence, Seed, in_path
+from app.api.records import upsert_route
+from app.api.responses import attachment, gives, plot_routes
+from app.api.turns import Analysing, Author, Writing
+from app.kinds.catalogue import FAULT_TREES
+from app.plots.canvas import Chart
+from app.services import charts, records
+from app.services.exporting import Download
+from app.services.fault_trees import FaultTree, OutlookAnswer, TreeAnalysisAnswer, store_xml
+from app.services.storing import Stored
+from app.stats.fault_trees.analysis import DEFAULT_CUT_SETS, DEFAULT_DRAWS, TreeSettings
+from app.stats.fault_trees.definition import Name, Text, Tree
+from app.stats.results import HOURS_PER_YEAR
+from app.stats.significance import DEFAULT_SEED
+
+router = APIRouter(tags=["Fault trees"])
+XML_BODY = {"application/xml": {"schema": {"type": "string"}, "example": examples.OPEN_PSA}}
+DEFAULT_YEARS = 10
+
+MissionTime = Annotated[float, Query(ge=0, le=1e12, description="For XML: the system mission time, in hours")]
+Top = Annotated[str | None, Query(description="For XML: the top gate, if there are several")]
+Years = Annotated[int, Query(ge=1, le=100, description="How many years ahead")]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SentTree(Tree):
+    """Like a stored fault tree, but it needs no code."""
+
+    code: Name | None = None
+    description: Text | None = None
+    barrier: Name | None = None
+
+
+@router.post(**upsert_route(FAULT_TREES, XML_BODY))
+def upsert_trees(
+    site: Writing,
+    body: Body,
+    author: Author,
+    code: Annotated[str | None, Query(description="For XML: the code; else the tree's name in the file")] = None,
+    barrier: Annotated[str | None, Query(description="For XML: its barrier")] = None,
+    top: Top = None,
+    mission_time: MissionTime = HOURS_PER_YEAR,
+) -> Stored:
+    if body.is_xml:
+        return store_xml(site, body.data, mission_time, {"code": code, "barrier": barrier, "top": top}, author)
+    return records.upsert_records(site, FAULT_TREES, body.json(), author)
+
+
+def _stored(code: Annotated[str, in_path(examples.DEMO_TREE)], site: Analysing) -> FaultTree:
+    return FaultTree.stored(site, code)
+
+
+def _sent(site: Analysing, body: Body, top: Top = None, mission_time: MissionTime = HOURS_PER_YEAR) -> FaultTree:
+    if body.is_xml:
+        return FaultTree.from_xml(site, body.data, mission_time, top)
+    return FaultTree.from_json(site, body.json())
+
+
+async def _settings(
+    cut_sets: Annotated[int, Query(ge=0, le=1000, description="How many of the likeliest to list")] = DEFAULT_CUT_SETS,
+    draws: Annotated[int, Query(ge=0, le=20_000, description="For the uncertainty; 0 leaves it out")] = DEFAULT_DRAWS,
+    confidence: Confidence = 0.95,
+    seed: Seed = DEFAULT_SEED,
+) -> TreeSettings:
+    return TreeSettings(cut_sets, draws, confidence, seed)
+
+
+def _add_routes(path: str, which: str, source: Callable[..., FaultTree], method: str, **more: Any) -> None:
+    loaded = Depends(source)
+
+    @router.api_route(f"{path}/analysis", methods=[method], summary=f"Evaluate {which}", **more)
+    def analysis(
+        tree: Annotated[FaultTree, loaded], settings: Annotated[TreeSettings, Depends(_settings)]
+    ) -> TreeAnalysisAnswer:
+        """The exact top probability, with importance, cut sets and uncertainty."""
+        return tree.analysis(settings)
+
+    @router.api_route(f"{path}/outlook", methods=[method], summary=f"The coming years of {which}", **more)
+    def outlook(
+        tree: Annotated[FaultTree, loaded], years: Years = DEFAULT_YEARS, confidence: Confidence = 0.95
+    ) -> OutlookAnswer:
+        """The top probability if rates stay constant, and if they follow the fitted Weibulls."""
+        return tree.outlook(years, confidence)
+
+    @plot_routes(router, f"{path}/plots/outlook", f"The outlook of {which}", method, **more)
+    def outlook_plot(tree: Annotated[FaultTree, loaded], years: Years = DEFAULT_YEARS) -> Chart:
+        return charts.outlook(tree.outlook(years, 0.95))
+
+    @plot_routes(router, f"{path}/plots/importance", f"The events that matter most in {which}", method, **more)
+    def importance_plot(tree: Annotated[FaultTree, loaded]) -> Chart:
+        return charts.importance(tree.analysis(TreeSettings(cut_sets=0, draws=0)))
+
+
+_add_routes("/fault-trees/{code:code}", "a stored tree", _stored, "GET")
+_add_routes(
+    "/fault-tree-data",
+    "a tree sent along",
+    _sent,
+    "POST",
+    openapi_extra=takes(SentTree, FAULT_TREES.example, also=XML_BODY),
+)
+
+
+@router.get("/fault-trees/{code:code}/open-psa", summary="Export as Open-PSA XML", **gives("application/xml"))
+def open_psa(tree: Annotated[FaultTree, Depends(_stored)]) -> Response:
+    """Copies are written out, and rates from the records are written as today's numbers."""
+    return attachment(Download("fault-tree.xml", "application/xml", tree.open_psa()))

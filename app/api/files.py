@@ -1,0 +1,120 @@
+"""Files in and out."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+
+from app.api.bodies import TAKES_FILE, Body, validated
+from app.api.parameters import Confidence, PriorShape, Scoped, Significance, Simulated, in_path
+from app.api.responses import attachment, gives
+from app.api.turns import Analysing, Author, Writing
+from app.errors import NotFoundError, shown
+from app.files.moments import DateOrder
+from app.files.writing import MEDIA_TYPES, ExportFormat
+from app.kinds.catalogue import KINDS
+from app.kinds.fields import Kind
+from app.services import exporting
+from app.services.importing import Imported, ImportOptions, column_mapping, import_files
+from app.services.overview import Overview
+from app.stats.rate_update import JEFFREYS_SHAPE
+
+router = APIRouter(tags=["Files"])
+TABLES = gives(*MEDIA_TYPES.values())
+RECORDS = gives(*MEDIA_TYPES.values(), "application/json")
+RECORDS["responses"][200]["content"]["application/json"] = {}
+
+
+@dataclass(frozen=True)
+class Asked:
+    dry_run: bool = False
+    create_missing: bool = False
+    date_order: DateOrder | None = None
+    columns: list[str] = field(default_factory=list)
+    sheet: str | None = None
+
+    @property
+    def options(self) -> ImportOptions:
+        return ImportOptions(self.dry_run, self.create_missing, self.date_order, column_mapping(self.columns))
+
+
+async def _asked(
+    request: Request,
+    body: Body,
+    dry_run: Annotated[bool, Query(description="Show what would change, and store nothing")] = False,
+    create_missing: Annotated[bool, Query(description="Add unknown objects, groups and type-codes")] = False,
+    date_order: Annotated[DateOrder | None, Query(description="For a file whose dates do not show it")] = None,
+    columns: Annotated[list[str] | None, Query(description="Header=field, or Header=ignore")] = None,
+    sheet: Annotated[str | None, Query(description="The one sheet to read")] = None,
+) -> Asked:
+    """These may also come as fields of the form, where a `dry_run` must not go unnoticed."""
+    values = vars(Asked(dry_run, create_missing, date_order, columns or [], sheet))
+    if form := body.form:
+        in_form = [name for name in values if form.get(name) and name not in request.query_params]
+        values = values | {name: form.getlist(name) if name == "columns" else form[name] for name in in_form}
+    return validated(Asked, values)
+
+
+async def _kind(kind: Annotated[str, in_path("malfunctions", ", ".join(KINDS))]) -> Kind:
+    if (found := KINDS.get(kind)) is None:
+        raise NotFoundError(f"There is no kind of record '{shown(kind)}'. Choose from: {', '.join(KINDS)}.")
+    return found
+
+
+FileOptions = Annotated[Asked, Depends(_asked)]
+OfKind = Annotated[Kind, Depends(_kind)]
+
+
+@router.post("/imports", summary="Import a workbook with a sheet per kind", openapi_extra=TAKES_FILE)
+def import_workbook(site: Writing, body: Body, asked: FileOptions, author: Author) -> Imported:
+    """In the right order and in one transaction. `/exports/template` gives an empty one to fill in."""
+    return import_files(site, body.uploads(None, asked.sheet), asked.options, author)
+
+
+@router.post("/imports/{kind}", summary="Import a file of one kind of record", openapi_extra=TAKES_FILE)
+def import_kind(kind: OfKind, site: Writing, body: Body, asked: FileOptions, author: Author) -> Imported:
+    """CSV, TSV, xlsx, xls, ods or JSON, with English or Dutch headers. With any fault nothing is stored."""
+    return import_files(site, body.uploads(kind, asked.sheet), asked.options, author)
+
+
+@router.get("/exports", summary="Export all records", **RECORDS)
+def export_everything(site: Analysing, format: Literal["xlsx", "json"] = "xlsx") -> Response:
+    return attachment(exporting.export_everything(site, format))
+
+
+@router.get("/exports/template", summary="An empty workbook to fill in", **gives(MEDIA_TYPES["xlsx"]))
+def export_template() -> Response:
+    return attachment(exporting.template())
+
+
+@router.get("/exports/assessments", summary="Export the verdicts on all type-codes", **TABLES)
+def export_assessments(
+    site: Analysing,
+    scope: Scoped,
+    simulation: Simulated,
+    format: ExportFormat = "csv",
+    confidence: Confidence = 0.95,
+    significance: Significance = 0.05,
+) -> Response:
+    answer = Overview.load(site, scope, confidence).assessments(simulation, significance)
+    return attachment(exporting.assessment_table(answer, format))
+
+
+@router.get("/exports/rate-updates", summary="Export the updated rates, for the risk model", **TABLES)
+def export_rate_updates(
+    site: Analysing,
+    scope: Scoped,
+    simulation: Simulated,
+    format: ExportFormat = "csv",
+    prior_shape: PriorShape = JEFFREYS_SHAPE,
+    confidence: Confidence = 0.95,
+    significance: Significance = 0.05,
+) -> Response:
+    answer = Overview.load(site, scope, confidence).rate_updates(prior_shape, simulation, significance)
+    return attachment(exporting.rate_table(answer, format))
+
+
+@router.get("/exports/{kind}", summary="Export the records of one kind", **RECORDS)
+def export_kind(kind: OfKind, site: Analysing, format: exporting.RecordFormat | None = None) -> Response:
+    """CSV unless another format is asked for. Importing the file gives the same records."""
+    return attachment(exporting.export_kind(site, kind, format))

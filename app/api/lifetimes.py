@@ -1,0 +1,133 @@
+"""The analyses of a type-code's lifetimes, and their plots."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query
+
+from app.api.parameters import (
+    Confidence,
+    ModelName,
+    Models,
+    PositiveValue,
+    PriorShape,
+    Scoped,
+    Significance,
+    Simulated,
+    in_path,
+)
+from app.api.responses import plot_routes
+from app.api.turns import Analysing
+from app.plots.canvas import Chart
+from app.services import charts
+from app.services import lifetimes as service
+from app.stats.lifetime_data import Imputation
+from app.stats.rate_update import JEFFREYS_SHAPE
+from app.stats.results import HOURS_PER_YEAR
+
+PREFIX = "/type-codes/{code:code}"
+verdict = APIRouter(prefix=PREFIX, tags=["Verdict"])
+details = APIRouter(prefix=PREFIX, tags=["Lifetimes and fits"])
+plots = APIRouter(prefix=f"{PREFIX}/plots", tags=["Lifetime plots"])
+decisions = APIRouter(prefix=PREFIX)
+
+
+def _load(
+    code: Annotated[str, in_path("LBQENM")], site: Analysing, scope: Scoped, confidence: Confidence = 0.95
+) -> service.TypeCode:
+    return service.TypeCode.load(site, code, scope, confidence)
+
+
+TypeCode = Annotated[service.TypeCode, Depends(_load)]
+Method = Annotated[service.FitMethod, Query(description="`resampling` cannot reject; it repeats published figures")]
+Impute = Annotated[Imputation, Query(description="Where in its interval a hidden failure is put")]
+
+
+@verdict.get("/assessment", summary="Is the failure rate constant?")
+def assessment(
+    subject: TypeCode, simulation: Simulated, models: Models, significance: Significance = 0.05
+) -> service.AssessmentAnswer:
+    """The verdict with one plain sentence, and the fits and tests behind it. Read the `warnings` too."""
+    return subject.assessment(simulation, significance, models)
+
+
+@details.get("/lifetimes", summary="The censored lifetimes that follow from the records")
+def lifetimes(subject: TypeCode) -> service.LifetimesAnswer:
+    return subject.listing()
+
+
+@details.get("/fits", summary="Fit lifetime models, ranked by AIC")
+def fits(subject: TypeCode, models: Models) -> service.FitsAnswer:
+    return subject.fits(models)
+
+
+@details.get("/goodness-of-fit", summary="Kolmogorov-Smirnov test of each model")
+def goodness_of_fit(
+    subject: TypeCode, simulation: Simulated, models: Models, method: Method = "simulated", impute: Impute = "mid"
+) -> service.GoodnessAnswer:
+    return subject.goodness_of_fit(simulation, models, method, impute)
+
+
+@details.get("/imputation-check", summary="Do interval midpoints distort the fit?")
+def imputation_check(subject: TypeCode, simulation: Simulated, models: Models) -> service.ImputationAnswer:
+    return subject.imputation_check(simulation, models)
+
+
+@details.get("/curves", summary="Survival, hazard, B-lives and expected failures")
+def curves(
+    subject: TypeCode,
+    models: Models,
+    horizon: Annotated[PositiveValue, Query(description="Hours ahead, for the expected failures")] = HOURS_PER_YEAR,
+) -> service.CurvesAnswer:
+    return subject.curves(models, horizon)
+
+
+@decisions.get("/rate-update", summary="The rate that the risk model should use now", tags=["Rate updates"])
+def rate_update(
+    subject: TypeCode,
+    simulation: Simulated,
+    prior_rate: Annotated[float | None, Query(ge=1e-20, le=1e3, description="Per hour; else the stored one")] = None,
+    prior_shape: PriorShape = JEFFREYS_SHAPE,
+    significance: Significance = 0.05,
+) -> service.RateUpdateAnswer:
+    return subject.rate_update(prior_rate, prior_shape, simulation, significance)
+
+
+@decisions.get("/replacement-age", summary="The best age for preventive replacement", tags=["Maintenance"])
+def replacement_age(
+    subject: TypeCode,
+    preventive_cost: Annotated[PositiveValue, Query(openapi_examples={"demo": {"value": 1000}})],
+    failure_cost: Annotated[PositiveValue, Query(openapi_examples={"demo": {"value": 20000}})],
+) -> service.ReplacementAnswer:
+    return subject.replacement_age(preventive_cost, failure_cost)
+
+
+@plot_routes(plots, "/cumulative-hazard", "Cumulative hazard: a constant rate is a straight line")
+def cumulative_hazard_plot(subject: TypeCode, models: Models) -> Chart:
+    return charts.cumulative_hazard(subject, models)
+
+
+@plot_routes(plots, "/lifetimes", "The lifetimes of each failed object")
+def lifetimes_plot(subject: TypeCode) -> Chart:
+    return charts.lifetimes(subject)
+
+
+@plot_routes(plots, "/probability", "A model's probability paper")
+def probability_plot(subject: TypeCode, model: ModelName = ModelName("weibull")) -> Chart:  # noqa: B008
+    return charts.probability(subject, str(model))
+
+
+@plot_routes(plots, "/hazard", "Failure rate by age")
+def hazard_plot(subject: TypeCode, models: Models) -> Chart:
+    return charts.hazard(subject, models)
+
+
+@plot_routes(plots, "/survival", "Share still working by age")
+def survival_plot(subject: TypeCode, models: Models) -> Chart:
+    return charts.survival(subject, models)
+
+
+@plot_routes(plots, "/bootstrap", "The simulated test statistics, with the observed ones")
+def bootstrap_plot(
+    subject: TypeCode, simulation: Simulated, models: Models, method: Method = "simulated", impute: Impute = "mid"
+) -> Chart:
+    return charts.bootstrap(subject, simulation, models, method, impute)

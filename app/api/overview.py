@@ -1,0 +1,53 @@
+"""All type-codes at once."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query
+
+from app.api.parameters import Confidence, PriorShape, Scoped, Significance, Simulated
+from app.api.responses import plot_routes
+from app.api.turns import Analysing
+from app.plots.canvas import Chart
+from app.services import charts
+from app.services.overview import Assessments, Overview, RateUpdates
+from app.stats.rate_update import JEFFREYS_SHAPE
+
+router = APIRouter()
+VERDICT = ["Verdict"]
+
+
+def _load(site: Analysing, scope: Scoped, confidence: Confidence = 0.95) -> Overview:
+    return Overview.load(site, scope, confidence)
+
+
+Everything = Annotated[Overview, Depends(_load)]
+
+
+@router.get("/assessments", summary="The verdict on every type-code", tags=[*VERDICT])
+def assessments(
+    overview: Everything,
+    simulation: Simulated,
+    significance: Significance = 0.05,
+    goodness_of_fit: Annotated[bool, Query(description="Also run the Kolmogorov-Smirnov tests")] = False,
+) -> Assessments:
+    return overview.assessments(simulation, significance, goodness_of_fit)
+
+
+@plot_routes(router, "/plots/shapes", "The Weibull shape of every type-code", tags=VERDICT)
+def shapes_plot(overview: Everything, simulation: Simulated, significance: Significance = 0.05) -> Chart:
+    return charts.shapes(overview.assessments(simulation, significance))
+
+
+@plot_routes(router, "/plots/aic-differences", "Exponential against Weibull for every type-code", tags=VERDICT)
+def aic_plot(overview: Everything, simulation: Simulated, significance: Significance = 0.05) -> Chart:
+    return charts.aic_differences(overview.assessments(simulation, significance))
+
+
+@router.get("/rate-updates", summary="The updated rate of every type-code", tags=["Rate updates"])
+def rate_updates(
+    overview: Everything,
+    simulation: Simulated,
+    prior_shape: PriorShape = JEFFREYS_SHAPE,
+    significance: Significance = 0.05,
+) -> RateUpdates:
+    return overview.rate_updates(prior_shape, simulation, significance)

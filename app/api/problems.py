@@ -1,0 +1,100 @@
+"""Every error as an RFC 9457 problem document."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+from starlette.types import Scope
+
+from app.errors import FAULTS_SHOWN, Fault, FaultyInputError, RefusalError, shown
+from app.stats.results import AnalysisError
+
+MEDIA_TYPE = "application/problem+json"
+STATUSES = {
+    401: "No valid key",
+    403: "Not allowed with this key, or from this site",
+    404: "Not found",
+    409: "The record is in use",
+    413: "Past a limit on size",
+    422: "The input cannot be used",
+    503: "Busy, or the database does not answer",
+}
+ROUTING_DETAILS = {
+    404: "There is no such route. /docs lists them.",
+    405: "This route does not take that method. /docs lists what it does take.",
+}
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`errors` has the first 100 faults in the input, and `total_errors` counts them all."""
+
+    type: str
+    title: str
+    status: int
+    detail: str
+    code: str
+    request_id: str
+    errors: Sequence[Fault]
+    total_errors: int
+
+
+class NotAnalysableError(RefusalError):
+    code, title = "cannot_analyse", "This cannot be analysed as asked"
+
+
+class OtherError(RefusalError):
+    def __init__(self, status: int, detail: str) -> None:
+        super().__init__(detail)
+        self.status, self.code, self.title = status, HTTPStatus(status).name.lower(), HTTPStatus(status).phrase
+
+
+def invalid_fields(errors: Sequence[Any], *, skip: int = 0) -> FaultyInputError:
+    """From pydantic's errors. `skip` leaves off the first part of each place, such as `query`."""
+    faults = [
+        Fault(
+            field=shown(".".join(map(str, error["loc"][skip:]))) or None,
+            value=None if isinstance(error.get("input"), dict | list) else shown(error.get("input")),
+            message=error["msg"].replace("Unexpected keyword argument", "There is no such field"),
+        )
+        for error in errors[:FAULTS_SHOWN]
+    ]
+    return FaultyInputError(faults, len(errors))
+
+
+def as_refusal(error: Exception) -> RefusalError:
+    if isinstance(error, RefusalError):
+        return error
+    if isinstance(error, RequestValidationError):
+        return invalid_fields(error.errors(), skip=1)
+    if isinstance(error, HTTPException):
+        return OtherError(error.status_code, ROUTING_DETAILS.get(error.status_code, error.detail))
+    if isinstance(error, ClientDisconnect):
+        return OtherError(400, "The request was cut off. Nothing was stored.")
+    return NotAnalysableError(str(error))
+
+
+def problem_response(scope: Scope, error: RefusalError, headers: Mapping[str, str] | None = None) -> Response:
+    faults, total = (error.faults, error.total) if isinstance(error, FaultyInputError) else ([], 0)
+    problem = Problem(
+        f"urn:barrierlife:{error.code}", error.title, error.status, str(error), error.code, scope["id"], faults, total
+    )
+    retry = {"Retry-After": "2"} if error.status == 503 else {}
+    return Response(json.dumps(asdict(problem)), error.status, {**retry, **(headers or {})}, MEDIA_TYPE)
+
+
+REFUSALS = (RefusalError, AnalysisError, RequestValidationError, HTTPException, ClientDisconnect)
+
+
+def answer_errors_as_problems(app: FastAPI) -> None:
+    async def handle(request: Request, error: Exception) -> Response:
+        return problem_response(request.scope, as_refusal(error), getattr(error, "headers", None))
+
+    for kind in REFUSALS:
+        app.add_exception_handler(kind, handle)

@@ -1,0 +1,205 @@
+"""The `barrierlife` command. Each subcommand imports what it needs, so that `--help` and `new-key` are quick."""
+
+import secrets
+import signal
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+from app import __version__
+from app.errors import FaultyInputError, RefusalError
+from app.settings import KEY, Settings, load_settings
+
+if TYPE_CHECKING:
+    from app.services.importing import Imported
+
+cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+DataDir = Annotated[Path | None, typer.Option(help="Where the embedded database lives, if DATABASE_URL is not set.")]
+Demo = Annotated[bool, typer.Option("--demo", help="Use the demo data, in a folder of its own.")]
+
+
+def _settings(data_dir: Path | None, demo: bool = False, **flags: object) -> Settings:
+    settings = load_settings(data_dir=data_dir, **flags)
+    return load_settings(data_dir=settings.data_dir / "demo", **flags) if demo and not data_dir else settings
+
+
+def _existing(settings: Settings) -> Settings:
+    """A slip in the folder's name must not pass for a database without records."""
+    if not settings.database_url and not (settings.data_dir.expanduser() / "postgres").is_dir():
+        raise RefusalError(f"There is no database in {settings.data_dir}. Check --data-dir, or set DATABASE_URL.")
+    return settings
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(__version__)
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Do the components of a barrier fail at a constant rate? Settings come from the environment and from .env."""
+
+
+@cli.command()
+def serve(
+    host: str = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=1, max=65535)] = 8000,
+    data_dir: DataDir = None,
+    demo: Demo = False,
+    workers: Annotated[int, typer.Option(min=1, help="Processes that answer requests.")] = 1,
+    root_path: Annotated[str | None, typer.Option(help="The path prefix behind a reverse proxy.")] = None,
+    allow_open_access: Annotated[
+        bool, typer.Option("--allow-open-access", help="Listen beyond loopback although there are no keys.")
+    ] = False,
+) -> None:
+    """Migrate the database, then serve the API and the pages."""
+    from app import serving
+
+    settings = _settings(data_dir, demo, root_path=root_path, allow_open_access=allow_open_access or None)
+    serving.serve(settings, host, port, workers, demo, typer.echo)
+
+
+@cli.command("import")
+def import_records(
+    paths: Annotated[
+        list[Path], typer.Argument(help="Files, workbooks or folders. A kind may come first: malfunctions export.csv")
+    ],
+    kind: Annotated[str | None, typer.Option(help="If the name of the file or its sheets does not say it.")] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what would change, and store nothing.")] = False,
+    create_missing: Annotated[
+        bool, typer.Option("--create-missing", help="Add unknown objects, groups and type-codes.")
+    ] = False,
+    date_order: Annotated[
+        Literal["day_first", "month_first"] | None, typer.Option(help="For a file whose dates do not show it.")
+    ] = None,
+    columns: Annotated[list[str] | None, typer.Option(help="Header=field; may be repeated.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="The one sheet to read.")] = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Import CSV, TSV, xlsx, xls, ods, JSON or Open-PSA files in one transaction."""
+    from app.kinds.catalogue import KINDS
+    from app.services.importing import ImportOptions, column_mapping, import_files, uploads_at
+    from app.services.site import open_site
+
+    if kind is None and len(paths) > 1 and str(paths[0]) in KINDS and not paths[0].exists():
+        kind, paths = str(paths[0]), paths[1:]
+    if kind and kind not in KINDS:
+        raise RefusalError(f"There is no kind of record '{kind}'. Choose from: {', '.join(KINDS)}.")
+    settings = _settings(data_dir)
+    options = ImportOptions(dry_run, create_missing, date_order, column_mapping(columns or []))
+    found = [uploads_at(settings, path, KINDS.get(kind or ""), sheet) for path in paths]
+    parts = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    with Progress(*parts, console=Console(stderr=True)) as bar:
+        task = bar.add_task("Opening the database", total=None)
+
+        def progress(stage: str, done: int, total: int) -> None:
+            # Reading is about half of the work; checking and storing cannot say how far they are.
+            share = 50 * min(done / total, 1) if total else 70 if stage == "Storing" else 50
+            bar.update(task, description=stage, completed=share, total=100)
+
+        with open_site(settings) as site:
+            result = import_files(site, [one for uploads, _ in found for one in uploads], options, None, progress)
+        bar.update(task, description="Done", completed=100)
+    result.warnings.extend(warning for _, warnings in found for warning in warnings)
+    _show_import(result)
+
+
+def _show_import(result: "Imported") -> None:
+    for table in result.tables:
+        typer.echo(f"{table.kind}: {table.created:,} created, {table.updated:,} updated, {table.unchanged:,} unchanged")
+        if table.unused_columns:
+            typer.echo(f"  columns not used: {', '.join(table.unused_columns)}")
+    for kind, codes in result.created_missing.items():
+        typer.echo(f"missing {kind} added ({len(codes):,}): {', '.join(codes[:100])}{' …' * (len(codes) > 100)}")
+    for warning in result.warnings:
+        typer.echo(f"warning: {warning.message}")
+    if result.dry_run:
+        for change in (change for change in result.changes if change.before):
+            typer.echo(f"{change.kind}, row {change.row}: {change.before} would become {change.after}")
+        typer.echo("This was a dry run: nothing was stored.")
+
+
+@cli.command()
+def report(
+    file: Annotated[Path | None, typer.Argument(help="By default barrierlife-report.html.")] = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="The same as FILE.")] = None,
+    start: Annotated[str | None, typer.Option(help="The window's start, such as 2010-05-20.")] = None,
+    end: Annotated[str | None, typer.Option(help="The window's end.")] = None,
+    data_dir: DataDir = None,
+    demo: Demo = False,
+) -> None:
+    """Write all results as one self-contained HTML file."""
+    from app.services.importing import load_demo
+    from app.services.site import open_site
+    from app.stats.window import Scope
+    from app.web.report import report_html
+
+    settings, target = _settings(data_dir, demo), output or file or Path("barrierlife-report.html")
+    with open_site(settings if demo else _existing(settings)) as site:
+        if demo:
+            load_demo(site)
+        scope = Scope(site.read_time("start", start, ends=False), site.read_time("end", end, ends=True))
+        target.write_text(report_html(site, scope), encoding="utf-8")
+    typer.echo(f"Wrote {target}.")
+
+
+@cli.command()
+def backup(
+    file: Annotated[Path, typer.Argument(help="The file to write.")],
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file if it exists.")] = False,
+    data_dir: DataDir = None,
+) -> None:
+    """Write all records and their history to one file. The service may keep running."""
+    from app.services.backups import back_up
+    from app.services.site import open_site
+
+    with open_site(_existing(_settings(data_dir)), migrated=False) as site:
+        typer.echo(f"Wrote {file}: {_counts(back_up(site, file, overwrite))}.")
+
+
+@cli.command()
+def restore(
+    file: Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="A file made by `backup`.")],
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace all records and history.")] = False,
+    data_dir: DataDir = None,
+) -> None:
+    """Read a backup into an empty database."""
+    from app.services import backups
+    from app.services.site import open_site
+
+    with open_site(_settings(data_dir), migrated=False) as site:
+        typer.echo(f"Restored {file}: {_counts(backups.restore(site, file, overwrite))}.")
+
+
+def _counts(rows: dict[str, int]) -> str:
+    return ", ".join(f"{count:,} {table}" for table, count in rows.items() if count) or "no records"
+
+
+@cli.command()
+def new_key(name: Annotated[str | None, typer.Argument(help="With a name, prints name:secret.")] = None) -> None:
+    """Print a new secret for READ_KEYS or WRITE_KEYS."""
+    secret = secrets.token_hex(24)
+    if name and ("," in name or ":" in name or not KEY.fullmatch(f"{name}:{secret}")):
+        raise RefusalError("A key's name has at most 100 characters, and no comma or colon.")
+    typer.echo(f"{name}:{secret}" if name else secret)
+
+
+def main() -> None:
+    # As an exception, so that the embedded database is stopped on the way out.
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if (number := getattr(signal, name, None)) and (name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN):
+            signal.signal(number, lambda caught, _: sys.exit(0 if sys.argv[1:2] == ["serve"] else 128 + caught))
+    try:
+        cli()
+    except (RefusalError, OSError) as error:
+        for fault in error.faults[1:] and error.faults if isinstance(error, FaultyInputError) else ():
+            typer.echo(fault, err=True)
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(1)
