@@ -1,0 +1,135 @@
+"""Each plot, from the analysis that it shows."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from app.plots import bootstrap as histograms
+from app.plots import closures, curves, fault_trees, maintenance, overview, timelines, trends
+from app.plots.canvas import Chart, Heading
+from app.services.closures import INCOMPLETE, ClosureAnswer
+from app.services.fault_trees import ComparisonAnswer, OutlookAnswer, SensitivityAnswer, TreeAnalysisAnswer, TreeAnswer
+from app.services.lifetimes import FitMethod, Simulation, TypeCode
+from app.services.overview import Assessments
+from app.services.trends import Subject
+from app.stats.fitting import fit
+from app.stats.lifetime_data import Imputation
+from app.stats.models import EXPONENTIAL, MODELS
+from app.stats.positions import Exposure
+from app.stats.records import Records, moment_text
+from app.stats.results import counted, rough
+from app.stats.significance import RESAMPLING_WARNING
+from app.stats.trends.trend import TrendSettings, examine, gap_data
+
+
+def _watched(records: Records, exposure: Exposure, failures: int, demo: bool) -> Heading:
+    window = f"{moment_text(exposure.start)} to {moment_text(exposure.end)}"
+    data = f"{counted(failures, 'failure')} in {counted(exposure.components, 'component')}, {window}"
+    return Heading(records.code, records.description, data, demo)
+
+
+def _of(subject: TypeCode) -> Heading:
+    return _watched(subject.records, subject.lifetimes.exposure, subject.data.failures, subject.demo)
+
+
+def lifetimes(subject: TypeCode) -> Chart:
+    return timelines.timelines(_of(subject), subject.lifetimes)
+
+
+def probability(subject: TypeCode, model: str) -> Chart:
+    return curves.probability(_of(subject), subject.data, subject.fit(model), subject.confidence)
+
+
+def cumulative_hazard(subject: TypeCode, models: Sequence[str]) -> Chart:
+    return curves.cumulative_hazard(_of(subject), subject.data, list(map(subject.fit, models)), subject.confidence)
+
+
+def hazard(subject: TypeCode, models: Sequence[str]) -> Chart:
+    return curves.hazard(_of(subject), subject.data, list(map(subject.fit, models)), subject.confidence)
+
+
+def survival(subject: TypeCode, models: Sequence[str]) -> Chart:
+    return curves.survival(_of(subject), subject.data, list(map(subject.fit, models)), subject.confidence)
+
+
+def bootstrap(
+    subject: TypeCode, simulation: Simulation, models: Sequence[str], method: FitMethod, impute: Imputation
+) -> Chart:
+    tester, panels, nothing = subject.tester(simulation, method), [], np.zeros(0)
+    if method == "simulated":
+        test, draws = tester.constant_rate(with_distances=False), tester.draws.get(EXPONENTIAL.name)
+        panels.append(histograms.Histogram("Constant rate", "Likelihood ratio", test, draws.ratio if draws else nothing))
+    for name in models:
+        test, draws = tester.goodness_of_fit(name, impute), tester.draws.get(name)
+        title = f"{MODELS[name].title} fit"
+        panels.append(histograms.Histogram(title, "KS distance", test, draws.distance if draws else nothing))
+    chart = histograms.histograms(_of(subject), panels)
+    chart.notes += [RESAMPLING_WARNING.message] * (method == "resampling")
+    return chart
+
+
+def _fitted(answer: Assessments) -> list[overview.Row]:
+    return [
+        overview.Row(one.type_code, one.failures or 0, one.verdict, shape, one.aic_difference.value)
+        for one in answer.items
+        if one.verdict and one.aic_difference and (shape := one.estimate("weibull", "shape"))
+    ]
+
+
+def shapes(answer: Assessments) -> Chart:
+    return overview.shapes(Heading(demo=answer.demo_data), _fitted(answer), answer.total, answer.settings["confidence"])
+
+
+def aic_differences(answer: Assessments) -> Chart:
+    return overview.aic_differences(Heading(demo=answer.demo_data), _fitted(answer), answer.total)
+
+
+def _of_events(subject: Subject) -> Heading:
+    return _watched(subject.records, subject.exposure, len(subject.events.records), subject.demo)
+
+
+def trend(subject: Subject, settings: TrendSettings) -> Chart:
+    window, result = (subject.exposure.start, subject.exposure.end), subject.trend(settings)
+    return trends.cumulative_failures(_of_events(subject), subject.events, result, window, settings.confidence)
+
+
+def gaps(subject: Subject, settings: TrendSettings) -> Chart:
+    shares = subject.events.shares(settings.seed)
+    fits = examine(subject.events, shares, settings).gap_fits
+    best = next((name for name, one in fits.items() if one.rank == 1), None)
+    data = gap_data(subject.events, shares) if best else None
+    why_not = "No distribution is fitted to the gaps: they are too few, show a trend, or depend on each other."
+    return trends.gap_quantiles(_of_events(subject), data, fit(MODELS[best], data) if best and data else None, why_not)
+
+
+def _of_barrier(answer: ClosureAnswer) -> Heading:
+    data = f"{counted(answer.failures, 'failure')} in {counted(answer.closures, 'closure')}"
+    return Heading(answer.barrier, answer.name, f"{data}. {INCOMPLETE.message}" if answer.demo_data else data)
+
+
+def closure_bounds(answer: ClosureAnswer) -> Chart:
+    return closures.bounds(_of_barrier(answer), answer, answer.by_type)
+
+
+def closure_posterior(answer: ClosureAnswer) -> Chart:
+    return closures.posterior(_of_barrier(answer), answer, answer.settings["confidence"])
+
+
+def _of_tree(answer: TreeAnswer, data: str = "") -> Heading:
+    return Heading(answer.code, answer.description, data, answer.demo_data)
+
+
+def outlook(answer: OutlookAnswer) -> Chart:
+    return fault_trees.outlook(_of_tree(answer), answer)
+
+
+def importance(answer: TreeAnalysisAnswer) -> Chart:
+    return fault_trees.importance(_of_tree(answer, f"Top probability {rough(answer.probability)}"), answer)
+
+
+def comparison(answer: ComparisonAnswer) -> Chart:
+    return maintenance.comparison(Heading(demo=answer.demo_data), answer)
+
+
+def sensitivity(answer: SensitivityAnswer) -> Chart:
+    return maintenance.sensitivity(Heading(demo=answer.demo_data), answer)
