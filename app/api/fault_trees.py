@@ -20,12 +20,12 @@ from app.services.fault_trees import FaultTree, OutlookAnswer, TreeAnalysisAnswe
 from app.services.storing import Stored
 from app.stats.fault_trees.analysis import DEFAULT_CUT_SETS, DEFAULT_DRAWS, TreeSettings
 from app.stats.fault_trees.definition import Name, Text, Tree
+from app.stats.fault_trees.outlook import DEFAULT_YEARS
 from app.stats.results import HOURS_PER_YEAR
 from app.stats.significance import DEFAULT_SEED
 
 router = APIRouter(tags=["Fault trees"])
 XML_BODY = {"application/xml": {"schema": {"type": "string"}, "example": examples.OPEN_PSA}}
-DEFAULT_YEARS = 10
 
 MissionTime = Annotated[float, Query(ge=0, le=1e12, description="For XML: the system mission time, in hours")]
 Top = Annotated[str | None, Query(description="For XML: the top gate, if there are several")]

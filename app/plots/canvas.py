@@ -121,7 +121,7 @@ class Chart:
     """`notes` are printed below the legend."""
 
     def __init__(self, title: str, heading: Heading, height: float = 3.7, grid: tuple[int, int] = (1, 1)) -> None:
-        self.title = f"{plain(heading.code, 28)}: {title[0].lower()}{title[1:]}" if heading.code else title
+        self.title = f"{plain(heading.code, 28)}: {title}" if heading.code else title
         self.heading, self.height = heading, height
         self.notes: list[str] = []
         self.figure = Figure(facecolor="white")

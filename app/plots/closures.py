@@ -16,7 +16,9 @@ MARKERS = "osD^"
 
 
 def one_in_labels(axis: Axis) -> None:
-    axis.set_major_formatter(ticker.FuncFormatter(lambda chance, _: f"1 in {rough(1 / chance)}" if 0 < chance <= 1 else ""))
+    axis.set_major_formatter(
+        ticker.FuncFormatter(lambda chance, _: f"1 in {rough(1 / chance)}" if 0 < chance <= 1 else "")
+    )
 
 
 def requirement_label(probability: float) -> str:
@@ -48,7 +50,9 @@ def bounds(heading: Heading, pooled: Reliability, by_type: Mapping[str, Reliabil
 @np.errstate(all="ignore")
 def _density(chances: Array, a: float, b: float) -> Array:
     """Per decade, so that equal areas on the log axis are equal probabilities."""
-    return np.asarray(np.log(10) * np.exp(a * np.log(chances) + special.xlog1py(b - 1, -chances) - special.betaln(a, b)))
+    return np.asarray(
+        np.log(10) * np.exp(a * np.log(chances) + special.xlog1py(b - 1, -chances) - special.betaln(a, b))
+    )
 
 
 def posterior(heading: Heading, result: Reliability, confidence: float) -> Chart:

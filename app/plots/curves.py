@@ -60,7 +60,9 @@ class _AgeChart(Chart):
         years.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{number_text(value)} y" * bool(value)))
         years.tick_params(labelsize=8)
         if data.counts.interval:
-            self.notes.append("Hidden failures are drawn at the middle of their interval; the fits use the whole of it.")
+            self.notes.append(
+                "Hidden failures are drawn at the middle of their interval; the fits use the whole of it."
+            )
         if self.first:
             self.notes.append(f"No component was watched before {rough(self.first)} hours; curves count from there.")
 
@@ -131,7 +133,9 @@ def hazard(heading: Heading, data: LifetimeData, fits: Sequence[Fit], confidence
     watched = np.diff([data.count @ (np.clip(edge, data.entry, ages) - data.entry) for edge in edges])
     failures = np.histogram(ages[data.failed], edges, weights=data.count[data.failed])[0]
     seen = np.divide(failures, watched, out=np.full(watched.size, np.nan), where=watched > 0)
-    chart.axes.hlines(seen, edges[:-1], edges[1:], color=INK, linewidth=1.6, label="Observed, per span of age", zorder=4)
+    chart.axes.hlines(
+        seen, edges[:-1], edges[1:], color=INK, linewidth=1.6, label="Observed, per span of age", zorder=4
+    )
     drawn = chart.fitted(fits, lambda one: one.hazard(chart.ages))
     # A falling hazard has no top at age zero.
     top = _top([values[30:] for values in drawn], np.nan_to_num(seen))

@@ -34,7 +34,9 @@ def outlook(heading: Heading, result: Outlook) -> Chart:
         axes.set_ylim(0, 1.15 * max(values) or 1)
     axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1))
     axes.set(xlabel="Years after the end of the records", ylabel="Top probability", xlim=(0.5, len(rows) + 0.5))
-    chart.notes += [warning.message for warning in result.warnings if warning.code in ("extrapolation", "no_live_rates")]
+    chart.notes += [
+        warning.message for warning in result.warnings if warning.code in ("extrapolation", "no_live_rates")
+    ]
     return chart
 
 

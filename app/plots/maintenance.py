@@ -20,7 +20,9 @@ def comparison(heading: Heading, result: Comparison) -> Chart:
     repairs = [one.repair_cost for one in strategies]
     costs.barh(rows, repairs, 0.5, color=BLUE, label="Repairs")
     tasks = [one.maintenance_cost for one in strategies]
-    bars = costs.barh(rows, tasks, 0.5, left=repairs, color=ORANGE, hatch="//", edgecolor="white", label="Planned tasks")
+    bars = costs.barh(
+        rows, tasks, 0.5, left=repairs, color=ORANGE, hatch="//", edgecolor="white", label="Planned tasks"
+    )
     costs.bar_label(bars, [rough(one.total_cost) for one in strategies], padding=3, size=9)
     costs.set(xlabel="Cost per year", xlim=(0, 1.3 * max(one.total_cost for one in strategies) or 1))
     functions = list(strategies[0].functions)[:MOST_FUNCTIONS]

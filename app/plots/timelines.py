@@ -30,7 +30,9 @@ def date_axis(axes: Axes, start: datetime, end: datetime) -> None:
 
 def timelines(heading: Heading, lifetimes: Lifetimes) -> Chart:
     exposure = lifetimes.exposure
-    failed = Counter(one.position.member.code for one in sorted(lifetimes.failures, key=lambda one: one.report.detected_at))
+    failed = Counter(
+        one.position.member.code for one in sorted(lifetimes.failures, key=lambda one: one.report.detected_at)
+    )
     busiest = {code for code, _ in failed.most_common(MOST_ROWS)}
     row_of = {code: row for row, code in enumerate(code for code in failed if code in busiest)}
     names = [str(code) for code in row_of]
@@ -51,9 +53,14 @@ def timelines(heading: Heading, lifetimes: Lifetimes) -> Chart:
     for hidden in (False, True):
         chosen = [one for one in lifetimes.failures if bool(widths[one.report.number]) == hidden]
         chosen = [chosen[index] for index in thinned(len(chosen))]
-        at, found = [row_of[one.position.member.code] for one in chosen], day_numbers([one.report.detected_at for one in chosen])
+        at, found = (
+            [row_of[one.position.member.code] for one in chosen],
+            day_numbers([one.report.detected_at for one in chosen]),
+        )
         if chosen and hidden:
-            since = np.maximum(found - [widths[one.report.number] / 24 for one in chosen], day_numbers([exposure.start]))
+            since = np.maximum(
+                found - [widths[one.report.number] / 24 for one in chosen], day_numbers([exposure.start])
+            )
             axes.hlines(at, since, found, color=BLUE, linewidth=4)
             axes.plot(since, at, "|", color=BLUE, markersize=9, markeredgewidth=1.5, label="Last good test")
             axes.plot(found, at, "D", color=BLUE, markersize=4.5, label="Hidden failure found")

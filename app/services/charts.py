@@ -58,7 +58,9 @@ def bootstrap(
     tester, panels, nothing = subject.tester(simulation, method), [], np.zeros(0)
     if method == "simulated":
         test, draws = tester.constant_rate(with_distances=False), tester.draws.get(EXPONENTIAL.name)
-        panels.append(histograms.Histogram("Constant rate", "Likelihood ratio", test, draws.ratio if draws else nothing))
+        panels.append(
+            histograms.Histogram("Constant rate", "Likelihood ratio", test, draws.ratio if draws else nothing)
+        )
     for name in models:
         test, draws = tester.goodness_of_fit(name, impute), tester.draws.get(name)
         title = f"{MODELS[name].title} fit"

@@ -23,7 +23,9 @@ Aborted = Literal["exclude", "success", "failure"]
 Prior = Literal["uniform", "required"]
 EVERY_TYPE: tuple[ClosureType, ...] = ("storm", "operational", "test")
 
-POOLED = Notice("types_pooled", "A test can be called off and a storm cannot, so pooling flatters. See `by_type`.")
+POOLED = Notice(
+    "types_pooled", "A test can be called off and a storm cannot, so pooling flatters. Look at each type apart."
+)
 INCOMPLETE = Notice("demo_closures_incomplete", "The demo's closures are real, but the list is not complete.")
 
 

@@ -70,8 +70,12 @@ class Live:
         self.rates = {code: found[match_key(code)] for code in typed}
         self.demo = bool(typed) and records.is_demo(connection)
 
+    @property
+    def fingerprint(self) -> str:
+        return fingerprint(self.logic, *self.stored)
+
     def answer(self, answer: type[Built], settings: dict[str, Any], *parts: Any, **more: Any) -> Built:
-        source = provenance(fingerprint(self.logic, *self.stored), self.demo, settings)
+        source = provenance(self.fingerprint, self.demo, settings)
         doubts = [notice for rates in self.rates.values() for notice in rates.warnings]
         return combine(answer, source, *parts, {"warnings": doubts}, **more)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
+from datetime import datetime
 from typing import Any, Literal, Self
 
 from sqlalchemy import Connection
@@ -81,7 +82,7 @@ class RateUpdates(Provenance):
 
 @dataclass(frozen=True)
 class Overview:
-    site: Site
+    now: datetime
     stored: list[Records]
     demo: bool
     scope: Scope
@@ -94,14 +95,17 @@ class Overview:
 
     @classmethod
     def read(cls, site: Site, connection: Connection, scope: Scope, confidence: float) -> Self:
-        return cls(site, subjects.type_codes(connection, None), records.is_demo(connection), scope, confidence)
+        return cls(site.now(), subjects.type_codes(connection, None), records.is_demo(connection), scope, confidence)
+
+    def subject(self, stored: Records) -> TypeCode:
+        return TypeCode(stored, self.demo, self.scope, self.confidence, self.now)
 
     def _each(self, kind: type[Built], analyse: Callable[[TypeCode], Any]) -> list[Built]:
-        now, names, items = self.site.now(), {one.name for one in fields(kind)}, []  # type: ignore[arg-type]
+        names, items = {one.name for one in fields(kind)}, []  # type: ignore[arg-type]
         for stored in self.stored:
             values: dict[str, Any] = {"type_code": stored.code, "description": stored.description}
             try:
-                subject = TypeCode(stored, self.demo, self.scope, self.confidence, now)
+                subject = self.subject(stored)
                 values |= vars(analyse(subject)) | {"failures": subject.data.failures}
             except AnalysisError as error:
                 values |= {"status": "not_assessable", "reason": str(error), "explanation": str(error)}

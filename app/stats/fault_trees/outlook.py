@@ -11,6 +11,8 @@ from app.stats.fault_trees.solved import SolvedTree
 from app.stats.profile import parameter_bounds
 from app.stats.results import HOURS_PER_YEAR, Array, Estimate, Notice, some_of
 
+DEFAULT_YEARS = 10
+
 
 @dataclass(frozen=True)
 class OutlookYear:

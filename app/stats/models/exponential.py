@@ -8,7 +8,7 @@ from app.stats.results import Array
 
 class Exponential(Weibull):
     name = "exponential"
-    title = "Constant rate"
+    title = "Exponential"
     parameters = ("rate",)
     shape_limits = None
     start_shapes = (1.0,)

@@ -1,0 +1,42 @@
+"""Everything at a glance, read in one snapshot: for the first page and the report."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from app.db import records
+from app.kinds.catalogue import BARRIERS, FAULT_TREES
+from app.services.answers import fingerprint
+from app.services.closures import ClosureAnswer, ClosureQuestion, reliability_of
+from app.services.fault_trees import FaultTree
+from app.services.lifetimes import Simulation
+from app.services.overview import Assessments, Overview
+from app.services.quality import Quality, quality_of
+from app.services.site import Site
+from app.stats.window import Scope
+
+FINDINGS_PER_CHECK = 10
+
+
+@dataclass(frozen=True)
+class Summary:
+    overview: Overview
+    assessments: Assessments
+    barriers: list[ClosureAnswer]
+    trees: list[FaultTree]
+    quality: Quality
+    empty: bool
+
+    @property
+    def fingerprint(self) -> str:
+        parts: list[Any] = [one.data_fingerprint for one in (self.assessments, *self.barriers)]
+        return fingerprint(*parts, *(tree.live.fingerprint for tree in self.trees))
+
+
+def summarise(site: Site, scope: Scope, confidence: float = 0.95, significance: float = 0.05) -> Summary:
+    question = ClosureQuestion(confidence=confidence)
+    with site.database.snapshot() as connection:
+        overview = Overview.read(site, connection, scope, confidence)
+        barriers = [reliability_of(connection, one, question) for one in list(records.every(connection, BARRIERS))]
+        trees = [FaultTree(site, connection, one, []) for one in list(records.every(connection, FAULT_TREES))]
+        quality, empty = quality_of(connection, FINDINGS_PER_CHECK), not records.has_records(connection)
+    return Summary(overview, overview.assessments(Simulation(), significance), barriers, trees, quality, empty)

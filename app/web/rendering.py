@@ -1,0 +1,99 @@
+"""Templates, and how numbers read in them. Styles and script are inline, so that a page needs no other file."""
+
+import base64
+import hashlib
+from collections.abc import Callable, Coroutine
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import jinja2
+from fastapi import Request, Response
+from fastapi.responses import HTMLResponse
+from fastapi.routing import APIRoute
+from markupsafe import Markup
+
+from app import __version__
+from app.api.problems import REFUSALS, as_refusal
+from app.plots.canvas import Chart
+from app.services.importing import DEMO_LABEL
+from app.stats.assessment import range_text
+from app.stats.models import MODELS
+from app.stats.records import moment_text
+from app.stats.results import counted, percent, rough
+
+FOLDER = Path(__file__).parent
+STYLE, SCRIPT = ((FOLDER / name).read_text(encoding="utf-8") for name in ("style.css", "script.js"))
+NOTHING = "–"
+
+
+def _allowed(text: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
+
+
+POLICY = (
+    f"default-src 'none'; style-src {_allowed(STYLE)}; script-src {_allowed(SCRIPT)}; img-src 'self' data:;"
+    " connect-src 'self'; form-action 'self'; base-uri 'none'"
+)
+
+
+def _segment(code: str) -> str:
+    """Browsers resolve a part of a path that is only dots; a space makes no difference to a code."""
+    return quote(code if code.strip(".") else f"{code} ", safe="")
+
+
+def _when(moment: date | None) -> str:
+    return moment_text(moment) if isinstance(moment, datetime) else str(moment or NOTHING)
+
+
+def embedded(chart: Chart) -> str:
+    return f"data:image/svg+xml;base64,{base64.b64encode(chart.render('svg')).decode()}"
+
+
+templates = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(FOLDER / "templates"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+templates.globals |= {
+    "style": Markup(STYLE),
+    "script": Markup(SCRIPT),
+    "version": __version__,
+    "demo_label": DEMO_LABEL,
+    "models": MODELS,
+}
+templates.filters |= {
+    "number": lambda value, digits=3: NOTHING if value is None else rough(value, digits),
+    "whole": lambda value: NOTHING if value is None else f"{value:,.0f}",
+    "one_in": lambda chance: f"1 in {rough(1 / chance)}" if chance and chance > 1e-300 else NOTHING,
+    "share": lambda share: NOTHING if share is None else "> 99.9%" if 0.999 < share < 1 else f"{rough(100 * share)}%",
+    "bounds": range_text,
+    "percent": percent,
+    "counted": counted,
+    "segment": _segment,
+    "when": _when,
+}
+
+
+def page(request: Request, template: str, status: int = 200, **values: Any) -> HTMLResponse:
+    html = templates.get_template(template).render(root=request.scope["root_path"], **values)
+    return HTMLResponse(html, status, {"Content-Security-Policy": POLICY})
+
+
+class PageRoute(APIRoute):
+    """Answers a refusal as a page."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+
+        async def handle_or_explain(request: Request) -> Response:
+            try:
+                return await handle(request)
+            except REFUSALS as error:
+                refusal, demo = as_refusal(error), request.app.state.demo
+                return page(request, "error.html", refusal.status, error=refusal, id=request.scope["id"], demo=demo)
+
+        return handle_or_explain
