@@ -41,7 +41,7 @@ def _adapter(shape: Any) -> TypeAdapter[Any]:
 
 def validated(shape: type[Shape], value: object) -> Shape:
     try:
-        result: Shape = _adapter(shape).validate_python(value)
+        result: Shape = _adapter(shape).validate_python(value)  # type: ignore[arg-type]
     except ValidationError as error:
         raise invalid_fields(error.errors(include_url=False)) from None
     return result

@@ -42,8 +42,10 @@ Limit = Annotated[int, Query(ge=0, le=MOST_LISTED)]
 Offset = Annotated[int, Query(ge=0, le=10**12)]
 
 
-def in_path(example: str, description: str = "Letter case and spaces do not matter; write / as %2F") -> Any:
-    return Path(description=description, openapi_examples={"demo": {"value": example}})
+def in_path(
+    example: str, description: str = "Letter case and spaces do not matter; write / as %2F", name: str | None = None
+) -> Any:
+    return Path(alias=name, description=description, openapi_examples={"demo": {"value": example}})
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,7 @@ def stored_record(kind: Kind) -> type[BaseModel]:
 
 
 def listing(kind: Kind) -> type[BaseModel]:
-    items: Any = list[stored_record(kind)]  # type: ignore[misc, valid-type]
+    items: Any = list[stored_record(kind)]  # type: ignore[misc]
     return create_model(f"{_title(kind)}List", items=items, total=int)
 
 

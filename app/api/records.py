@@ -41,9 +41,8 @@ def _add_routes(kind: Kind) -> None:
     tags: list[Any] = ["Fault trees" if kind is FAULT_TREES else "Records"]
     name = "id" if kind.has_id else kind.keys[0].name
     single, (to_read, to_delete) = f"/{kind.name}/{{{name}:code}}", example_keys(kind)
-    read_key = in_path(to_read, "As the list gives it")
-    delete_key = in_path(to_delete, "The example is a record that the POST example stores")
-    read_key.alias = read_key.validation_alias = delete_key.alias = delete_key.validation_alias = name
+    read_key = in_path(to_read, "As the list gives it", name)
+    delete_key = in_path(to_delete, "The example is a record that the POST example stores", name)
     filters = schemas.filters(kind)
 
     def upsert(site: Writing, body: Body, author: Author) -> Stored:

@@ -79,7 +79,9 @@ def _equals(connection: sa.Connection, kind: Kind, of: Field, value: Any) -> sa.
         return column.contains([target["code"]]) if of.type == "codes" else column == target["code"]
     if of.type == "code":
         plain = sa.func.lower(sa.func.replace(column, " ", ""))
-        return (plain == match_key(value)) | (column == value) if kind.has_id else table.c.match_key == match_key(value)
+        if kind.has_id:
+            return sa.or_(plain == match_key(value), column == value)
+        return table.c.match_key == match_key(value)
     return sa.true() & (column == value)
 
 

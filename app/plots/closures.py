@@ -59,10 +59,10 @@ def posterior(heading: Heading, result: Reliability, confidence: float) -> Chart
     chart = Chart("Chance of failing to close, given the closures", heading)
     axes, prior, estimate, required = chart.axes, result.prior, result.posterior, result.requirement
     a, b = prior.a + result.failures, prior.b + result.closures - result.failures
-    tails = special.betaincinv(a, b, [0.002, 0.9999])
+    tails = special.betaincinv(a, b, [0.002, 0.9999]).tolist()
     marks = [*tails, *([required.probability] if required else [])]
     low, high = min(marks) / 2, min(max(marks) * 3, 1.0)
-    chances = np.unique(np.r_[np.geomspace(low, high, 300), np.geomspace(*tails, 300)].clip(max=1 - 1e-9))
+    chances = np.unique(np.r_[np.geomspace(low, high, 300), np.geomspace(tails[0], tails[1], 300)].clip(max=1 - 1e-9))
     density = _density(chances, a, b)
     axes.plot(chances, _density(chances, prior.a, prior.b), "--", color=GREY, label="Prior")
     axes.plot(chances, density, color=BLUE, linewidth=1.8, label="Posterior")

@@ -26,6 +26,7 @@ from app.stats.results import HOURS_PER_YEAR, Array, percent, rough
 
 MOST_BANDS = 2
 AGE = "Age (hours)"
+TO_YEARS_AND_BACK: Any = (lambda hours: hours / HOURS_PER_YEAR, lambda years: years * HOURS_PER_YEAR)
 PAPER_TICKS = np.array([*(step * 10.0**power for power in range(-12, -1) for step in (1, 2, 5)), 0.1, 0.2, 0.3])
 PAPER_TICKS = np.concatenate([PAPER_TICKS, [0.5, 0.7, 0.9, 0.99, 0.999, 0.9999]])
 
@@ -56,7 +57,7 @@ class _AgeChart(Chart):
         self.last = data.longest or 1.0
         self.ages = self.first + (self.last - self.first) * np.linspace(0, 1, 161)[1:] ** 2
         self.axes.set(xlabel=AGE, ylabel=quantity, xlim=(0, self.last * 1.01))
-        years = self.axes.secondary_xaxis("top", (lambda age: age / HOURS_PER_YEAR, lambda age: age * HOURS_PER_YEAR))
+        years = self.axes.secondary_xaxis("top", TO_YEARS_AND_BACK)
         years.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{number_text(value)} y" * bool(value)))
         years.tick_params(labelsize=8)
         if data.counts.interval:
@@ -176,8 +177,8 @@ def probability(heading: Heading, data: LifetimeData, fit: Fit, confidence: floa
     if straight:
         bottom, top = 0.0, top * 1.3
         axes.set(xlim=(0, high), ylim=(bottom, top))
-        shares = ticker.MaxNLocator(6).tick_values(0, float(1 - paper.survival(np.array(top))))
-        shares = np.concatenate([shares, PAPER_TICKS[-4:]])
+        even = ticker.MaxNLocator(6).tick_values(0, float(1 - paper.survival(np.array(top))))
+        shares = np.concatenate([even, PAPER_TICKS[-4:]])
     else:
         margin = max((top / bottom) ** 0.15, 1.05)
         bottom, top, shares = bottom / margin, top * margin, PAPER_TICKS

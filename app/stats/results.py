@@ -66,10 +66,10 @@ def rough(value: float, digits: int = 3) -> str:
     """A number for a sentence or a page: a few digits, and an exponent only where it helps."""
     if value == 0:
         return "0"
-    if not 1e-3 <= abs(value) < 1e7:
+    rounded = float(f"{value:.{digits}g}")
+    if not 1e-3 <= abs(rounded) < 1e7:
         mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
         return f"{mantissa}e{int(exponent)}" if exponent else mantissa
-    rounded = float(f"{value:.{digits}g}")
     return f"{rounded:,.0f}" if abs(rounded) >= 10 ** (digits - 1) else f"{rounded:g}"
 
 

@@ -1,0 +1,60 @@
+"""The OpenAPI schema as Swagger UI uses it."""
+
+import re
+from urllib.parse import quote
+
+from app.services.importing import load_demo
+from tests.support.client import json_of
+
+
+def operations(client):
+    paths = json_of(client.get("/openapi.json"))["paths"]
+    return [(method, path, operation) for path, methods in paths.items() for method, operation in methods.items()]
+
+
+def try_it_out(client, method, path, operation):
+    query, request = {}, {}
+    for parameter in operation.get("parameters", ()):
+        if example := parameter.get("examples", {}).get("demo", {}).get("value"):
+            path = path.replace(f"{{{parameter['name']}}}", quote(str(example), safe=""))
+            query |= {parameter["name"]: example} if parameter["in"] == "query" else {}
+    content = operation.get("requestBody", {}).get("content", {})
+    if "application/json" in content:
+        request = {"json": content["application/json"]["example"]}
+    elif content:
+        request = {"files": {"file": ("malfunctions.csv", client.get("/api/v1/exports/malfunctions").content)}}
+    return client.request(method, path, params=query, **request)
+
+
+def test_every_example_succeeds_on_the_demo_and_gives_what_it_declares(client):
+    load_demo(client.site)
+    before = [(one["type_code"], one["verdict"]) for one in client.read("assessments")["items"]]
+    ordered = sorted(operations(client), key=lambda one: ("post", "get", "delete").index(one[0]))
+    for method, path, operation in ordered:
+        if method == "delete" and path.startswith("/api/v1/barriers"):
+            after = [(one["type_code"], one["verdict"]) for one in client.read("assessments")["items"]]
+            assert after[: len(before)] == before
+        response = try_it_out(client, method, path, operation)
+        assert response.is_success, (method, path, response.text[:500])
+        declared = operation["responses"][str(response.status_code)].get("content")
+        assert not declared or response.headers["content-type"] in declared, path
+
+
+def test_every_route_has_a_summary_a_known_tag_and_a_typed_answer(demo):
+    tags = [tag["name"] for tag in json_of(demo.get("/openapi.json"))["tags"]]
+    for method, path, operation in operations(demo):
+        assert operation["summary"] and set(operation["tags"]) <= set(tags), path
+        assert method == "delete" or any(one.get("schema") for one in operation["responses"]["200"]["content"].values())
+
+
+def test_every_reference_in_the_schema_exists(demo):
+    response = demo.get("/openapi.json")
+    used = set(re.findall(r'"#/components/schemas/([^"]+)"', response.text))
+    assert used and used <= response.json()["components"]["schemas"].keys()
+
+
+def test_swagger_loads_its_files_from_the_service(demo):
+    addresses = re.findall(r'(?:src|href)="([^"]+)"', demo.get("/docs").text)
+    assert len(addresses) >= 2
+    for address in addresses:
+        assert address.startswith("/") and demo.get(address).status_code == 200
