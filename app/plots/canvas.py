@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import textwrap
 import warnings
 from collections.abc import Sequence
@@ -74,7 +75,7 @@ def plain(text: str, longest: int) -> str:
 
 
 def number_text(value: float, _position: int | None = None) -> str:
-    return rough(value, 6) if 1e-3 <= abs(value) < 1e7 else rough(value, 3).replace(".00e", "e").replace("0e", "e")
+    return f"{value:,.10g}" if 1e-3 <= abs(value) < 1e7 else re.sub(r"\.?0*e", "e", rough(value, 4))
 
 
 def log_axis(axis: Axis, low: float, high: float) -> None:

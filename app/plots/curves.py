@@ -98,7 +98,7 @@ class _AgeChart(Chart):
             bound = -np.log1p(-self.confidence) / self.data.exposure
             limit = Distribution(EXPONENTIAL, np.array(-np.log(bound)), np.array(1.0), 1.0)
             drawn.append(quantity(limit))
-            label = f"Highest constant rate that no failures allow ({percent(self.confidence)})"
+            label = f"Constant rate at its upper {percent(self.confidence)} bound"
             self.axes.plot(self.ages, drawn[-1], label=label, **style_of(EXPONENTIAL))
         return drawn
 
@@ -111,7 +111,7 @@ def _top(values: Sequence[Array], sure: Array) -> float:
 
 
 def cumulative_hazard(heading: Heading, data: LifetimeData, fits: Sequence[Fit], confidence: float) -> Chart:
-    chart = _AgeChart("Cumulative hazard", heading, data, confidence, "Cumulative hazard (failures per component)")
+    chart = _AgeChart("Cumulative hazard", heading, data, confidence, "Cumulative hazard per component")
     seen = chart.observed(nelson_aalen(data, confidence), 0.0, "Nelson-Aalen")
     top = _top(chart.fitted(fits, chart.since_first), seen)
     chart.axes.set_ylim(-0.01 * top, top)
@@ -129,7 +129,7 @@ def survival(heading: Heading, data: LifetimeData, fits: Sequence[Fit], confiden
 
 
 def hazard(heading: Heading, data: LifetimeData, fits: Sequence[Fit], confidence: float) -> Chart:
-    chart = _AgeChart("Failure rate by age", heading, data, confidence, "Hazard (failures per component-hour)")
+    chart = _AgeChart("Failure rate by age", heading, data, confidence, "Failures per component-hour")
     edges, ages = np.linspace(chart.first, chart.last, int(np.clip(data.failures**0.5 + 1, 1, 20)) + 1), data.ages()
     watched = np.diff([data.count @ (np.clip(edge, data.entry, ages) - data.entry) for edge in edges])
     failures = np.histogram(ages[data.failed], edges, weights=data.count[data.failed])[0]

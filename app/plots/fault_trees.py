@@ -8,7 +8,7 @@ from app.stats.fault_trees.analysis import TreeAnalysis
 from app.stats.fault_trees.outlook import Outlook
 from app.stats.results import percent
 
-MOST_EVENTS = 20
+MOST_EVENTS, FAR_ABOVE = 20, 10
 
 
 def outlook(heading: Heading, result: Outlook) -> Chart:
@@ -25,7 +25,9 @@ def outlook(heading: Heading, result: Outlook) -> Chart:
             style = {"color": VERMILION, "markerfacecolor": "white" if beyond else VERMILION, "label": label}
             axes.plot([row.year for row in part], [row.weibull for row in part], "o", **style)  # type: ignore[arg-type]
     values = [first.constant, first.fitted_constant, *(row.weibull for row in rows)]
-    if required:
+    if required and required > FAR_ABOVE * max(values):
+        chart.notes.append(f"{requirement_label(required)}, far above this plot.")
+    elif required:
         axes.axhline(required, color=INK, linewidth=1.6, label=requirement_label(required))
         values.append(required)
     if max(values) > 20 * min(values) > 1e-290:

@@ -91,7 +91,7 @@ def _doubts(verdict: Verdict, test: TestResult, goodness: dict[str, TestResult],
     p = goodness[model.name].p_value if model and goodness else None
     if model and p is not None and p <= significance:
         message = (
-            f"The {model.name} model behind this verdict fits poorly (Kolmogorov-Smirnov p = {rough(p, 2)})."
+            f"The {model.title} model behind this verdict fits poorly (Kolmogorov-Smirnov p = {rough(p, 2)})."
             " Look at the cumulative hazard plot and try other `models`."
         )
         doubts.append(Notice("poor_fit", message))
@@ -99,7 +99,11 @@ def _doubts(verdict: Verdict, test: TestResult, goodness: dict[str, TestResult],
 
 
 def range_text(estimate: Estimate, digits: int = 3) -> str:
-    lower, upper = (None if bound is None else rough(bound, digits) for bound in (estimate.lower, estimate.upper))
+    def text(bound: float) -> str:
+        # For a shape, it matters on which side of 1 a bound lies.
+        return rough(bound, digits + 2 * (rough(bound, digits) == "1"))
+
+    lower, upper = (None if bound is None else text(bound) for bound in (estimate.lower, estimate.upper))
     if lower and upper:
         return f"{lower} to {upper}"
     return f"{lower} or more" if lower else f"up to {upper}" if upper else "any value"

@@ -86,6 +86,7 @@ class _Run:
             message = (
                 f"{counted(len(failed), 'different object')} failed, more than the components stated at the time."
                 f" {self.peak + self.added:,} are used instead of {self.peak:,}; look for misspelt object codes."
+                " Counting only objects that failed can imitate wear-out."
             )
             self.warnings.append(Notice("more_objects_than_components", message))
         others = sorted((member for times, member in failures if not times), key=lambda one: not one.replacements)

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 from collections.abc import Callable, Coroutine
 from datetime import date, datetime
 from pathlib import Path
@@ -12,7 +13,7 @@ import jinja2
 from fastapi import Request, Response
 from fastapi.responses import HTMLResponse
 from fastapi.routing import APIRoute
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from app import __version__
 from app.api.problems import REFUSALS, as_refusal
@@ -47,6 +48,11 @@ def _when(moment: date | None) -> str:
     return moment_text(moment) if isinstance(moment, datetime) else str(moment or NOTHING)
 
 
+def _sentence(text: object) -> Markup:
+    """Messages mark the names of parameters with backticks."""
+    return Markup(re.sub(r"`([a-z_]+)`", r"<code>\1</code>", escape(text)))
+
+
 def embedded(chart: Chart) -> str:
     return f"data:image/svg+xml;base64,{base64.b64encode(chart.render('svg')).decode()}"
 
@@ -74,6 +80,7 @@ templates.filters |= {
     "percent": percent,
     "counted": counted,
     "segment": _segment,
+    "sentence": _sentence,
     "when": _when,
 }
 

@@ -1,0 +1,90 @@
+"""How often each test rejects, on simulated records whose truth is known."""
+
+import argparse
+import zlib
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from datetime import datetime
+from functools import partial
+
+import numpy as np
+
+from app.stats.assessment import verdict_of
+from app.stats.records import Records
+from app.stats.renewals import Lifetimes
+from app.stats.significance import Tester
+from app.stats.simulation import ExposureSimulator, Resampler
+from app.stats.trends.events import Events
+from app.stats.trends.patterns import clusters, repeat_offenders
+from app.stats.trends.trend import TrendSettings, find_change
+from app.stats.trends.trend_tests import classify
+from app.stats.window import Scope
+from benchmarks.histories import Design, Recording, simulate
+from benchmarks.reporting import print_table
+
+LEVEL = 0.05
+RECORDINGS: tuple[Recording, ...] = ("observable", "monthly", "yearly")
+SIZES = ((260, 3), (260, 9), (992, 15), (992, 50), (18, 20))
+DESIGNS = [
+    *(Design(recording, *size) for recording in RECORDINGS for size in SIZES),
+    Design("mixed", 992, 15),
+    *(Design(recording, 992, 15, shape) for shape in (0.4, 2.5) for recording in RECORDINGS),
+    *(Design(recording, 992, 15, 1, "offender") for recording in RECORDINGS[:2]),
+    *(Design(recording, 992, 15, 1, "cluster") for recording in RECORDINGS[:2]),
+]
+TESTS = ("Verdict", "KS exponential", "KS Weibull", "KS resampled", "Laplace", "Handbook", "Change point", "Offender", "Cluster")
+
+
+def rejections(records: Records, replicates: int, seed: int) -> list[str]:
+    lifetimes = Lifetimes(records, Scope(), datetime(2020, 1, 1))
+    tester = Tester(lifetimes.data, ExposureSimulator(lifetimes), replicates, seed)
+    verdict = verdict_of(tester, tester.constant_rate(with_distances=True), LEVEL)
+    events = Events.of_records(records, lifetimes.exposure)
+    shares = events.shares(seed)
+    trend = classify(events, shares, LEVEL)[0]
+    tests = (
+        tester.goodness_of_fit("exponential"),
+        tester.goodness_of_fit("weibull"),
+        Tester(lifetimes.data, Resampler(lifetimes.data), replicates, seed).goodness_of_fit("exponential"),
+        trend.laplace,
+        trend.military_handbook,
+        find_change(events, shares, TrendSettings(replicates=replicates, seed=seed)),
+    )
+    rejected = [
+        verdict in ("increasing", "decreasing"),
+        *(test is not None and test.p_value is not None and test.p_value <= LEVEL for test in tests),
+        bool(repeat_offenders(events, LEVEL)),
+        bool(clusters(events, LEVEL)),
+    ]
+    return [name for name, rejects in zip(TESTS, rejected, strict=True) if rejects]
+
+
+def rejection_rates(design: Design, data_sets: int, replicates: int) -> dict[str, float]:
+    random = np.random.default_rng(zlib.crc32(repr(design).encode()))
+    counts = Counter(name for seed in range(data_sets) for name in rejections(simulate(design, random), replicates, seed))
+    return {name: counts[name] / data_sets for name in TESTS}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data-sets", type=int, default=2000)
+    parser.add_argument("--replicates", type=int, default=1000)
+    asked = parser.parse_args()
+    with ProcessPoolExecutor() as pool:
+        rates = pool.map(partial(rejection_rates, data_sets=asked.data_sets, replicates=asked.replicates), DESIGNS)
+        print_table(
+            ["Truth", "Recording", "Components, failures", *TESTS],
+            (
+                [
+                    design.planted or ("constant" if design.shape == 1 else f"shape {design.shape}"),
+                    design.recording,
+                    f"{design.components}, {design.failures}",
+                    *(f"{100 * rate:.1f}" for rate in found.values()),
+                ]
+                for design, found in zip(DESIGNS, rates, strict=True)
+            ),
+        )
+
+
+if __name__ == "__main__":
+    main()
