@@ -1,5 +1,8 @@
 """Records for tests."""
 
+import io
+
+import openpyxl
 from hypothesis import strategies as st
 
 from app.kinds.catalogue import KINDS
@@ -78,3 +81,17 @@ def store_one_of_each(client):
 
 def everything(client):
     return {kind: client.items(kind) for kind in KINDS}
+
+
+def xlsx(sheets):
+    """Written with another library than the product's, and with all text as text."""
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+        for cell in (cell for row in sheet for cell in row if cell.data_type == "f"):
+            cell.data_type = "s"
+    book.save(buffer)
+    return buffer.getvalue()
