@@ -32,7 +32,17 @@ DESIGNS = [
     *(Design(recording, 992, 15, 1, "offender") for recording in RECORDINGS[:2]),
     *(Design(recording, 992, 15, 1, "cluster") for recording in RECORDINGS[:2]),
 ]
-TESTS = ("Verdict", "KS exponential", "KS Weibull", "KS resampled", "Laplace", "Handbook", "Change point", "Offender", "Cluster")
+TESTS = (
+    "Verdict",
+    "KS exponential",
+    "KS Weibull",
+    "KS resampled",
+    "Laplace",
+    "Handbook",
+    "Change point",
+    "Offender",
+    "Cluster",
+)
 
 
 def rejections(records: Records, replicates: int, seed: int) -> list[str]:
@@ -61,7 +71,9 @@ def rejections(records: Records, replicates: int, seed: int) -> list[str]:
 
 def rejection_rates(design: Design, data_sets: int, replicates: int) -> dict[str, float]:
     random = np.random.default_rng(zlib.crc32(repr(design).encode()))
-    counts = Counter(name for seed in range(data_sets) for name in rejections(simulate(design, random), replicates, seed))
+    counts = Counter(
+        name for seed in range(data_sets) for name in rejections(simulate(design, random), replicates, seed)
+    )
     return {name: counts[name] / data_sets for name in TESTS}
 
 

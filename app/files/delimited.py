@@ -6,10 +6,12 @@ import io
 import re
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from itertools import chain, islice
 
 from app.errors import RefusalError
-from app.files.sheets import ROWS_ABOVE_HEADER, Sheet
+from app.files.sheets import ROWS_ABOVE_HEADER, Sheet, check_size
+from app.kinds.fields import MOST_ROWS
 from app.stats.results import Notice
 
 DELIMITERS = ",;\t|"
@@ -82,7 +84,12 @@ def read_delimited(data: bytes, encoding: str, score: Callable[[Sequence[object]
 
     delimiter = declared[1] if declared and declared[1] not in '" ' else max(DELIMITERS, key=merit)
     rows = _rows(lambda: islice(lines(), skipped, None), delimiter, 1 + skipped, quoted=b'"' in data)
-    return Sheet(None, rows, 1 + skipped, delimiter, max(data.count(b"\n"), data.count(b"\r")))
+    line_ends = max(data.count(b"\n"), data.count(b"\r"))
+    if line_ends > MOST_ROWS:
+        # Counting is far quicker than reading. A quoted cell may hold line ends, so they cannot decide it.
+        with suppress(csv.Error):
+            check_size(sum(1 for _ in islice(_reader(lines(), delimiter), ROWS_ABOVE_HEADER, 2 * MOST_ROWS)))
+    return Sheet(None, rows, 1 + skipped, delimiter, line_ends)
 
 
 def _reader(lines: Iterator[str], delimiter: str, strict: bool = False) -> Iterator[list[str]]:

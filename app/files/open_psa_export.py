@@ -1,5 +1,6 @@
 """Writes a fault tree as Open-PSA XML, with copies and common causes spelt out so that any tool can read it."""
 
+import math
 import re
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -11,6 +12,8 @@ from app.stats.fault_trees.expansion import Node, expand
 from app.stats.results import Array
 
 NOT_IN_XML = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]+")
+# SCRAM spells out an `atleast` in all its combinations, and does not get through 6 of 62.
+MOST_COMBINATIONS, MOST_COUNTED, MOST_STEPS = 5000, 300, 10_000
 
 
 def write_open_psa(code: str, description: str | None, tree: Tree, rates: Mapping[str, Array]) -> bytes:
@@ -21,6 +24,7 @@ def write_open_psa(code: str, description: str | None, tree: Tree, rates: Mappin
     gates = _definition(root, "fault-tree", _identifiers([code])[0], description)
     data = SubElement(root, "model-data")
     tags = {"event": "basic-event", "true": "house-event", "false": "house-event"}
+    steps_left = MOST_STEPS
     for node, name in zip(nodes, names, strict=True):
         definition = tree.gates.get(node.name) or tree.events.get(node.name)
         label = definition.description if definition else None
@@ -31,7 +35,13 @@ def write_open_psa(code: str, description: str | None, tree: Tree, rates: Mappin
             SubElement(_definition(data, "house-event", name, label), "constant", value=node.type)
         else:
             inputs = [Element(tags.get(nodes[one].type, "gate"), name=names[one]) for one in node.inputs]
-            _definition(gates, "gate", name, label).append(_formula(node, inputs))
+            gate, steps = _definition(gates, "gate", name, label), node.k * (len(inputs) - node.k + 1)
+            long_vote = node.type == "at_least" and len(inputs) <= MOST_COUNTED and steps <= steps_left
+            if long_vote and math.comb(len(inputs), node.k) > MOST_COMBINATIONS:
+                gate.append(_counted(gates, name, node.k, inputs))
+                steps_left -= steps
+            else:
+                gate.append(_formula(node, inputs))
     indent(root)
     return bytes(tostring(root, encoding="utf-8", xml_declaration=True))
 
@@ -64,6 +74,23 @@ def _formula(node: Node, inputs: list[Element]) -> Element:
     formula = Element(tag, {"min": str(node.k)} if tag == "atleast" else {})
     formula.extend(inputs)
     return formula
+
+
+def _counted(parent: Element, name: str, k: int, inputs: list[Element]) -> Element:
+    """At least k of the inputs, as gates that each say: at least so many of the last so many."""
+
+    def step(count: int, last: int) -> str:
+        return f"{name}-at-least-{count}-of-last-{last}"
+
+    for last, first in enumerate(reversed(inputs), start=1):
+        for count in range(max(k - len(inputs) + last, 1), min(k, last) + 1):
+            formula = first
+            for tag, rest in (("and", count - 1), ("or", count)):
+                if 0 < rest < last:
+                    formula, inner = Element(tag), formula
+                    formula.extend([inner, Element("gate", name=step(rest, last - 1))])
+            _definition(parent, "gate", step(count, last), None).append(formula)
+    return Element("gate", name=step(k, len(inputs)))
 
 
 def _write_event(parent: Element, name: str, node: Node, event: Event, rate: float) -> None:

@@ -4,6 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from app.errors import TooLargeError
+from app.kinds.fields import MOST_ROWS
+
 ROWS_ABOVE_HEADER = 100
 
 
@@ -26,6 +29,11 @@ class Sheet:
     first_row: int = 1
     delimiter: str | None = None
     expected_rows: int = 0
+
+
+def check_size(rows: int) -> None:
+    if rows > MOST_ROWS:
+        raise TooLargeError(f"There are more rows than the limit of {MOST_ROWS:,}. Split them over several batches.")
 
 
 def column_letters(index: int) -> str:

@@ -7,12 +7,12 @@ from typing import Any
 
 from rapidfuzz import process
 
-from app.errors import FAULTS_SHOWN, Fault, Faults, RefusalError, TooLargeError, shown
+from app.errors import FAULTS_SHOWN, Fault, Faults, RefusalError, shown
 from app.files.delimited import unprotect
 from app.files.headers import HeaderMatcher
-from app.files.sheets import ROWS_ABOVE_HEADER, Sheet, column_letters
+from app.files.sheets import ROWS_ABOVE_HEADER, Sheet, check_size, column_letters
 from app.files.values import tidy
-from app.kinds.fields import MOST_ROWS, OMITTED, Kind
+from app.kinds.fields import OMITTED, Kind
 from app.stats.results import Notice, some_of
 
 ROWS_AT_ONCE = 10_000
@@ -53,11 +53,6 @@ class Table:
             self.columns = {name: [cells[index] for index in kept] for name, cells in self.columns.items()}
 
 
-def _check_size(rows: int) -> None:
-    if rows > MOST_ROWS:
-        raise TooLargeError(f"There are more rows than the limit of {MOST_ROWS:,}. Split them over several batches.")
-
-
 def table_of_records(
     kind: Kind,
     records: object,
@@ -71,7 +66,7 @@ def table_of_records(
     """
     if not isinstance(records, list):
         raise RefusalError(f"Send a JSON array of {kind.name}, also for a single one: [{{...}}].")
-    _check_size(len(records))
+    check_size(len(records))
     table = Table(kind, list(range(1, len(records) + 1)), {})
     not_objects = [index for index, record in enumerate(records) if not isinstance(record, dict)]
     table.report(faults, not_objects, lambda index: (None, records[index], "must be a JSON object"))
@@ -136,7 +131,7 @@ def table_of_sheet(sheet: Sheet, matcher: HeaderMatcher, faults: Faults, progres
     too_wide: list[int] = []
     numbered = enumerate(chain(head[at + 1 :], sheet.rows), start=sheet.first_row + at + 1)
     while chunk := list(islice(numbered, ROWS_AT_ONCE)):
-        _check_size(chunk[-1][0] - ROWS_ABOVE_HEADER)
+        check_size(chunk[-1][0] - ROWS_ABOVE_HEADER)
         rows = []
         for number, row in chunk:
             if is_blank(row) or row == header:

@@ -45,7 +45,9 @@ def test_a_browser_logs_in_with_the_secret_as_password(guarded):
     assert guarded.get("/", auth=(WRITE.replace(":", ""), "")).status_code == 401
 
 
-@pytest.mark.parametrize("header", ["Bearer", "Basic !!!", "Basic", f"Token {READ}", "Bearer é".encode(), "Basic é".encode()])
+@pytest.mark.parametrize(
+    "header", ["Bearer", "Basic !!!", "Basic", f"Token {READ}", "Bearer é".encode(), "Basic é".encode()]
+)
 def test_a_malformed_key_is_no_key(guarded, header):
     assert guarded.get("/api/v1/objects", headers={"Authorization": header}).status_code == 401
 
@@ -77,7 +79,8 @@ def test_another_site_may_not_write_with_or_without_keys(client, guarded, header
 
 
 @pytest.mark.parametrize(
-    ("host", "status"), [("127.0.0.1:8000", 200), ("[::1]:80", 200), ("evil.example", 403), ("localhost.evil.example", 403), ("[", 403)]
+    ("host", "status"),
+    [("127.0.0.1:8000", 200), ("[::1]:80", 200), ("evil.example", 403), ("localhost.evil.example", 403), ("[", 403)],
 )
 def test_without_keys_only_the_machines_own_names_are_answered(client, guarded, host, status):
     assert client.get("/api/v1/objects", headers={"Host": host}).status_code == status

@@ -40,13 +40,19 @@ def test_every_kind_comes_back_whole(client, form):
 @settings(max_examples=20)
 @given(
     st.lists(
-        st.tuples(CODES, TEXTS, MOMENTS, st.floats(1e-20, 1e3)), min_size=4, max_size=25, unique_by=lambda row: match_key(row[0])
+        st.tuples(CODES, TEXTS, MOMENTS, st.floats(1e-20, 1e3)),
+        min_size=4,
+        max_size=25,
+        unique_by=lambda row: match_key(row[0]),
     )
 )
 def test_awkward_values_come_back_whole(client, form, rows):
     client.clear()
     client.submit("type-codes", [{"code": code, "description": text} for code, text, _, _ in rows])
-    periods = [{"type_code": code, "start": when, "end": when, "components": 1, "failure_rate": rate} for code, _, when, rate in rows]
+    periods = [
+        {"type_code": code, "start": when, "end": when, "components": 1, "failure_rate": rate}
+        for code, _, when, rate in rows
+    ]
     client.submit("populations", periods)
     assert_comes_back(client, form, ["type-codes", "populations"] if form == "csv" else [None])
 
@@ -61,5 +67,10 @@ def test_nothing_in_an_export_runs_as_a_formula(client, path):
 
 def test_the_assessment_table_has_the_verdicts(demo):
     rows = list(csv.DictReader(io.StringIO(exported(demo, "/assessments", "csv").decode("utf-8-sig"))))
-    assert (len(rows), rows[0]["type_code"], rows[0]["verdict"], rows[0]["demo_data"]) == (20, "LBQENM", "decreasing", "true")
+    assert (len(rows), rows[0]["type_code"], rows[0]["verdict"], rows[0]["demo_data"]) == (
+        20,
+        "LBQENM",
+        "decreasing",
+        "true",
+    )
     assert float(rows[0]["shape"]) == approx(0.3734785, rel=1e-4)

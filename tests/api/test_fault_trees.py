@@ -14,7 +14,14 @@ from tests.support.client import ROOT, json_of, warning_codes
 
 ARALIA = ROOT.parent / "shared/reference/fault-trees"
 # From SCRAM 0.16.2. The trees themselves may not be copied into this project.
-ARALIA_TOPS = {"chinese": 1.17058e-3, "baobab2": 7.13018e-4, "das9201": 1.34237e-2, "das9601": 4.2344e-3, "isp9605": 1.37171e-5, "edf9201": 0.324591}
+ARALIA_TOPS = {
+    "chinese": 1.17058e-3,
+    "baobab2": 7.13018e-4,
+    "das9201": 1.34237e-2,
+    "das9601": 4.2344e-3,
+    "isp9605": 1.37171e-5,
+    "edf9201": 0.324591,
+}
 needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="scram is not on PATH")
 MIXED = {
     "code": "2 mixed <tree>",
@@ -59,7 +66,7 @@ def floats(*values):
 def by_scram(xml, folder):
     (folder / "tree.xml").write_bytes(xml)
     command = ["scram", "--probability", "true", "--limit-order", "1", folder / "tree.xml"]
-    report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    report = subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout
     return float(re.search(r'<sum-of-products [^>]*probability="([^"]+)"', report)[1])
 
 
@@ -77,7 +84,10 @@ def test_two_sets_of_doors(demo):
 
 
 def test_six_of_62_gates_with_and_without_one_power_supply(demo):
-    gates = {"top": {"type": "at_least", "k": 6, "inputs": ["62×gate"]}, "gate": {"type": "or", "inputs": ["own", "power"]}}
+    gates = {
+        "top": {"type": "at_least", "k": 6, "inputs": ["62×gate"]},
+        "gate": {"type": "or", "inputs": ["own", "power"]},
+    }
     for power in (0, 0.001):
         answer = analysed(demo, gates, {"own": {"probability": 0.02}, "power": {"probability": power, "shared": True}})
         assert answer["probability"] == approx(power + (1 - power) * 1.50949e-3, rel=1e-5)
@@ -85,7 +95,11 @@ def test_six_of_62_gates_with_and_without_one_power_supply(demo):
 
 @pytest.mark.parametrize(
     ("event", "expected"),
-    [({"mission_time": 100}, 1 - math.exp(-0.1)), ({"mttr": 100}, 0.1 / 1.1), ({"test_interval": 100}, 1 - (1 - math.exp(-0.1)) / 0.1)],
+    [
+        ({"mission_time": 100}, 1 - math.exp(-0.1)),
+        ({"mttr": 100}, 0.1 / 1.1),
+        ({"test_interval": 100}, 1 - (1 - math.exp(-0.1)) / 0.1),
+    ],
 )
 def test_kinds_of_event_with_a_common_cause(demo, event, expected):
     gates, events = {"top": {"type": "and", "inputs": ["2×a"]}}, {"a": {"rate": 1e-3, **event}}
@@ -111,7 +125,9 @@ def test_open_psa_is_read_as_scram_reads_it(demo, tmp_path, expression):
         f'<define-component name="C" role="private"><define-basic-event name="b">{floats(0.3)}</define-basic-event></define-component>'
         '<define-house-event name="on"><constant value="true"/></define-house-event>'
     )
-    formula = '<and><house-event name="on"/><or><basic-event name="a"/><not><basic-event name="T.C.b"/></not></or></and>'
+    formula = (
+        '<and><house-event name="on"/><or><basic-event name="a"/><not><basic-event name="T.C.b"/></not></or></and>'
+    )
     xml = open_psa(formula, expression, more).encode()
     assert from_xml(demo, xml)["probability"] == approx(by_scram(xml, tmp_path), rel=1e-5)
 
@@ -120,8 +136,12 @@ def test_open_psa_is_read_as_scram_reads_it(demo, tmp_path, expression):
 def test_scram_agrees_with_our_exports(client, demo, tmp_path):
     client.submit("fault-trees", [MIXED])
     for service, code in ((client, MIXED["code"]), (demo, DEMO_TREE)):
-        xml, ours = service.get(f"/api/v1/fault-trees/{code}/open-psa").content, service.read(f"fault-trees/{code}/analysis")
+        xml, ours = (
+            service.get(f"/api/v1/fault-trees/{code}/open-psa").content,
+            service.read(f"fault-trees/{code}/analysis"),
+        )
         assert by_scram(xml, tmp_path) == approx(ours["probability"], rel=1e-5)
+        assert from_xml(service, xml, cut_sets=0)["probability"] == approx(ours["probability"], rel=1e-10, abs=0)
 
 
 def test_an_export_can_be_stored_again(client):
@@ -144,7 +164,10 @@ def test_rates_come_live_from_the_records_with_one_draw_for_all_copies(demo):
 
 
 def test_the_outlook_follows_the_weibull(demo):
-    tree = {"gates": {"top": {"type": "or", "inputs": ["a"]}}, "events": {"a": {"type_code": "LBQENM", "mission_time": 1}}}
+    tree = {
+        "gates": {"top": {"type": "or", "inputs": ["a"]}},
+        "events": {"a": {"type_code": "LBQENM", "mission_time": 1}},
+    }
     answer = demo.submit("fault-tree-data/outlook", tree, years=3)
     hazard = stats.weibull_min(0.3734785, scale=4.0731577e9).logsf
     for row in answer["years"]:
@@ -155,7 +178,9 @@ def test_the_outlook_follows_the_weibull(demo):
 
 
 def chain(depth):
-    return {f"g{level}": {"type": "or", "inputs": [f"g{level + 1}" if level < depth else "a"]} for level in range(depth + 1)}
+    return {
+        f"g{level}": {"type": "or", "inputs": [f"g{level + 1}" if level < depth else "a"]} for level in range(depth + 1)
+    }
 
 
 @pytest.mark.parametrize(
@@ -194,7 +219,10 @@ def test_a_tree_too_hard_is_refused_and_the_service_goes_on(demo, monkeypatch):
         ('<!DOCTYPE x [<!ENTITY a "aaaa">]><opsa-mef>&a;</opsa-mef>', "entities"),
         ('<!DOCTYPE x [<!ENTITY a SYSTEM "other.xml">]><opsa-mef>&a;</opsa-mef>', "entities"),
         ('<opsa-mef><include file="other.xml"/></opsa-mef>', "<include>"),
-        (open_psa('<basic-event name="a"/>', f"<lognormal-deviate>{floats(1, 3)}</lognormal-deviate>"), "<lognormal-deviate>"),
+        (
+            open_psa('<basic-event name="a"/>', f"<lognormal-deviate>{floats(1, 3)}</lognormal-deviate>"),
+            "<lognormal-deviate>",
+        ),
         (open_psa("<not>" * 200 + "</not>" * 200, floats(0.1)), "100 levels"),
         ("<opsa-mef>", "well-formed"),
     ],

@@ -3,7 +3,7 @@ import zipfile
 
 import pytest
 
-from app.files import tables
+from app.files import sheets
 from tests.support.client import json_of, warning_codes
 from tests.support.records import everything, store_one_of_each, xlsx
 
@@ -22,7 +22,9 @@ def test_a_workbook_goes_in_in_the_right_order(client):
 
 
 def test_a_fault_gives_sheet_row_column_and_value_and_nothing_is_stored(client):
-    faulty = WORKBOOK | {"Storingen": [*WORKBOOK["Storingen"], [], [2, "P11", "2020-03-01", "ja"], [3, "P1", "31-2-2020", "ja"]]}
+    faulty = WORKBOOK | {
+        "Storingen": [*WORKBOOK["Storingen"], [], [2, "P11", "2020-03-01", "ja"], [3, "P1", "31-2-2020", "ja"]]
+    }
     errors = client.upload(None, xlsx(faulty), status=422)["errors"]
     assert [(one["sheet"], one["row"], one["column"], one["value"]) for one in errors] == [
         ("Storingen", 5, "Object", "P11"),
@@ -87,7 +89,7 @@ def test_an_unusable_file_is_refused_with_its_cause(client, content, status, cau
 
 
 def test_rows_are_counted_in_json_too(client, monkeypatch):
-    monkeypatch.setattr(tables, "MOST_ROWS", 2)
+    monkeypatch.setattr(sheets, "MOST_ROWS", 2)
     assert "limit of 2" in client.submit("objects", [{"code": code} for code in "ABC"], 413)["detail"]
 
 
@@ -103,7 +105,9 @@ def test_the_template_imports_as_it_is(client):
 def test_data_quality_finds_each_kind_of_oddity(client):
     failures = [("=R31+11:GN-EU270", "2020-03-01T10:00"), ("=R31+11:GN-EU270", "2020-03-01T11:00")]
     client.store_type_code("T", [*failures, ("=R31+11:GN-EU2", "2020-04-01", {"observable": False})], 1)
-    client.submit("objects", [{"code": "=R31+11:GN-EU27O"}, {"code": "=R31+11:GN-EU2", "in_service_until": "2020-02-01"}])
+    client.submit(
+        "objects", [{"code": "=R31+11:GN-EU27O"}, {"code": "=R31+11:GN-EU2", "in_service_until": "2020-02-01"}]
+    )
     client.submit("type-codes", [{"code": "BARE"}])
     found = {one["code"]: set(one["records"]) for one in client.read("data-quality")["items"]}
     assert found == {

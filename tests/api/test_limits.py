@@ -35,10 +35,15 @@ def test_past_the_simultaneous_analyses_others_are_refused_and_the_rest_goes_on(
     with ThreadPoolExecutor() as pool:
         first = pool.submit(small.read, "assessments")
         running.wait(60)
-        refused, others = small.get("/api/v1/rate-updates"), [small.get(path) for path in ("/health", "/api/v1/objects")]
+        refused, others = (
+            small.get("/api/v1/rate-updates"),
+            [small.get(path) for path in ("/health", "/api/v1/objects")],
+        )
         finish.set()
     assert "MAX_ANALYSES" in json_of(refused, 503)["detail"] and refused.headers["retry-after"]
-    assert all(one.status_code == 200 for one in others) and first.result()["total"] == small.read("rate-updates")["total"]
+    assert (
+        all(one.status_code == 200 for one in others) and first.result()["total"] == small.read("rate-updates")["total"]
+    )
 
 
 @pytest.mark.parametrize("sent", ["", "/tools/barrierlife"])
@@ -69,7 +74,11 @@ def test_behind_a_proxy_that_strips_the_prefix_or_not(small, sent):
         ("lifetime-data/fits", '{"lifetimes": [{"lower": Infinity}]}', "finite"),
         ("lifetime-data/fits", '{"lifetimes": [{"lower": 1e308}]}', "must be from"),
         ("lifetime-data/fits", '{"lifetimes": [], "model": []}', "no such field"),
-        ("lifetime-data/assessment?replicates=100000", '{"lifetimes": [{"lower": 1, "upper": 1, "count": 999}]}', "replicates times failures"),
+        (
+            "lifetime-data/assessment?replicates=100000",
+            '{"lifetimes": [{"lower": 1, "upper": 1, "count": 999}]}',
+            "replicates times failures",
+        ),
         ("event-data/trend", '{"times": [NaN]}', "finite"),
         ("closure-data/reliability", '{"closures": 1e308, "failures": 0}', "closures"),
         ("fault-tree-data/analysis", r'{"gates": {"\ud800": {}}, "events": {}}', "gates"),

@@ -46,9 +46,13 @@ def test_fictitious_weirs(demo, gates, rate, mttr, availability, costs):
     study["strategies"]["preventive"]["rates"]["gate"] = rate
     answer = compared(demo, study)
     corrective, preventive = answer["strategies"].values()
-    assert [one["functions"]["retain"]["availability"] for one in (corrective, preventive)] == approx(availability, abs=5e-5)
+    assert [one["functions"]["retain"]["availability"] for one in (corrective, preventive)] == approx(
+        availability, abs=5e-5
+    )
     tasks = [task["cost"] for task in preventive["tasks"]]
-    assert [corrective["repair_cost"], preventive["repair_cost"], *tasks, preventive["maintenance_cost"]] == approx(costs, abs=1)
+    assert [corrective["repair_cost"], preventive["repair_cost"], *tasks, preventive["maintenance_cost"]] == approx(
+        costs, abs=1
+    )
     assert (answer["cheapest"], answer["most_available"]) == ("preventive", "preventive")
 
 
@@ -99,5 +103,7 @@ def test_replacement_does_not_pay_without_wear_out(demo):
     costs = {"preventive_cost": 1, "failure_cost": 100}
     answer = demo.read("type-codes/LBQENM/replacement-age", **costs)
     assert (answer["pays"], answer["age"]) == (False, None)
-    assert {"shape_includes_one", "extrapolation"} <= set(warning_codes(demo.read("type-codes/LBDINM/replacement-age", **costs)))
+    assert {"shape_includes_one", "extrapolation"} <= set(
+        warning_codes(demo.read("type-codes/LBDINM/replacement-age", **costs))
+    )
     assert "no failures" in demo.read("type-codes/LHFL/replacement-age", 422, **costs)["detail"]

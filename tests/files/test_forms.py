@@ -14,8 +14,14 @@ from tests.support.records import xlsx
 
 HEADERS = ["number", "object", "detected_at", "observable", "description"]
 ROWS = [["007", "=P+1", "2011-09-03 01:30", "true", "één €"], ["353514", "=P+1", "2011-10-23 13:05", "false", ""]]
-EXPECTED = [("007", "=P+1", "2011-09-03T01:30:00", True, "één €"), ("353514", "=P+1", "2011-10-23T13:05:00", False, None)]
-CELLS = [["007", "=P+1", datetime(2011, 9, 3, 1, 30), True, "één €"], [353514, "=P+1", datetime(2011, 10, 23, 13, 5), False, None]]
+EXPECTED = [
+    ("007", "=P+1", "2011-09-03T01:30:00", True, "één €"),
+    ("353514", "=P+1", "2011-10-23T13:05:00", False, None),
+]
+CELLS = [
+    ["007", "=P+1", datetime(2011, 9, 3, 1, 30), True, "één €"],
+    [353514, "=P+1", datetime(2011, 10, 23, 13, 5), False, None],
+]
 
 
 def text(rows=ROWS, headers=HEADERS, delimiter=",", line_end="\n"):
@@ -61,13 +67,20 @@ FORMS = {
     **{f"booleans {pair[0]}": text(changed(3, pair)) for pair in BOOLEANS},
     "sep line": "sep=;\r\n" + text(delimiter=";"),
     "title rows": "Storingen 2011, export\n\nGemaakt op;1-1-2012\n" + text(delimiter=";"),
-    "empty rows and columns": text([["", *row, ""] for row in (ROWS[0], [""] * 5, ROWS[1])], ["", *HEADERS, ""]) + "\n\n",
+    "empty rows and columns": text([["", *row, ""] for row in (ROWS[0], [""] * 5, ROWS[1])], ["", *HEADERS, ""])
+    + "\n\n",
     "stray spaces": text([[f"\xa0{cell} " for cell in row] for row in ROWS], [f" {one}\xa0" for one in HEADERS]),
     "Dutch, date and time apart": text(changed(2, ["3-9-2011|1:30", "23-10-2011|13:05"]), DUTCH),
     "English": text(headers=["Malfunction Number", "Object-Code", "Date and Time", "Detectable", "DESCRIPTION"]),
     "xlsx": xlsx({"Blad1": [["Title"], [], HEADERS, *CELLS]}),
     "xlsx, date and time apart": xlsx(
-        {"Blad1": [DUTCH, ["007", "=P+1", date(2011, 9, 3), time(1, 30), "j", "één €"], [353514.0, "=P+1", 40839, 785 / 1440, 0]]}
+        {
+            "Blad1": [
+                DUTCH,
+                ["007", "=P+1", date(2011, 9, 3), time(1, 30), "j", "één €"],
+                [353514.0, "=P+1", 40839, 785 / 1440, 0],
+            ]
+        }
     ),
     "xls": xls(),
     "ods": ods(),
@@ -106,7 +119,11 @@ def test_initial_and_updated_group_and_type_code(client):
     answer = client.upload("malfunctions", text([[*ROWS[0], "OLD", "NEW", "T"]], headers), create_missing=True)
     assert answer["created_missing"] == {"type-codes": ["T"], "maintenance-groups": ["NEW", "OLD"], "objects": ["=P+1"]}
     record = client.read("malfunctions/007")
-    assert (record["initial_maintenance_group"], record["maintenance_group"], record["type_code"]) == ("OLD", "NEW", "T")
+    assert (record["initial_maintenance_group"], record["maintenance_group"], record["type_code"]) == (
+        "OLD",
+        "NEW",
+        "T",
+    )
 
 
 @pytest.mark.parametrize(("order", "expected"), [({}, "2011-09-03"), ({"date_order": "month_first"}, "2011-03-09")])

@@ -45,6 +45,13 @@ def wait_until(condition, what, seconds=120):
     return result
 
 
+def answer_from(http, address):
+    try:
+        return http.get(address)
+    except httpx2.TransportError:
+        return None
+
+
 def is_running(process):
     try:
         return process.status() != psutil.STATUS_ZOMBIE
@@ -77,10 +84,7 @@ class Service:
 
     def _answers(self):
         assert self.process.poll() is None, self.log
-        try:
-            return self.http.get("/health").status_code == 200
-        except httpx2.TransportError:
-            return False
+        return answer_from(self.http, "/health")
 
     def ready(self):
         wait_until(self._answers, "the service")

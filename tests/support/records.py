@@ -91,7 +91,7 @@ def xlsx(sheets):
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
-        for cell in (cell for row in sheet for cell in row if cell.data_type == "f"):
+        for cell in (cell for cell in sheet._cells.values() if cell.data_type == "f"):
             cell.data_type = "s"
     book.save(buffer)
     return buffer.getvalue()

@@ -1,0 +1,77 @@
+import io
+from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime, timedelta
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from matplotlib import image
+from pytest import approx
+
+from app.api.examples import WEIR_STUDY, WEIR_VARIATION
+from app.services import charts
+from app.services.lifetimes import TypeCode
+from app.stats.models import MODELS
+from app.stats.window import Scope
+
+NAMES = ("lifetimes", "probability", "cumulative-hazard", "hazard", "survival", "bootstrap", "trend", "gaps")
+AWKWARD = r"$\frac{1$ a_b $x$ <script>&"
+
+
+def texts(response):
+    assert response.status_code == 200, response.text
+    elements = list(ElementTree.fromstring(response.content).iter())
+    assert not any(one.tag.endswith("script") for one in elements)
+    return "\n".join(one.text or "" for one in elements if one.tag.endswith("}text"))
+
+
+@pytest.mark.parametrize("failures", [0, 1, 10_000])
+def test_every_plot_with_none_one_and_very_many_failures(client, failures):
+    hours = np.random.default_rng(1).uniform(1, 8000, failures)
+    reports = [
+        (f"$P_{index % 4000}$", str(datetime(2020, 1, 1) + timedelta(hours=hour))) for index, hour in enumerate(hours)
+    ]
+    client.store_type_code("T_$1", reports, 5000, description=f"{AWKWARD}\x0b")
+    for name in NAMES:
+        response = client.get(f"/api/v1/type-codes/T_$1/plots/{name}.svg", params={"replicates": 20})
+        assert AWKWARD in texts(response) and "T_$1: " in texts(response), name
+        assert len(response.content) < 1_500_000, name
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_on_its_own_paper_a_model_that_fits_is_a_straight_line(demo, model):
+    subject = TypeCode.load(demo.site, "LBPRC", Scope(), 0.95)
+    points, line = charts.probability(subject, model).axes.lines
+    assert line.get_xdata() == approx(line.get_ydata())
+    # The i-th of 9 failures among 260 stands at about (i - 0.5) / 260.
+    shares = 1 - subject.fit(model).distribution.survival(points.get_ydata())
+    assert shares == approx((np.arange(9) + 0.5) / 260, rel=0.03)
+
+
+def test_survival_is_readable_when_nearly_all_is_censored(demo):
+    bottom, top = charts.survival(TypeCode.load(demo.site, "LBDINM", Scope(), 0.95), ["weibull"]).axes.get_ylim()
+    assert 0.99 < bottom < 1 - 4 / 1786 < 1 <= top < 1.001
+
+
+def test_plots_drawn_at_the_same_time_equal_those_drawn_alone(demo):
+    paths = [f"/api/v1/type-codes/LBQENM/plots/{name}.png" for name in NAMES[:4]]
+    alone = [demo.get(path).content for path in paths]
+    with ThreadPoolExecutor(4) as pool:
+        assert [response.content for response in pool.map(demo.get, paths)] == alone
+    assert all(image.imread(io.BytesIO(png)).std() > 0.05 for png in alone)
+
+
+def test_demo_plots_say_so_and_empty_ones_say_why(client, demo):
+    assert "simulated dates" in texts(demo.get("/api/v1/plots/shapes.svg"))
+    assert "No type-code has a Weibull fit" in texts(client.get("/api/v1/plots/aic-differences.svg"))
+    assert "no closures" in texts(demo.get("/api/v1/barriers/HK/plots/closure-bounds.svg"))
+
+
+def test_a_strategy_named_with_an_underscore_keeps_its_legend_entry(demo):
+    strategies = {
+        "corrective": WEIR_STUDY["strategies"]["corrective"],
+        "_$plan$": WEIR_STUDY["strategies"]["preventive"],
+    }
+    study = WEIR_STUDY | {"strategies": strategies, "vary": WEIR_VARIATION}
+    lines = texts(demo.post("/api/v1/maintenance-strategies/plots/sensitivity.svg", json=study)).splitlines()
+    assert "_$plan$" in map(str.strip, lines)
