@@ -48,7 +48,7 @@ def create_app(settings: Settings) -> FastAPI:
                 log.warning("The secret of key '%s' is short; `barrierlife new-key` makes a good one.", key.name)
         threading.Thread(target=_stop_with_parent, daemon=True).start()
         with open_site(settings) as site:
-            app.state.site, app.state.queues, app.state.demo = site, Queues(settings), site.is_demo()
+            app.state.site, app.state.queues = site, Queues(settings)
             yield
 
     app = FastAPIOffline(

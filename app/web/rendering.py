@@ -1,9 +1,11 @@
 """Templates, and how numbers read in them. Styles and script are inline, so that a page needs no other file."""
 
+import asyncio
 import base64
 import hashlib
 import re
 from collections.abc import Callable, Coroutine
+from contextlib import suppress
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
@@ -17,6 +19,7 @@ from markupsafe import Markup, escape
 
 from app import __version__
 from app.api.problems import REFUSALS, as_refusal
+from app.errors import UnavailableError
 from app.plots.canvas import Chart
 from app.services.importing import DEMO_LABEL
 from app.stats.assessment import range_text
@@ -100,7 +103,9 @@ class PageRoute(APIRoute):
             try:
                 return await handle(request)
             except REFUSALS as error:
-                refusal, demo = as_refusal(error), request.app.state.demo
+                refusal, demo = as_refusal(error), False
+                with suppress(UnavailableError):
+                    demo = await asyncio.to_thread(request.app.state.site.is_demo)
                 return page(request, "error.html", refusal.status, error=refusal, id=request.scope["id"], demo=demo)
 
         return handle_or_explain

@@ -69,8 +69,12 @@ def test_the_demo_against_its_requirement(demo):
 
 def test_aborted_closures_types_and_two_on_one_date(client):
     client.submit("barriers", [{"code": "B", "name": "B"}])
-    rows = "barrier,date,reference,type,result,gates_failed\nB,2020-01-01,1,storm,success,2\nB,2020-01-01,2,storm,failure,\n"
-    client.upload("closures", rows + "B,2020-02-01,,test,aborted,\nB,2020-03-01,,test,success,")
+    rows = """barrier,date,reference,type,result,gates_failed
+        B,2020-01-01,1,storm,success,2
+        B,2020-01-01,2,storm,failure,
+        B,2020-02-01,,test,aborted,
+        B,2020-03-01,,test,success,"""
+    client.upload("closures", rows)
     for aborted, expected in {"exclude": (3, 1), "success": (4, 1), "failure": (4, 2)}.items():
         answer = client.read("barriers/B/closure-reliability", aborted=aborted)
         assert (answer["closures"], answer["failures"], answer["aborted"], answer["gates_failed"]) == (*expected, 1, 2)

@@ -122,7 +122,8 @@ def test_kinds_of_event_with_a_common_cause(demo, event, expected):
 def test_open_psa_is_read_as_scram_reads_it(demo, tmp_path, expression):
     more = (
         f'<define-parameter name="half">{floats(0.5)}</define-parameter>'
-        f'<define-component name="C" role="private"><define-basic-event name="b">{floats(0.3)}</define-basic-event></define-component>'
+        f'<define-component name="C" role="private">'
+        f'<define-basic-event name="b">{floats(0.3)}</define-basic-event></define-component>'
         '<define-house-event name="on"><constant value="true"/></define-house-event>'
     )
     formula = (

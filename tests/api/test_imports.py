@@ -53,10 +53,10 @@ def test_a_column_that_is_absent_keeps_its_values(client):
 
 def unpacks_to_gigabytes():
     buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        with archive.open("xl/worksheets/sheet1.xml", "w") as part:
-            for _ in range(700):
-                part.write(bytes(10**6))
+    archive = zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1)
+    with archive, archive.open("xl/worksheets/sheet1.xml", "w") as part:
+        for _ in range(2000):
+            part.write(bytes(10**6))
     return buffer.getvalue()
 
 
@@ -78,7 +78,7 @@ def far_corner():
         (b"code,code\nA,B", 422, "both"),
         (b'[{"code": "A"', 422, "not valid JSON"),
         (lambda: b"code\n" + b"A\n" * 1_300_000, 413, "1,200,000"),
-        (unpacks_to_gigabytes, 413, "unpacks to 700 MB"),
+        (unpacks_to_gigabytes, 413, "unpacks to 2,000 MB"),
         (far_corner, 413, "12,000,000 cells"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

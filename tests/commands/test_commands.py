@@ -64,7 +64,7 @@ def test_the_walk_in_the_docs_runs_as_written(start_service, new_folder):
     assert len(blocks) >= 5
     for commands, shown in blocks:
         if commands.startswith("barrierlife serve"):
-            address = start_service(*commands.split()[2:], DATA_DIR=folder).url
+            address = start_service(*commands.replace("walk", str(folder / "walk")).split()[2:]).url
             continue
         script = commands.replace("http://127.0.0.1:8000", str(address))
         done = subprocess.run(

@@ -43,9 +43,11 @@ def test_on_its_own_paper_a_model_that_fits_is_a_straight_line(demo, model):
     subject = TypeCode.load(demo.site, "LBPRC", Scope(), 0.95)
     points, line = charts.probability(subject, model).axes.lines
     assert line.get_xdata() == approx(line.get_ydata())
-    # The i-th of 9 failures among 260 stands at about (i - 0.5) / 260.
-    shares = 1 - subject.fit(model).distribution.survival(points.get_ydata())
-    assert shares == approx((np.arange(9) + 0.5) / 260, rel=0.03)
+    at_risk = np.array(
+        [sum(one.count for one in subject.lifetimes.items if one.lower >= age) for age in points.get_xdata()]
+    )
+    heights = subject.fit(model).distribution.cumulative_hazard(points.get_ydata())
+    assert heights == approx(np.cumsum(1 / at_risk) - 0.5 / at_risk) and heights.size == 9
 
 
 def test_survival_is_readable_when_nearly_all_is_censored(demo):

@@ -42,11 +42,11 @@ def log_likelihood(model, values, rows):
     return float(count @ (terms - peer.logsf(entry)))
 
 
-def sample(seed, size=30, delayed=False):
+def sample(seed, size=30, delayed=False, shape=None):
     """Exact, interval and right-censored rows."""
     random = np.random.default_rng(seed)
     rows = []
-    for age in 100 * random.weibull(random.uniform(0.6, 3), size):
+    for age in 100 * random.weibull(shape or random.uniform(0.6, 3), size):
         limit, entry = random.uniform(40, 220), age * random.uniform(0, 0.5) * (delayed and random.random() < 0.4)
         ages = (
             (max(limit, entry + 1), None)
@@ -99,7 +99,7 @@ def test_row_order_changes_nothing_and_a_count_equals_that_many_rows(seed):
 
 @pytest.mark.parametrize(("model", "family"), [("gamma", stats.gamma), ("gompertz", stats.gompertz)])
 def test_against_scipys_own_censored_fit(model, family):
-    rows = [(*row[:3], 1) for row in sample(3, 80)]
+    rows = [(*row[:3], 1) for row in sample(3, 80, shape=2)]
     censored = stats.CensoredData.interval_censored([row[0] for row in rows], [row[1] or np.inf for row in rows])
     with np.errstate(all="ignore"):
         shape, _, scale = family.fit(censored, 1.0, floc=0, scale=100)

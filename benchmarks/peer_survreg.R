@@ -1,0 +1,16 @@
+# Prints the seconds for 1,000 resampled refits of the lifetimes in a CSV file, and for one Weibull fit.
+library(survival)
+data <- read.csv(commandArgs(TRUE)[1])
+failed <- !is.na(data$upper)
+ages <- ifelse(failed, (data$lower + data$upper) / 2, data$lower)
+set.seed(1)
+refits <- system.time(for (replicate in 1:1000) {
+  drawn <- sample(length(ages), replace = TRUE)
+  lives <- Surv(ages[drawn], failed[drawn])
+  suppressWarnings(survreg(lives ~ 1, dist = "weibull"))
+  suppressWarnings(survreg(lives ~ 1, dist = "exponential"))
+  survfit(lives ~ 1, ctype = 1)
+})
+lives <- Surv(ifelse(data$lower > 0, data$lower, NA), data$upper, type = "interval2")
+single <- system.time(for (again in 1:200) survreg(lives ~ 1, dist = "weibull"))
+cat(refits[["elapsed"]], single[["elapsed"]] / 200)
