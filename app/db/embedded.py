@@ -78,7 +78,9 @@ class _Server(PostgresServer):
     def release(self) -> None:
         with self._lock:
             self._forget_dead_users()
-        self.cleanup()
+        # A server that has crashed needs no stopping.
+        with suppress(psutil.NoSuchProcess):
+            self.cleanup()
         folder = self.get_postmaster_info().socket_dir
         if folder and folder.name.startswith(SOCKET_FOLDER_PREFIX):
             with suppress(OSError):

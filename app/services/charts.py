@@ -62,9 +62,8 @@ def bootstrap(
             histograms.Histogram("Constant rate", "Likelihood ratio", test, draws.ratio if draws else nothing)
         )
     for name in models:
-        test, draws = tester.goodness_of_fit(name, impute), tester.draws.get(name)
-        title = f"{MODELS[name].title} fit"
-        panels.append(histograms.Histogram(title, "KS distance", test, draws.distance if draws else nothing))
+        test, title = tester.goodness_of_fit(name, impute), f"{MODELS[name].title} fit"
+        panels.append(histograms.Histogram(title, "KS distance", test, tester.simulated_distances(name)))
     chart = histograms.histograms(_of(subject), panels)
     chart.notes += [RESAMPLING_WARNING.message] * (method == "resampling")
     return chart

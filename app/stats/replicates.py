@@ -10,7 +10,7 @@ from app.stats.lifetime_data import Imputation, LifetimeData
 from app.stats.models import EXPONENTIAL, WEIBULL
 from app.stats.results import Array
 from app.stats.risk_table import risk_table
-from app.stats.simulation import Simulator
+from app.stats.simulation import Resampler, Simulator
 from app.stats.terms import Terms
 
 ROWS_PER_CHUNK = 60_000
@@ -58,6 +58,12 @@ def ks_distance(data: LifetimeData, fitted: Distribution, impute: Imputation) ->
     return np.asarray(np.maximum(np.maximum.reduceat(gaps, first), at_end))
 
 
+def distance_scale(data: LifetimeData) -> Array:
+    """How the KS distance grows with a data set's failures: about the share that failed, over their square root."""
+    failures = data.totals(data.count * data.failed)
+    return np.asarray(np.sqrt(failures) / data.totals(data.count))
+
+
 @np.errstate(all="ignore")
 def replicate(
     fit: Fit, simulator: Simulator, count: int, seed: int, *, impute: Imputation | None, ratio: bool = False
@@ -66,7 +72,7 @@ def replicate(
     model, unit = fit.model, fit.distribution.unit
     # Each model has its own stream, so that its result does not depend on which others were asked for.
     random = np.random.default_rng([seed, zlib.crc32(model.name.encode())])
-    rows = max(simulator.rows, 1)
+    rows, scaled = max(simulator.rows, 1), not isinstance(simulator, Resampler)
     chunk = max(ROWS_PER_CHUNK // rows, min(FEWEST_PER_CHUNK, MOST_ROWS_PER_CHUNK // rows), 1)
     distances, ratios, parameters = [np.zeros(0)], [np.zeros(0)], []
     for done in range(0, count, chunk):
@@ -78,7 +84,7 @@ def replicate(
         refitted = Distribution(model, found.point[0], found.point[1], unit)
         parameters.append(refitted.parameters())
         if impute is not None:
-            distances.append(ks_distance(batch, refitted, impute))
+            distances.append(ks_distance(batch, refitted, impute) / (distance_scale(batch) if scaled else 1))
         if ratio:
             free = fit_batch(WEIBULL, terms, found.point)
             ratios.append(likelihood_ratio(free.value, found.value, free.point[1]))

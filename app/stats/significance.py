@@ -9,8 +9,8 @@ from scipy import special
 from app.stats.fitting import Fit, fit
 from app.stats.lifetime_data import Imputation, LifetimeData
 from app.stats.models import EXPONENTIAL, MODELS, WEIBULL
-from app.stats.replicates import Replicates, ks_distance, likelihood_ratio, p_value, replicate
-from app.stats.results import AnalysisError, Notice, TestResult, finite
+from app.stats.replicates import Replicates, distance_scale, ks_distance, likelihood_ratio, p_value, replicate
+from app.stats.results import AnalysisError, Array, Notice, TestResult, finite
 from app.stats.simulation import ConditionalSimulator, Resampler, RunawayError, Simulator
 
 DEFAULT_REPLICATES, FEWEST_REPLICATES, DEFAULT_SEED = 1000, 199, 1
@@ -131,9 +131,14 @@ class Tester:
                 self.draws[name] = replicate(fitted, self.simulator, self.replicates, self.seed, impute=impute)
             except RunawayError as error:
                 return TestResult("none", finite(distance), None, reason=str(error))
-        simulated = self.draws[name].distance
+        simulated = self.simulated_distances(name)
         p = p_value(distance, simulated, 1e-6 * distance)
         return TestResult(self.simulator.method, finite(distance), p, simulated.size)
+
+    def simulated_distances(self, name: str) -> Array:
+        """As if each replicate had the data's own number of failures; the spread in that number only costs power."""
+        scale = 1 if isinstance(self.simulator, Resampler) else distance_scale(self.data)
+        return self.draws[name].distance * scale if name in self.draws else np.zeros(0)
 
     @np.errstate(all="ignore")
     def imputation_check(self, name: str, confidence: float) -> ImputationCheck:
