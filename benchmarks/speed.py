@@ -97,6 +97,5 @@ def scaling() -> None:
             waits.append(seconds(lambda: service.http.get("/health").raise_for_status()))
             time.sleep(0.1)
         spent, total = duration(time.perf_counter() - began), answer.result()["total"]
-        print(
-            f"\n{total} type-codes in one request: {spent}; slowest of {len(waits)} health checks: {duration(max(waits))}."
-        )
+        slowest = f"slowest of {len(waits)} health checks meanwhile: {duration(max(waits))}"
+        print(f"\n{total} type-codes in one request: {spent}; {slowest}.")

@@ -16,6 +16,10 @@ from app.stats.terms import Terms
 ROWS_PER_CHUNK = 60_000
 FEWEST_PER_CHUNK, MOST_ROWS_PER_CHUNK = 25, 400_000
 
+# Once it has freed a block this large, glibc keeps smaller ones for reuse instead of asking the system for each
+# batch's arrays anew. That spares an assessment its page faults.
+np.empty(6_000_000, np.uint8)
+
 
 @dataclass(frozen=True)
 class Replicates:

@@ -3,13 +3,17 @@
 import sys
 from dataclasses import dataclass, replace
 from functools import reduce
+from io import StringIO
 from operator import and_, or_, xor
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
+import numpy as np
 from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
 from app.isolation import run_isolated
-from app.stats.fault_trees.diagram import FALSE, TRUE, Diagram
+from app.stats.fault_trees.diagram import Diagram
 from app.stats.fault_trees.expansion import Node, find_modules
 from app.stats.fault_trees.minimal_sets import SetFinder, TooManySetsError
 from app.stats.results import AnalysisError
@@ -142,23 +146,22 @@ class _Builder:
         return at_least[node.k]
 
     def _flattened(self, roots: tuple[BDDFunction, ...]) -> tuple[Diagram, list[int]]:
-        index = {self.false: FALSE, self.true: TRUE}
-        for root in roots:
-            index.setdefault(root, len(index))
-        queue = list(index)[2:]
-        variable, high, low = [self.room.variables] * 2, [FALSE, TRUE], [FALSE, TRUE]
-        left = self.room.kept_nodes - self.kept
-        for function in queue:
-            branches = function.cofactors()
-            assert branches is not None
-            variable.append(function.node_var() or 0)
-            for branch, column in zip(branches, (high, low), strict=True):
-                place = index.setdefault(branch, len(queue) + 2)
-                column.append(place)
-                if place == len(queue) + 2:
-                    queue.append(branch)
-            if len(queue) > left:
-                raise NoRoomError
-        self.kept += len(queue)
-        diagram, place_of = Diagram.sorted(variable, high, low)
-        return diagram, [int(place_of[index[root]]) for root in roots]
+        """Through the library's DDDMP export, which is several times quicker than visiting each node from Python."""
+        with TemporaryDirectory() as folder:
+            file = Path(folder, "diagram")
+            self.manager.export_dddmp(str(file), [self.false, self.true, *roots], ascii=True)
+            head, _, body = file.read_text().partition(".nodes\n")
+        facts = {name: values for name, *values in map(str.split, head.splitlines())}
+        self.kept += int(facts[".nnodes"][0])
+        if self.kept > self.room.kept_nodes:
+            raise NoRoomError
+        # A row is a node's id, its place among the variables in use, and its two branches; the ends have F and T.
+        rows = np.loadtxt(StringIO(body.replace("F", "-1").replace("T", "-1")), dtype=int, comments=".end")
+        variables = np.array([*facts[".ids"], self.room.variables], dtype=int)
+        false, true, *tops = map(int, facts[".rootids"])
+        index = np.zeros(len(rows) + 1, dtype=int)
+        order = np.concatenate([[false, true], rows[rows[:, 1] >= 0, 0]])
+        index[order] = np.arange(order.size)
+        _, variable, high, low = rows[order - 1].T
+        diagram, place_of = Diagram.sorted(variables[variable], index[high], index[low])
+        return diagram, place_of[index[tops]].tolist()
