@@ -137,8 +137,9 @@ class Tester:
 
     def simulated_distances(self, name: str) -> Array:
         """As if each replicate had the data's own number of failures; the spread in that number only costs power."""
-        scale = 1 if isinstance(self.simulator, Resampler) else distance_scale(self.data)
-        return self.draws[name].distance * scale if name in self.draws else np.zeros(0)
+        if name not in self.draws:
+            return np.zeros(0)
+        return self.draws[name].distance * (1 if isinstance(self.simulator, Resampler) else distance_scale(self.data))
 
     @np.errstate(all="ignore")
     def imputation_check(self, name: str, confidence: float) -> ImputationCheck:

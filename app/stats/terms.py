@@ -30,7 +30,8 @@ class Rows:
         if self.replicate is None:
             return np.asarray(np.add.reduce(weighted, axis=-1))
         if weighted.ndim == 1:
-            return np.bincount(self.replicate, weighted, self.size)
+            # Of no rows at all, `bincount` gives integers.
+            return np.bincount(self.replicate, weighted, self.size).astype(float, copy=False)
         return np.array([self.total(layer) for layer in weighted])
 
     def select(self, keep: Array) -> tuple["Rows", Array]:

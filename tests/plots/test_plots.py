@@ -50,6 +50,17 @@ def test_on_its_own_paper_a_model_that_fits_is_a_straight_line(demo, model):
     assert heights == approx(np.cumsum(1 / at_risk) - 0.5 / at_risk) and heights.size == 9
 
 
+def test_every_plot_when_no_component_was_in_service(client):
+    client.store_type_code("T", [("P", "2019-03-01")], 1)
+    client.submit("malfunctions", [{"number": "T-0", "restored_at": "2021-06-01"}])
+    client.submit("maintenance-groups", [{"code": "G"}])
+    client.submit("type-codes", [{"code": "T", "maintenance_groups": ["G"]}])
+    client.submit("objects", [{"code": "P", "maintenance_group": "G"}])
+    assert client.read("type-codes/T/lifetimes", origin="installation", components=1)["counts"]["exact"] == 0
+    for name in NAMES:
+        assert "0 failures" in texts(client.get(f"/api/v1/type-codes/T/plots/{name}.svg?origin=installation"))
+
+
 def test_survival_is_readable_when_nearly_all_is_censored(demo):
     bottom, top = charts.survival(TypeCode.load(demo.site, "LBDINM", Scope(), 0.95), ["weibull"]).axes.get_ylim()
     assert 0.99 < bottom < 1 - 4 / 1786 < 1 <= top < 1.001

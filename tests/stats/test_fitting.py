@@ -130,6 +130,12 @@ def test_a_batch_gives_what_each_data_set_gives_alone():
     assert found.value == approx([fit(WEIBULL, part).log_likelihood for part in parts], abs=1e-5)
 
 
+def test_a_batch_in_which_every_unit_failed_before_its_first_inspection():
+    batch = LifetimeData(np.zeros(2), np.array([1.0, 2.0]), np.zeros(2), np.ones(2), np.arange(2), 2)
+    found = MODELS["lognormal"].log_likelihood(Terms.of(batch, 1.0), np.zeros(2), np.ones(2))
+    assert found == approx(stats.lognorm.logcdf([1, 2], 1))
+
+
 def test_a_model_without_a_maximum_does_not_spoil_the_others():
     data = LifetimeData.from_rows([(10, None, 0, 5), (20, 20, 0, 1)])
     fits = describe_fits((fit(model, data) for model in MODELS.values()), data, 0.95)
