@@ -9,7 +9,7 @@ from app.api.bodies import TAKES_FILE, Body, validated
 from app.api.parameters import Confidence, PriorShape, Scoped, Significance, Simulated, in_path
 from app.api.responses import attachment, gives
 from app.api.turns import Analysing, Author, Writing
-from app.errors import NotFoundError, shown
+from app.errors import NotFoundError, RefusalError, shown
 from app.files.moments import DateOrder
 from app.files.writing import MEDIA_TYPES, ExportFormat
 from app.kinds.catalogue import KINDS
@@ -47,8 +47,10 @@ async def _asked(
     columns: Annotated[list[str] | None, Query(description="Header=field, or Header=ignore")] = None,
     sheet: Annotated[str | None, Query(description="The one sheet to read")] = None,
 ) -> Asked:
-    """These may also come as fields of the form, where a `dry_run` must not go unnoticed."""
+    """A `dry_run` must not go unnoticed, so these may also be fields of the form, and a misspelt one is refused."""
     values = vars(Asked(dry_run, create_missing, date_order, columns or [], sheet))
+    if unknown := [name for name in request.query_params if name not in values]:
+        raise RefusalError(f"An import has no option '{shown(unknown[0])}'. Choose from: {', '.join(values)}.")
     if form := body.form:
         in_form = [name for name in values if form.get(name) and name not in request.query_params]
         values = values | {name: form.getlist(name) if name == "columns" else form[name] for name in in_form}

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, ValidationError
 from sqlalchemy import Connection
 
 from app.db import records
@@ -44,9 +44,12 @@ class RowChange:
 
 
 def tree_of(record: Mapping[Any, Any]) -> Tree:
-    return TREE.validate_python(
-        {name: record[name] for name in ("gates", "events", "common_causes", "top") if record.get(name) is not None}
-    )
+    parts = ("gates", "events", "common_causes", "top")
+    try:
+        return TREE.validate_python({name: record[name] for name in parts if record.get(name) is not None})
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise AnalysisError(f"`{first['loc'][0]}` passes a limit: {first['msg']}.") from None
 
 
 @dataclass

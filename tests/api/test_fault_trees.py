@@ -202,6 +202,12 @@ def test_an_unusable_tree_is_refused(demo, gates, event, cause):
     assert cause in analysed(demo, gates, {"a": event or {"probability": 0.1}}, 422)["detail"]
 
 
+def test_a_top_or_a_number_of_events_past_the_limit_is_refused(demo):
+    event = {"probability": 0.1}
+    assert "200 characters" in analysed(demo, chain(0), {"a": event}, 422, top="g" * 201)["detail"]
+    assert "50000" in analysed(demo, chain(0), dict.fromkeys(map(str, range(50_001)), event), 422)["detail"]
+
+
 def test_a_deep_tree_within_the_limit_is_solved(demo):
     assert analysed(demo, chain(990), {"a": {"probability": 0.1}})["probability"] == approx(0.1)
 

@@ -44,6 +44,11 @@ def test_a_dry_run_shows_the_change_and_stores_nothing(client, place):
     assert everything(client) == before and client.items("changes") == []
 
 
+def test_a_misspelt_dry_run_stores_nothing(client):
+    assert "dry_run" in client.upload("objects", "code\nA", status=422, dryrun=True)["detail"]
+    assert client.items("objects") == []
+
+
 def test_a_column_that_is_absent_keeps_its_values(client):
     store_one_of_each(client)
     before = client.read("malfunctions/007")

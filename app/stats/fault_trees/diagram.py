@@ -20,7 +20,9 @@ class Diagram:
     low: Array
 
     @classmethod
-    def sorted(cls, variable: Array | list[int], high: Array | list[int], low: Array | list[int]) -> tuple["Diagram", Array]:
+    def sorted(
+        cls, variable: Array | list[int], high: Array | list[int], low: Array | list[int]
+    ) -> tuple["Diagram", Array]:
         """Also where each node went. The two ends must have a variable beyond all others."""
         order = np.argsort(-np.array(variable), kind="stable")
         place = np.argsort(order)
