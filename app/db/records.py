@@ -81,7 +81,7 @@ def _equals(connection: sa.Connection, kind: Kind, of: Field, value: Any) -> sa.
         plain = sa.func.lower(sa.func.replace(column, " ", ""))
         if kind.has_id:
             return sa.or_(plain == match_key(value), column == value)
-        return table.c.match_key.in_([match_key(value)])
+        return _one_of(table.c.match_key, [match_key(value)])
     return sa.true() & (column == value)
 
 
