@@ -82,7 +82,7 @@ def _equals(connection: sa.Connection, kind: Kind, of: Field, value: Any) -> sa.
         if kind.has_id:
             return sa.or_(plain == match_key(value), column == value)
         return _one_of(table.c.match_key, [match_key(value)])
-    return sa.true() & (column == value)
+    return sa.and_(column == value)
 
 
 def _conditions(connection: sa.Connection, kind: Kind, selection: Selection) -> Iterator[sa.ColumnElement[bool]]:
