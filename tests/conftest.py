@@ -53,6 +53,10 @@ def new_database(new_folder):
         admin = stack.enter_context(
             sa.create_engine(url, isolation_level="AUTOCOMMIT", poolclass=sa.NullPool).connect()
         )
+        if not given:
+            # Nothing here has to outlive a power cut, and making and dropping databases gets far quicker.
+            admin.exec_driver_sql("ALTER SYSTEM SET fsync = off")
+            admin.exec_driver_sql("SELECT pg_reload_conf()")
 
         def make():
             name = f"barrierlife_test_{uuid.uuid4().hex}"
