@@ -1,5 +1,6 @@
 """The PostgreSQL that comes with the package. It runs while any process uses it."""
 
+import atexit
 import re
 import shutil
 import signal
@@ -81,6 +82,7 @@ class _Server(PostgresServer):
         # A server that has crashed needs no stopping.
         with suppress(psutil.NoSuchProcess):
             self.cleanup()
+        atexit.unregister(self._cleanup)
         folder = self.get_postmaster_info().socket_dir
         if folder and folder.name.startswith(SOCKET_FOLDER_PREFIX):
             with suppress(OSError):
