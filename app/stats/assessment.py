@@ -101,7 +101,7 @@ def _doubts(verdict: Verdict, test: TestResult, goodness: dict[str, TestResult],
 def range_text(estimate: Estimate, digits: int = 3) -> str:
     def text(bound: float) -> str:
         # For a shape, it matters on which side of 1 a bound lies.
-        return rough(bound, digits + 2 * (rough(bound, digits) == "1"))
+        return rough(bound, digits + (rough(bound, digits) == "1"))
 
     lower, upper = (None if bound is None else text(bound) for bound in (estimate.lower, estimate.upper))
     if lower and upper:

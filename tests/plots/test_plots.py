@@ -36,6 +36,10 @@ def test_every_plot_with_none_one_and_very_many_failures(client, failures):
         response = client.get(f"/api/v1/type-codes/T_$1/plots/{name}.svg", params={"replicates": 20})
         assert AWKWARD in texts(response) and "T_$1: " in texts(response), name
         assert len(response.content) < 1_500_000, name
+    lines = charts.lifetimes(TypeCode.load(client.site, "T_$1", Scope(), 0.95)).axes.lines
+    rows = [row for line in lines if line.get_label() == "Failure (exact)" for row in line.get_ydata()]
+    # The objects with a row of their own have every failure marked: 3 each where there are 10,000.
+    assert sum(row < 40 for row in rows) == min(failures, 120)
 
 
 @pytest.mark.parametrize("model", MODELS)
