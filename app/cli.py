@@ -84,17 +84,16 @@ def import_records(
     data_dir: DataDir = None,
 ) -> None:
     """Import CSV, TSV, xlsx, xls, ods, JSON or Open-PSA files in one transaction."""
-    from app.kinds.catalogue import KINDS
+    from app.kinds.catalogue import KINDS, kind_called
     from app.services.importing import ImportOptions, column_mapping, import_files, uploads_at
     from app.services.site import open_site
 
     if kind is None and len(paths) > 1 and str(paths[0]) in KINDS and not paths[0].exists():
         kind, paths = str(paths[0]), paths[1:]
-    if kind and kind not in KINDS:
-        raise RefusalError(f"There is no kind of record '{kind}'. Choose from: {', '.join(KINDS)}.")
+    of_kind = kind_called(kind) if kind else None
     settings = _settings(data_dir)
     options = ImportOptions(dry_run, create_missing, date_order, column_mapping(columns or []))
-    found = [uploads_at(settings, path, KINDS.get(kind or ""), sheet) for path in paths]
+    found = [uploads_at(settings, path, of_kind, sheet) for path in paths]
     parts = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
     with Progress(*parts, console=Console(stderr=True)) as bar:
         task = bar.add_task("Opening the database", total=None)
@@ -199,7 +198,7 @@ def main() -> None:
     try:
         cli()
     except (RefusalError, OSError) as error:
-        for fault in error.faults[1:] and error.faults if isinstance(error, FaultyInputError) else ():
-            typer.echo(fault, err=True)
+        if isinstance(error, FaultyInputError) and error.total > 1:
+            typer.echo("\n".join(map(str, error.faults)), err=True)
         typer.echo(f"Error: {error}", err=True)
         sys.exit(1)

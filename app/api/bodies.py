@@ -3,11 +3,10 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
-from functools import cache
 from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Request
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 from python_multipart.exceptions import FormParserError
 from starlette.datastructures import FormData, UploadFile
 from starlette.exceptions import HTTPException
@@ -17,6 +16,7 @@ from app.api.problems import invalid_fields
 from app.errors import RefusalError
 from app.files.json_text import read_json
 from app.files.reading import Upload
+from app.files.values import adapter_of
 from app.kinds.fields import Kind
 
 Shape = TypeVar("Shape")
@@ -34,14 +34,9 @@ FILE_BODY = {
 }
 
 
-@cache
-def _adapter(shape: Any) -> TypeAdapter[Any]:
-    return TypeAdapter(shape)
-
-
 def validated(shape: type[Shape], value: object) -> Shape:
     try:
-        result: Shape = _adapter(shape).validate_python(value)  # type: ignore[arg-type]
+        result: Shape = adapter_of(shape).validate_python(value)  # type: ignore[arg-type]
     except ValidationError as error:
         raise invalid_fields(error.errors(include_url=False)) from None
     return result
@@ -96,7 +91,7 @@ Body = Annotated[Payload, Depends(payload_of)]
 
 
 def schema_of(shape: Any) -> dict[str, Any]:
-    schema = _adapter(shape).json_schema(ref_template="#/components/schemas/{model}")
+    schema = adapter_of(shape).json_schema(ref_template="#/components/schemas/{model}")
     SCHEMAS.update(schema.pop("$defs", {}))
     return schema
 

@@ -1,4 +1,4 @@
-"""What "Try it out" sends. Each succeeds on the demo data, and none changes a verdict there."""
+"""What "Try it out" sends. On the demo each succeeds, a few only after the POST example of their kind."""
 
 import json
 from datetime import datetime

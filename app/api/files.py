@@ -5,19 +5,19 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 
+from app.api import overview
 from app.api.bodies import TAKES_FILE, Body, validated
-from app.api.parameters import Confidence, PriorShape, Scoped, Significance, Simulated, in_path
+from app.api.parameters import in_path
 from app.api.responses import attachment, gives
 from app.api.turns import Analysing, Author, Writing
 from app.errors import NotFoundError, RefusalError, shown
 from app.files.moments import DateOrder
 from app.files.writing import MEDIA_TYPES, ExportFormat
-from app.kinds.catalogue import KINDS
+from app.kinds.catalogue import KINDS, kind_called
 from app.kinds.fields import Kind
 from app.services import exporting
 from app.services.importing import Imported, ImportOptions, column_mapping, import_files
-from app.services.overview import Overview
-from app.stats.rate_update import JEFFREYS_SHAPE
+from app.services.overview import Assessments, RateUpdates
 
 router = APIRouter(tags=["Files"])
 TABLES = gives(*MEDIA_TYPES.values())
@@ -47,7 +47,7 @@ async def _asked(
     columns: Annotated[list[str] | None, Query(description="Header=field, or Header=ignore")] = None,
     sheet: Annotated[str | None, Query(description="The one sheet to read")] = None,
 ) -> Asked:
-    """A `dry_run` must not go unnoticed, so these may also be fields of the form, and a misspelt one is refused."""
+    """A `dry_run` must not go unnoticed: these may also be form fields, and a query may hold no other name."""
     values = vars(Asked(dry_run, create_missing, date_order, columns or [], sheet))
     if unknown := [name for name in request.query_params if name not in values]:
         raise RefusalError(f"An import has no option '{shown(unknown[0])}'. Choose from: {', '.join(values)}.")
@@ -58,9 +58,7 @@ async def _asked(
 
 
 async def _kind(kind: Annotated[str, in_path("malfunctions", ", ".join(KINDS))]) -> Kind:
-    if (found := KINDS.get(kind)) is None:
-        raise NotFoundError(f"There is no kind of record '{shown(kind)}'. Choose from: {', '.join(KINDS)}.")
-    return found
+    return kind_called(kind, NotFoundError)
 
 
 FileOptions = Annotated[Asked, Depends(_asked)]
@@ -91,28 +89,15 @@ def export_template() -> Response:
 
 @router.get("/exports/assessments", summary="Export the verdicts on all type-codes", **TABLES)
 def export_assessments(
-    site: Analysing,
-    scope: Scoped,
-    simulation: Simulated,
-    format: ExportFormat = "csv",
-    confidence: Confidence = 0.95,
-    significance: Significance = 0.05,
+    answer: Annotated[Assessments, Depends(overview.plain_assessments)], format: ExportFormat = "csv"
 ) -> Response:
-    answer = Overview.load(site, scope, confidence).assessments(simulation, significance)
     return attachment(exporting.assessment_table(answer, format))
 
 
 @router.get("/exports/rate-updates", summary="Export the updated rates, for the risk model", **TABLES)
 def export_rate_updates(
-    site: Analysing,
-    scope: Scoped,
-    simulation: Simulated,
-    format: ExportFormat = "csv",
-    prior_shape: PriorShape = JEFFREYS_SHAPE,
-    confidence: Confidence = 0.95,
-    significance: Significance = 0.05,
+    answer: Annotated[RateUpdates, Depends(overview.rate_updates)], format: ExportFormat = "csv"
 ) -> Response:
-    answer = Overview.load(site, scope, confidence).rate_updates(prior_shape, simulation, significance)
     return attachment(exporting.rate_table(answer, format))
 
 

@@ -10,8 +10,7 @@ from app import __version__
 from app.api.parameters import Limit, Offset, Period
 from app.api.turns import Analysing, Reading
 from app.db.records import Selection
-from app.errors import RefusalError, shown
-from app.kinds.catalogue import KINDS
+from app.kinds.catalogue import KINDS, kind_called
 from app.kinds.fields import match_key
 from app.services.history import Changes, list_changes
 from app.services.quality import DEFAULT_FINDINGS, Quality, data_quality
@@ -41,9 +40,7 @@ def changes(
     limit: Limit = 100,
     offset: Offset = 0,
 ) -> Changes:
-    if kind and kind not in KINDS:
-        raise RefusalError(f"There is no kind of record '{shown(kind)}'. Choose from: {', '.join(KINDS)}.")
-    equal = {"kind": kind, "match_key": key and match_key(key), "changed_by": changed_by}
+    equal = {"kind": kind and kind_called(kind).name, "match_key": key and match_key(key), "changed_by": changed_by}
     selection = Selection({name: value for name, value in equal.items() if value}, period.start, period.end)
     return list_changes(site, selection, limit, offset)
 

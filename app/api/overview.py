@@ -33,14 +33,19 @@ def assessments(
     return overview.assessments(simulation, significance, goodness_of_fit)
 
 
+def plain_assessments(overview: Everything, simulation: Simulated, significance: Significance = 0.05) -> Assessments:
+    """Without goodness of fit, which no plot or table shows."""
+    return overview.assessments(simulation, significance)
+
+
 @plot_routes(router, "/plots/shapes", "The Weibull shape of every type-code", tags=VERDICT)
-def shapes_plot(overview: Everything, simulation: Simulated, significance: Significance = 0.05) -> Chart:
-    return charts.shapes(overview.assessments(simulation, significance))
+def shapes_plot(answer: Annotated[Assessments, Depends(plain_assessments)]) -> Chart:
+    return charts.shapes(answer)
 
 
 @plot_routes(router, "/plots/aic-differences", "Exponential against Weibull for every type-code", tags=VERDICT)
-def aic_plot(overview: Everything, simulation: Simulated, significance: Significance = 0.05) -> Chart:
-    return charts.aic_differences(overview.assessments(simulation, significance))
+def aic_plot(answer: Annotated[Assessments, Depends(plain_assessments)]) -> Chart:
+    return charts.aic_differences(answer)
 
 
 @router.get("/rate-updates", summary="The updated rate of every type-code", tags=["Rate updates"])

@@ -58,9 +58,9 @@ def with_keys(connection: sa.Connection, kind: Kind, keys: Collection[str]) -> S
     return connection.execute(_fields(kind).where(_one_of(TABLES[kind.name].c.match_key, keys))).mappings().all()
 
 
-def find(connection: sa.Connection, kind: Kind, code: str, *, loosely: bool = True) -> sa.RowMapping | None:
+def find(connection: sa.Connection, kind: Kind, code: str) -> sa.RowMapping | None:
     found = with_keys(connection, kind, [match_key(code)])
-    if not found and kind is OBJECTS and loosely:
+    if not found and kind is OBJECTS:
         fitting = loosely_matching_objects(connection, [loose_key(code)]).get(loose_key(code), [])
         found = with_keys(connection, kind, [match_key(fitting[0])]) if len(fitting) == 1 else []
     return found[0] if found else None

@@ -36,7 +36,7 @@ def tidy(text: str) -> str:
 
 
 @cache
-def _adapter(shape: Any) -> TypeAdapter[Any]:
+def adapter_of(shape: Any) -> TypeAdapter[Any]:
     return TypeAdapter(shape)
 
 
@@ -146,7 +146,7 @@ def _within(of: Field, number: float) -> float:
 
 
 def _json(of: Field, cell: object) -> Any:
-    adapter = _adapter(of.shape)
+    adapter = adapter_of(of.shape)
     try:
         value = adapter.validate_python(cell)
     except ValidationError as error:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from app.errors import RefusalError, shown
 from app.kinds.fields import Field, Kind
 from app.stats.fault_trees.definition import CommonCause, Event, Gate, Name
 
@@ -295,6 +296,13 @@ KINDS = {
     )
 }
 TABULAR_KINDS = [kind for kind in KINDS.values() if kind.tabular]
+
+
+def kind_called(name: str, refusal: type[RefusalError] = RefusalError) -> Kind:
+    if name not in KINDS:
+        raise refusal(f"There is no kind of record '{shown(name)}'. Choose from: {', '.join(KINDS)}.")
+    return KINDS[name]
+
 
 AGES = (0, 1e100)
 BARE_LIFETIMES = Kind(

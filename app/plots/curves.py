@@ -20,9 +20,11 @@ from app.plots.canvas import (
 from app.stats.curves import Bands
 from app.stats.fitting import Distribution, Fit
 from app.stats.lifetime_data import LifetimeData
+from app.stats.model_fits import rate_bound_without_failures
 from app.stats.models import EXPONENTIAL, MODELS, Model
 from app.stats.nonparametric import Point, kaplan_meier, nelson_aalen
 from app.stats.results import HOURS_PER_YEAR, Array, percent, rough
+from app.stats.risk_table import risk_table
 
 MOST_BANDS = 2
 AGE = "Age (hours)"
@@ -49,11 +51,17 @@ def point_columns(points: Sequence[Point]) -> Array:
     return np.array(rows, dtype=float).reshape(-1, 4)[thinned(len(rows))].T
 
 
+def plotting_positions(data: LifetimeData) -> tuple[Array, Array]:
+    """Each age of failure, with the cumulative hazard halfway up its Nelson-Aalen step."""
+    table = risk_table(data)
+    return table.age, np.cumsum(table.hazard) - table.hazard / 2
+
+
 class _AgeChart(Chart):
     def __init__(self, title: str, heading: Heading, data: LifetimeData, confidence: float, quantity: str) -> None:
         super().__init__(title, heading)
-        self.data, self.confidence, self.first = data, confidence, float(data.entry.min(initial=np.inf))
-        self.first = self.first if data.count.size else 0.0
+        self.data, self.confidence = data, confidence
+        self.first = float(data.entry.min()) if data.count.size else 0.0
         self.last = data.longest or 1.0
         self.ages = self.first + (self.last - self.first) * np.linspace(0, 1, 161)[1:] ** 2
         self.axes.set(xlabel=AGE, ylabel=quantity, xlim=(0, self.last * 1.01))
@@ -95,7 +103,7 @@ class _AgeChart(Chart):
         if self.data.failures:
             self.notes += [f"No {fit.model.title} fit. {fit.reason}" for fit in fits if fit.reason]
         elif self.data.exposure > 0:
-            bound = -np.log1p(-self.confidence) / self.data.exposure
+            bound = rate_bound_without_failures(self.data, self.confidence)
             limit = Distribution(EXPONENTIAL, np.array(-np.log(bound)), np.array(1.0), 1.0)
             drawn.append(quantity(limit))
             label = f"Constant rate at its upper {percent(self.confidence)} bound"
@@ -151,10 +159,8 @@ def probability(heading: Heading, data: LifetimeData, fit: Fit, confidence: floa
     if not data.failures:
         return chart.say_instead("There are no failures to put on probability paper.")
     axes, first = chart.axes, np.array([data.entry.min()])
-    points = nelson_aalen(data, confidence)
-    time = np.array([one.time for one in points])
-    steps = np.array([0.0, *(one.value for one in points)])
-    shown, middles = thinned(time.size), (steps[1:] + steps[:-1]) / 2
+    time, middles = plotting_positions(data)
+    shown = thinned(time.size)
     paper = fit.distribution
     if fit.reason:
         paper = Distribution(model, model.start_level(np.array(0.0)), np.array(model.start_shapes[0]), data.longest)

@@ -5,11 +5,10 @@ from datetime import datetime
 import numpy as np
 
 from app.plots.canvas import BLUE, GREEN, GREY, INK, VERMILION, Chart, Heading, thinned
-from app.plots.curves import fit_label, point_columns, style_of
+from app.plots.curves import fit_label, plotting_positions, point_columns, style_of
 from app.plots.timelines import date_axis, day_numbers
 from app.stats.fitting import Fit
 from app.stats.lifetime_data import LifetimeData
-from app.stats.nonparametric import nelson_aalen
 from app.stats.results import percent, rough
 from app.stats.trends.events import Events
 from app.stats.trends.trend import Trend, intensities
@@ -51,9 +50,8 @@ def gap_quantiles(heading: Heading, gaps: LifetimeData | None, fit: Fit | None, 
     chart = Chart("Q-Q plot of the gaps between failures", heading)
     if gaps is None or fit is None:
         return chart.say_instead(why_not)
-    points = nelson_aalen(gaps, 0.95)
-    seen, steps = np.array([one.time for one in points]), np.array([0.0, *(one.value for one in points)])
-    expected, shown = fit.distribution.age_at((steps[1:] + steps[:-1]) / 2), thinned(seen.size)
+    seen, middles = plotting_positions(gaps)
+    expected, shown = fit.distribution.age_at(middles), thinned(seen.size)
     top = 1.05 * max(seen.max(), expected[np.isfinite(expected)].max(initial=0.0))
     chart.axes.plot([0, top], [0, top], label=f"Lowest AIC: {fit_label(fit)}", **style_of(fit.model))
     chart.axes.plot(expected[shown], seen[shown], "o", color=INK, markersize=4, label="Gaps")

@@ -6,16 +6,16 @@ from typing import Any, Self
 from sqlalchemy import Connection
 
 from app.db import records, subjects
-from app.errors import Faults, RefusalError, shown
+from app.errors import Faults, RefusalError
 from app.files.open_psa import read_open_psa
 from app.files.open_psa_export import write_open_psa
 from app.files.parsing import parse_table
 from app.files.tables import table_of_records
-from app.kinds.catalogue import BARRIERS, FAULT_TREES, TYPE_CODES
+from app.kinds.catalogue import BARRIERS, FAULT_TREES
 from app.kinds.fields import OMITTED, match_key
 from app.services.answers import Built, Provenance, combine, fingerprint, provenance
 from app.services.records import store_table
-from app.services.references import nearest_hint, require
+from app.services.references import require, unknown_in_event
 from app.services.site import Site
 from app.services.storing import Stored, tree_of
 from app.stats.fault_trees.analysis import TreeAnalysis, TreeSettings, analyse_tree
@@ -65,8 +65,7 @@ class Live:
         self.stored: list[Records] = subjects.type_codes(connection, list(map(match_key, typed))) if typed else []
         found = {match_key(one.code): TypeCodeRates(one, site.now()) for one in self.stored}
         if unknown := [code for code in typed if match_key(code) not in found]:
-            hint = nearest_hint(unknown[0], records.stored_codes(connection, TYPE_CODES))
-            raise RefusalError(f"An event has the unknown type-code '{shown(unknown[0])}'; {hint}.")
+            raise RefusalError(unknown_in_event(connection, unknown[0]))
         self.rates = {code: found[match_key(code)] for code in typed}
         self.demo = bool(typed) and records.is_demo(connection)
 

@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 from app.db import records
 from app.errors import Faults, NotFoundError, shown
 from app.files.tables import Table
-from app.kinds.catalogue import KINDS, OBJECTS
+from app.kinds.catalogue import KINDS, OBJECTS, TYPE_CODES
 from app.kinds.fields import OMITTED, Field, Kind, loose_key, match_key
 from app.stats.results import Notice, some_of
 
@@ -28,6 +28,11 @@ def not_found(connection: Connection, kind: Kind, code: str) -> NotFoundError:
         "the list gives each one's `id`" if kind.has_id else nearest_hint(code, records.stored_codes(connection, kind))
     )
     return NotFoundError(f"There is no {kind.singular} '{shown(code)}'; {hint}.")
+
+
+def unknown_in_event(connection: Connection, type_code: str) -> str:
+    hint = nearest_hint(type_code, records.stored_codes(connection, TYPE_CODES))
+    return f"An event has the unknown type-code '{shown(type_code)}'; {hint}."
 
 
 def require(connection: Connection, kind: Kind, code: str) -> Mapping[Any, Any]:

@@ -5,22 +5,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 from sqlalchemy import Connection
 
 from app.db import records
 from app.db.upsert import PREVIEWED, Broken, Upserted, relink, upsert
 from app.errors import FAULTS_SHOWN, Faults, shown
 from app.files.tables import Table
+from app.files.values import adapter_of
 from app.kinds.catalogue import FAULT_TREES, KINDS, MAINTENANCE_GROUPS, OBJECTS, TYPE_CODES
 from app.kinds.fields import OMITTED, Kind, loose_key, match_key, record_id
 from app.services.history import as_listed
-from app.services.references import Spellings, nearest_hint, resolve_references
+from app.services.references import Spellings, resolve_references, unknown_in_event
 from app.stats.fault_trees.definition import Tree
 from app.stats.results import AnalysisError, Notice, counted, some_of
 
 CREATABLE = (OBJECTS.name, MAINTENANCE_GROUPS.name, TYPE_CODES.name)
-TREE = TypeAdapter(Tree)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,11 +45,13 @@ class RowChange:
 
 def tree_of(record: Mapping[Any, Any]) -> Tree:
     parts = ("gates", "events", "common_causes", "top")
+    given = {name: record[name] for name in parts if record.get(name) is not None}
     try:
-        return TREE.validate_python({name: record[name] for name in parts if record.get(name) is not None})
+        tree: Tree = adapter_of(Tree).validate_python(given)
     except ValidationError as error:
         first = error.errors()[0]
         raise AnalysisError(f"`{first['loc'][0]}` passes a limit: {first['msg']}.") from None
+    return tree
 
 
 @dataclass
@@ -150,8 +152,7 @@ class Writer:
         tree.find_top()
         found = Spellings(self.connection, TYPE_CODES, [one.type_code for one in tree.events.values() if one.type_code])
         if found.unknown:
-            hint = nearest_hint(found.unknown[0], records.stored_codes(self.connection, TYPE_CODES))
-            raise AnalysisError(f"An event has the unknown type-code '{shown(found.unknown[0])}'; {hint}.")
+            raise AnalysisError(unknown_in_event(self.connection, found.unknown[0]))
         return list(found.stored.values())
 
 

@@ -25,9 +25,13 @@ class ModelFit:
     rank: int | None = None
 
 
+def rate_bound_without_failures(data: LifetimeData, confidence: float) -> float:
+    return -math.log1p(-confidence) / data.exposure
+
+
 def describe_fit(fit: Fit, data: LifetimeData, confidence: float) -> ModelFit:
     if fit.model is EXPONENTIAL and not data.failures and data.exposure > 0:
-        parameters = {"rate": Estimate(0.0, 0.0, finite(-math.log1p(-confidence) / data.exposure))}
+        parameters = {"rate": Estimate(0.0, 0.0, finite(rate_bound_without_failures(data, confidence)))}
     elif fit.reason is not None:
         return ModelFit("not_estimable", fit.reason)
     else:

@@ -62,8 +62,13 @@ def ks_distance(data: LifetimeData, fitted: Distribution, impute: Imputation) ->
     return np.asarray(np.maximum(np.maximum.reduceat(gaps, first), at_end))
 
 
-def distance_scale(data: LifetimeData) -> Array:
-    """How the KS distance grows with a data set's failures: about the share that failed, over their square root."""
+def distance_scale(data: LifetimeData, simulator: Simulator) -> Array:
+    """How the KS distance grows with a data set's failures: about the share that failed, over their square root.
+
+    Resampling is left as it was published.
+    """
+    if isinstance(simulator, Resampler):
+        return np.ones(data.size)
     failures = data.totals(data.count * data.failed)
     return np.asarray(np.sqrt(failures) / data.totals(data.count))
 
@@ -76,7 +81,7 @@ def replicate(
     model, unit = fit.model, fit.distribution.unit
     # Each model has its own stream, so that its result does not depend on which others were asked for.
     random = np.random.default_rng([seed, zlib.crc32(model.name.encode())])
-    rows, scaled = max(simulator.rows, 1), not isinstance(simulator, Resampler)
+    rows = max(simulator.rows, 1)
     chunk = max(ROWS_PER_CHUNK // rows, min(FEWEST_PER_CHUNK, MOST_ROWS_PER_CHUNK // rows), 1)
     distances, ratios, parameters = [np.zeros(0)], [np.zeros(0)], []
     for done in range(0, count, chunk):
@@ -88,7 +93,7 @@ def replicate(
         refitted = Distribution(model, found.point[0], found.point[1], unit)
         parameters.append(refitted.parameters())
         if impute is not None:
-            distances.append(ks_distance(batch, refitted, impute) / (distance_scale(batch) if scaled else 1))
+            distances.append(ks_distance(batch, refitted, impute) / distance_scale(batch, simulator))
         if ratio:
             free = fit_batch(WEIBULL, terms, found.point)
             ratios.append(likelihood_ratio(free.value, found.value, free.point[1]))

@@ -137,9 +137,9 @@ class Tester:
 
     def simulated_distances(self, name: str) -> Array:
         """As if each replicate had the data's own number of failures; the spread in that number only costs power."""
-        if name not in self.draws:
+        if self.simulator is None or name not in self.draws:
             return np.zeros(0)
-        return self.draws[name].distance * (1 if isinstance(self.simulator, Resampler) else distance_scale(self.data))
+        return np.asarray(self.draws[name].distance * distance_scale(self.data, self.simulator))
 
     @np.errstate(all="ignore")
     def imputation_check(self, name: str, confidence: float) -> ImputationCheck:
