@@ -57,11 +57,11 @@ class SensitivityAnswer(Provenance, Sensitivity):
 
 
 class Live:
-    """The records behind the events of `logic`, read in the caller's snapshot."""
+    """The records behind the events of `logic`, read in the caller's snapshot, and the requirement to meet."""
 
-    def __init__(self, site: Site, connection: Connection, logic: Logic) -> None:
+    def __init__(self, site: Site, connection: Connection, logic: Logic, required: float | None = None) -> None:
         typed = sorted({event.type_code for event in logic.events.values() if event.type_code})
-        self.logic = logic
+        self.logic, self.required = logic, required
         self.stored: list[Records] = subjects.type_codes(connection, list(map(match_key, typed))) if typed else []
         found = {match_key(one.code): TypeCodeRates(one, site.now()) for one in self.stored}
         if unknown := [code for code in typed if match_key(code) not in found]:
@@ -71,7 +71,7 @@ class Live:
 
     @property
     def fingerprint(self) -> str:
-        return fingerprint(self.logic, *self.stored)
+        return fingerprint(self.logic, self.required, *self.stored)
 
     def answer(self, answer: type[Built], settings: dict[str, Any], *parts: Any, **more: Any) -> Built:
         source = provenance(self.fingerprint, self.demo, settings)
@@ -83,9 +83,8 @@ class FaultTree:
     def __init__(self, site: Site, connection: Connection, record: Any, warnings: list[Notice]) -> None:
         self.tree: Tree = tree_of(record)
         self.tree.check()
-        self.live = Live(site, connection, self.tree)
         barrier = require(connection, BARRIERS, record["barrier"]) if record.get("barrier") else {}
-        self.required: float | None = barrier.get("required_failure_probability")
+        self.live = Live(site, connection, self.tree, barrier.get("required_failure_probability"))
         self.about = {"code": record.get("code"), "description": record.get("description")}
         self.about |= {"barrier": barrier.get("code"), "warnings": warnings}
 
@@ -114,11 +113,11 @@ class FaultTree:
         return cls.from_json(site, record | ({"top": top} if top else {}), warnings)
 
     def analysis(self, settings: TreeSettings) -> TreeAnalysisAnswer:
-        result = analyse_tree(self.tree, self.live.rates, self.required, settings)
+        result = analyse_tree(self.tree, self.live.rates, self.live.required, settings)
         return self.live.answer(TreeAnalysisAnswer, vars(settings), self.about, result)
 
     def outlook(self, years: int, confidence: float) -> OutlookAnswer:
-        result = outlook(self.tree, self.live.rates, self.required, years, confidence)
+        result = outlook(self.tree, self.live.rates, self.live.required, years, confidence)
         return self.live.answer(OutlookAnswer, {"years": years, "confidence": confidence}, self.about, result)
 
     def open_psa(self) -> bytes:

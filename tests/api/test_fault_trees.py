@@ -164,6 +164,15 @@ def test_rates_come_live_from_the_records_with_one_draw_for_all_copies(demo):
     assert fitted["rates"]["a"]["rate"] == approx(9 / hours, rel=1e-6)
 
 
+def test_the_fingerprint_follows_the_requirement_that_a_tree_is_held_against(client):
+    answers = []
+    for required in (0.5, 0.01):
+        client.submit("barriers", [{"code": "B", "name": "B", "required_failure_probability": required}])
+        answers.append(analysed(client, chain(0), {"a": {"probability": 0.1}}, barrier="B"))
+    assert [one["meets_requirement"] for one in answers] == [True, False]
+    assert answers[0]["data_fingerprint"] != answers[1]["data_fingerprint"]
+
+
 def test_the_outlook_follows_the_weibull(demo):
     tree = {
         "gates": {"top": {"type": "or", "inputs": ["a"]}},
