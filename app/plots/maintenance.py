@@ -7,7 +7,7 @@ from matplotlib import ticker
 from app.plots.canvas import BLUE, COLOURS, DASHES, INK, ORANGE, Chart, Heading, label_rows, plain, set_log_x
 from app.stats.maintenance.comparison import Comparison
 from app.stats.maintenance.sensitivity import Sensitivity
-from app.stats.results import rough
+from app.stats.results import counted, rough
 
 MOST_FUNCTIONS = 4
 HATCHES = ("", "///", "...", "xx")
@@ -26,8 +26,14 @@ def comparison(heading: Heading, result: Comparison) -> Chart:
     costs.bar_label(bars, [rough(one.total_cost) for one in strategies], padding=3, size=9)
     costs.set(xlabel="Cost per year", xlim=(0, 1.3 * max(one.total_cost for one in strategies) or 1))
     functions = list(strategies[0].functions)[:MOST_FUNCTIONS]
-    series = {f"Down: {plain(key, 20)}": [one.functions[key].downtime_hours for one in strategies] for key in functions}
+    # Numbered, so that names which are cut to the same text keep their own legend entries.
+    series = {
+        f"Down: {number}. {plain(key, 20)}": [one.functions[key].downtime_hours for one in strategies]
+        for number, key in enumerate(functions, start=1)
+    }
     series["Down: planned"] = [one.planned_hours for one in strategies]
+    if left_out := len(strategies[0].functions) - len(functions):
+        chart.notes.append(f"Not shown: {counted(left_out, 'more function')}.")
     width = 0.8 / len(series)
     for index, (label, hours) in enumerate(series.items()):
         places = [row - 0.4 + width * (index + 0.5) for row in rows]

@@ -8,9 +8,12 @@ import pytest
 from matplotlib import image
 from pytest import approx
 
+from app.api.bodies import validated
 from app.api.examples import WEIR_STUDY, WEIR_VARIATION
 from app.services import charts
+from app.services.fault_trees import compare_strategies
 from app.services.lifetimes import TypeCode
+from app.stats.maintenance.study import Study
 from app.stats.models import MODELS
 from app.stats.window import Scope
 
@@ -92,3 +95,12 @@ def test_a_strategy_named_with_an_underscore_keeps_its_legend_entry(demo):
     study = WEIR_STUDY | {"strategies": strategies, "vary": WEIR_VARIATION}
     lines = texts(demo.post("/api/v1/maintenance-strategies/plots/sensitivity.svg", json=study)).splitlines()
     assert "_$plan$" in map(str.strip, lines)
+
+
+def test_the_comparison_keeps_like_named_functions_apart_and_says_which_it_leaves_out(demo):
+    names = ["planned", *(f"a function with a long name, {number}" for number in range(4))]
+    study = validated(Study, WEIR_STUDY | {"functions": dict.fromkeys(names, "weir")})
+    chart = charts.comparison(compare_strategies(demo.site, study))
+    # Four functions and the planned downtime, which is nil here. The weir is down 1 - 0.973372 of 100 years.
+    assert [bars[0].get_width() for bars in chart.panels[1].containers] == approx([23_326] * 4 + [0], abs=1)
+    assert "Not shown: 1 more function." in chart.notes
