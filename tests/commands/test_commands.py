@@ -1,10 +1,12 @@
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import httpx2
+import pytest
 
 from app.settings import Settings
 from tests.support.client import ROOT, client_for, json_of
@@ -53,6 +55,7 @@ def test_the_example_settings_name_every_setting():
     assert {name.upper() for name in Settings.model_fields} <= set(named)
 
 
+@pytest.mark.skipif(not (shutil.which("bash") and shutil.which("curl")), reason="the walk needs bash and curl")
 def test_the_walk_in_the_docs_runs_as_written(start_service, new_folder):
     folder = new_folder()
     (folder / "examples").symlink_to(ROOT / "examples")
