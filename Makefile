@@ -2,13 +2,22 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint benchmark calibration
+.PHONY: demo test test-wheel lint benchmark calibration
 
 demo: .venv/installed
 	$(BIN)/barrierlife serve --demo $(FLAGS)
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+# Builds the wheel, and installs it outside the checkout.
+test-wheel: .venv/installed-dev
+	set -e; place=$$(mktemp -d); trap 'rm -rf "$$place"' EXIT; chmod 755 "$$place"; \
+	$(BIN)/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir "$$place" .; \
+	$(PYTHON) -m venv "$$place/venv"; \
+	"$$place/venv/bin/pip" install --quiet --disable-pip-version-check --constraint constraints.txt "$$place"/*.whl; \
+	INSTALLED_COMMAND="$$place/venv/bin/barrierlife" $(BIN)/pytest --numprocesses 2 tests/installed.py \
+	  tests/web/test_browser.py::test_from_a_flat_log_to_a_verdict_and_the_report
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -82,8 +82,18 @@ def import_records(
     columns: Annotated[list[str] | None, typer.Option(help="Header=field; may be repeated.")] = None,
     sheet: Annotated[str | None, typer.Option(help="The one sheet to read.")] = None,
     data_dir: DataDir = None,
+    defaults: Annotated[
+        list[str] | None, typer.Option(help="field=value, for a field without a column; may be repeated.")
+    ] = None,
+    where: Annotated[
+        list[str] | None, typer.Option(help="The rows to read: Header=a|b or Header!=a|b; may be repeated.")
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Let rows turn stored records into other events.")
+    ] = False,
 ) -> None:
-    """Import CSV, TSV, xlsx, xls, ods, JSON or Open-PSA files in one transaction."""
+    """Import CSV files, workbooks, SAP lists, JSON or Open-PSA files in one transaction."""
+    from app.files.picks import default_values, row_filters
     from app.kinds.catalogue import KINDS, kind_called
     from app.services.importing import ImportOptions, column_mapping, import_files, uploads_at
     from app.services.site import open_site
@@ -92,7 +102,15 @@ def import_records(
         kind, paths = str(paths[0]), paths[1:]
     of_kind = kind_called(kind) if kind else None
     settings = _settings(data_dir)
-    options = ImportOptions(dry_run, create_missing, date_order, column_mapping(columns or []))
+    options = ImportOptions(
+        dry_run=dry_run,
+        create_missing=create_missing,
+        date_order=date_order,
+        columns=column_mapping(columns or []),
+        defaults=default_values(defaults or []),
+        where=row_filters(where or []),
+        overwrite=overwrite,
+    )
     found = [uploads_at(settings, path, of_kind, sheet) for path in paths]
     parts = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
     with Progress(*parts, console=Console(stderr=True)) as bar:
@@ -113,11 +131,13 @@ def import_records(
 def _show_import(result: "Imported") -> None:
     for table in result.tables:
         typer.echo(f"{table.kind}: {table.created:,} created, {table.updated:,} updated, {table.unchanged:,} unchanged")
+        if read := [f"{header} as {name}" for name, header in table.columns.items() if header != name]:
+            typer.echo(f"  columns read: {', '.join(read)}")
         if table.unused_columns:
             typer.echo(f"  columns not used: {', '.join(table.unused_columns)}")
     for kind, codes in result.created_missing.items():
         typer.echo(f"missing {kind} added ({len(codes):,}): {', '.join(codes[:100])}{' …' * (len(codes) > 100)}")
-    for warning in result.warnings:
+    for warning in (warning for warning in result.warnings if warning.code != "unused_columns"):
         typer.echo(f"warning: {warning.message}")
     if result.dry_run:
         for change in (change for change in result.changes if change.before):

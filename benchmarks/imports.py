@@ -10,8 +10,8 @@ import sqlalchemy as sa
 
 from app.db.embedded import embedded_server
 from app.db.upsert import copy_in
-from benchmarks.reporting import duration, print_table, seconds
-from benchmarks.service import memory_samples, post, running
+from benchmarks.reporting import duration, medians, print_table, seconds
+from benchmarks.service import get, memory_samples, post, running
 
 OBJECTS, TYPE_CODES = 5000, 80
 
@@ -43,7 +43,25 @@ def bare_import(engine: sa.Engine, file: bytes) -> None:
         )
 
 
+def varied_codes(count: int) -> list[str]:
+    """Few share a pattern, which is the hardest case for finding lookalikes."""
+    random = np.random.default_rng(2)
+    words = ["".join(letters) for letters in random.choice(list("ABCDEFGHKLMNPRSTUVW"), (2 * count, 4))]
+    return [f"={words[2 * index]}+{random.integers(100)}:{words[2 * index + 1]}" for index in range(count)]
+
+
+def data_quality() -> None:
+    codes, times = varied_codes(50_000), []
+    with running() as service:
+        for count in (5000, 50_000):
+            post(service, "objects", json=[{"code": code} for code in codes[:count]])
+            times += medians(partial(get, service, "data-quality"), repeats=5)
+    row = ("5,000 to 50,000 objects", *map(duration, times), f"{times[1] / times[0]:.1f}", 15)
+    print_table(["Data quality", "Before", "After", "Ratio", "At most"], [row])
+
+
 def run() -> None:
+    data_quality()
     small, large = simulated_file(100_000), simulated_file(1_000_000)
     with running() as service, embedded_server(service.log_file.parent) as url:
         engine = sa.create_engine(url, poolclass=sa.NullPool)

@@ -24,6 +24,7 @@ ONLY_COMPUTE = (
     "/api/v1/fault-tree-data/",
     "/api/v1/maintenance-strategies/",
     "/distribution-model/",
+    "/lifetimes",
 )
 
 

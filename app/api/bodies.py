@@ -61,6 +61,16 @@ class Payload:
     def parsed(self, shape: type[Shape]) -> Shape:
         return validated(shape, self.json())
 
+    def texts(self, name: str) -> list[str]:
+        """The values of a form field that are filled in."""
+        return [one for one in (self.form.getlist(name) if self.form else ()) if isinstance(one, str) and one.strip()]
+
+    def text(self, name: str) -> str:
+        return next(reversed(self.texts(name)), "")
+
+    def lines(self, name: str) -> list[str]:
+        return [line for text in self.texts(name) for line in text.splitlines() if line.strip()]
+
     def uploads(self, kind: Kind | None, sheet: str | None = None) -> list[Upload]:
         files = [one for one in (self.form.getlist("file") if self.form else ()) if isinstance(one, UploadFile)]
         if not files:

@@ -12,6 +12,7 @@ from app.api.responses import attachment, gives
 from app.api.turns import Analysing, Author, Writing
 from app.errors import NotFoundError, RefusalError, shown
 from app.files.moments import DateOrder
+from app.files.picks import default_values, row_filters
 from app.files.writing import MEDIA_TYPES, ExportFormat
 from app.kinds.catalogue import KINDS, kind_called
 from app.kinds.fields import Kind
@@ -32,10 +33,21 @@ class Asked:
     date_order: DateOrder | None = None
     columns: list[str] = field(default_factory=list)
     sheet: str | None = None
+    defaults: list[str] = field(default_factory=list)
+    where: list[str] = field(default_factory=list)
+    overwrite: bool = False
 
     @property
     def options(self) -> ImportOptions:
-        return ImportOptions(self.dry_run, self.create_missing, self.date_order, column_mapping(self.columns))
+        return ImportOptions(
+            dry_run=self.dry_run,
+            create_missing=self.create_missing,
+            date_order=self.date_order,
+            columns=column_mapping(self.columns),
+            defaults=default_values(self.defaults),
+            where=row_filters(self.where),
+            overwrite=self.overwrite,
+        )
 
 
 async def _asked(
@@ -46,14 +58,22 @@ async def _asked(
     date_order: Annotated[DateOrder | None, Query(description="For a file whose dates do not show it")] = None,
     columns: Annotated[list[str] | None, Query(description="Header=field, or Header=ignore")] = None,
     sheet: Annotated[str | None, Query(description="The one sheet to read")] = None,
+    defaults: Annotated[list[str] | None, Query(description="field=value, for a field without a column")] = None,
+    where: Annotated[list[str] | None, Query(description="The rows to read: Header=a|b or Header!=a|b")] = None,
+    overwrite: Annotated[bool, Query(description="Let rows turn stored records into other events")] = False,
 ) -> Asked:
     """A `dry_run` must not go unnoticed: these may also be form fields, and a query may hold no other name."""
-    values = vars(Asked(dry_run, create_missing, date_order, columns or [], sheet))
+    values = vars(
+        Asked(dry_run, create_missing, date_order, columns or [], sheet, defaults or [], where or [], overwrite)
+    )
     if unknown := [name for name in request.query_params if name not in values]:
         raise RefusalError(f"An import has no option '{shown(unknown[0])}'. Choose from: {', '.join(values)}.")
     if form := body.form:
-        in_form = [name for name in values if form.get(name) and name not in request.query_params]
-        values = values | {name: form.getlist(name) if name == "columns" else form[name] for name in in_form}
+        for name, value in values.items():
+            if isinstance(value, list):
+                values[name] = [*value, *filter(None, form.getlist(name))]
+            elif form.get(name) and name not in request.query_params:
+                values[name] = form[name]
     return validated(Asked, values)
 
 
@@ -73,7 +93,10 @@ def import_workbook(site: Writing, body: Body, asked: FileOptions, author: Autho
 
 @router.post("/imports/{kind}", summary="Import a file of one kind of record", openapi_extra=TAKES_FILE)
 def import_kind(kind: OfKind, site: Writing, body: Body, asked: FileOptions, author: Author) -> Imported:
-    """CSV, TSV, xlsx, xls, ods or JSON, with English or Dutch headers. With any fault nothing is stored."""
+    """CSV, a workbook, a SAP list or JSON, as it was exported. A log of malfunctions needs only an object and a date.
+
+    What is guessed or left out is in `warnings`. With any fault nothing is stored.
+    """
     return import_files(site, body.uploads(kind, asked.sheet), asked.options, author)
 
 

@@ -72,6 +72,9 @@ def filters(kind: Kind) -> type[BaseModel]:
     if kind.time_field:
         fields["start"] = (str | None, pydantic.Field(None, description=f"`{kind.time_field}` from this date or time"))
         fields["end"] = (str | None, pydantic.Field(None, description="Up to and including this one"))
+    if "description" in kind.by_name:
+        about = 'All in the description: a|b is either, -a is not a, and "a b" is a phrase'
+        fields["words"] = (Code | None, pydantic.Field(None, description=about))
     return create_model(
         f"{_title(kind)}Filters",
         **fields,

@@ -60,6 +60,7 @@ def _add_routes(kind: Kind) -> None:
             site.read_time("start", asked.get("start"), ends=False),
             site.read_time("end", asked.get("end"), ends=True),
             asked["search"],
+            asked.get("words"),
         )
         items, total = records.list_records(site, kind, selection, asked["limit"], asked["offset"])
         return _json({"items": items, "total": total})

@@ -1,6 +1,8 @@
 """Failures in calendar time: the same routes for a type-code, a maintenance group and an object."""
 
 from dataclasses import dataclass, replace
+from decimal import Decimal
+from itertools import accumulate
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query
@@ -11,12 +13,14 @@ from app.api.bodies import Body, takes
 from app.api.parameters import Components, Confidence, Period, PositiveValue, Significance, Simulated, in_path
 from app.api.responses import plot_routes
 from app.api.turns import Analysing
+from app.errors import RefusalError, shown
 from app.kinds.catalogue import MAINTENANCE_GROUPS, OBJECTS, TYPE_CODES
-from app.kinds.fields import Kind
+from app.kinds.fields import LONGEST_CODE, Kind
 from app.plots.canvas import Chart
 from app.services import charts
 from app.services import trends as service
 from app.stats.fault_trees.definition import Input
+from app.stats.trends.events import System
 from app.stats.trends.trend import TrendSettings
 from app.stats.window import Scope
 
@@ -97,28 +101,72 @@ def _not_tiny(time: float) -> float:
 Time = Annotated[float, Field(ge=0, le=1e50), AfterValidator(_not_tiny)]
 
 
+Times = Annotated[list[Time], Field(max_length=MOST_TIMES)]
+End = Annotated[float, Field(ge=EARLIEST_TIME, le=1e50)]
+KeepTies = Annotated[bool, Query(description="Count equal times of one system as failures of their own")]
+
+
+@dataclass(frozen=True)
+class SystemTimes(Input):
+    """`times` count from the start of observation; `gaps` each from the failure before. `end` counts from the start."""
+
+    times: Times | None = None
+    gaps: Times | None = None
+    end: End | None = None
+    name: Annotated[str, Field(max_length=LONGEST_CODE)] | None = None
+
+    def system(self, name: str | None) -> System:
+        if (self.times is None) == (self.gaps is None):
+            raise RefusalError(f"Give either `times` or `gaps`{f' for {name}' if name else ', or else `systems`'}.")
+        # Decimal sums, so that gaps of 0.1 and 0.2 do not pass an end of 0.3.
+        sums = accumulate(Decimal(repr(gap)) for gap in self.gaps or ())
+        return System(list(map(float, sums)) if self.times is None else self.times, self.end, name)
+
+
 @dataclass(frozen=True)
 class EventTimes(Input):
-    """Failure times since the start of observation, in any unit. Without `end`, it ended at the last failure."""
+    """In any unit: `times` since the start of observation, the `gaps` between failures, or several `systems`.
 
-    times: Annotated[list[Time], Field(max_length=MOST_TIMES)]
-    end: Annotated[float, Field(ge=EARLIEST_TIME, le=1e50)] | None = None
+    Without `end`, observation ended at the last failure. An `end` here holds for each system that has none.
+    """
+
+    times: Times | None = None
+    end: End | None = None
     horizon: PositiveValue | None = None
+    gaps: Times | None = None
+    systems: Annotated[list[SystemTimes], Field(min_length=1, max_length=MOST_TIMES)] | None = None
+    keep_ties: bool = False
 
     def settings(self, given: TrendSettings) -> TrendSettings:
         return replace(given, horizon=self.horizon or given.horizon)
+
+    def all_systems(self) -> list[System]:
+        if self.systems is None:
+            return [SystemTimes(self.times, self.gaps, self.end).system(None)]
+        if self.times is not None or self.gaps is not None:
+            raise RefusalError("With `systems`, the `times` or `gaps` belong inside each system.")
+        if sum(len(one.times or one.gaps or ()) for one in self.systems) > MOST_TIMES:
+            raise RefusalError(f"The limit is {MOST_TIMES:,} failures for all systems together.")
+        return [
+            replace(one, end=one.end or self.end).system(shown(one.name) or f"system {number}")
+            for number, one in enumerate(self.systems, start=1)
+        ]
 
 
 TAKES = takes(EventTimes, examples.EVENT_TIMES)
 
 
 @router.post("/event-data/trend", summary="The trend in your own failure times", openapi_extra=TAKES)
-def bare_trend(_: Analysing, body: Body, settings: Settings) -> service.BareTrend:
+def bare_trend(_: Analysing, body: Body, settings: Settings, keep_ties: KeepTies = False) -> service.BareTrend:
     sent = body.parsed(EventTimes)
-    return service.bare_trend(sent.times, sent.end, sent.settings(settings))
+    return service.trend_of_systems(sent.all_systems(), keep_ties or sent.keep_ties, sent.settings(settings))
 
 
 @router.post("/event-data/segments", summary="The segments in your own failure times", openapi_extra=TAKES)
-def bare_segments(_: Analysing, body: Body, settings: Settings, longest_gap: LongestGap = None) -> service.BareSegments:
+def bare_segments(
+    _: Analysing, body: Body, settings: Settings, longest_gap: LongestGap = None, keep_ties: KeepTies = False
+) -> service.BareSegments:
     sent = body.parsed(EventTimes)
-    return service.bare_segments(sent.times, sent.end, sent.settings(settings), longest_gap)
+    return service.segments_of_systems(
+        sent.all_systems(), keep_ties or sent.keep_ties, sent.settings(settings), longest_gap
+    )

@@ -6,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
-from app.kinds.catalogue import FAULT_TREES, KINDS, MAINTENANCE_GROUPS, OBJECTS, TYPE_CODES
+from app.kinds.catalogue import FAULT_TREES, KINDS, MAINTENANCE_GROUPS, OBJECTS, REPLACEMENTS, TYPE_CODES
 from app.kinds.fields import Field, Kind
 
 metadata = sa.MetaData(
@@ -40,7 +40,9 @@ COLUMN_TYPES: dict[str, sa.types.TypeEngine[Any]] = {
 def _column(of: Field) -> sa.Column[Any]:
     refers = [sa.ForeignKey(f"{KINDS[of.refers_to].table}.code")] if of.refers_to and of.type == "code" else []
     nullable = not of.required and of.type != "codes"
-    return sa.Column(of.name, COLUMN_TYPES[of.type], *refers, nullable=nullable, index=bool(refers) and not of.key)
+    default = "{}" if of.added and of.type == "codes" else None
+    indexed = bool(refers) and not of.key
+    return sa.Column(of.name, COLUMN_TYPES[of.type], *refers, nullable=nullable, index=indexed, server_default=default)
 
 
 def _checks(kind: Kind) -> Iterator[sa.CheckConstraint]:
@@ -70,10 +72,11 @@ def _table(kind: Kind) -> sa.Table:
 
 def _links(name: str, owner: Kind, target: Kind) -> sa.Table:
     """Codes inside an array or a JSON document, repeated where a foreign key can guard them."""
+    key = f"{owner.table}.{'match_key' if owner.has_id else 'code'}"
     return sa.Table(
         name,
         metadata,
-        sa.Column("owner", CODE, sa.ForeignKey(f"{owner.table}.code", ondelete="CASCADE"), primary_key=True),
+        sa.Column("owner", CODE, sa.ForeignKey(key, ondelete="CASCADE"), primary_key=True),
         sa.Column("target", CODE, sa.ForeignKey(f"{target.table}.code"), primary_key=True),
     )
 
@@ -81,6 +84,7 @@ def _links(name: str, owner: Kind, target: Kind) -> sa.Table:
 TABLES = {name: _table(kind) for name, kind in KINDS.items()}
 LINKS = {
     TYPE_CODES.name: _links("type_code_groups", TYPE_CODES, MAINTENANCE_GROUPS),
+    REPLACEMENTS.name: _links("replacement_type_codes", REPLACEMENTS, TYPE_CODES),
     FAULT_TREES.name: _links("fault_tree_type_codes", FAULT_TREES, TYPE_CODES),
 }
 CHANGES = sa.Table(
@@ -95,3 +99,10 @@ CHANGES = sa.Table(
     sa.Column("after", JSONB),
 )
 MARKS = sa.Table("marks", metadata, sa.Column("name", CODE, primary_key=True))
+# What was chosen on the upload page, by a digest of the file's headers.
+IMPORT_CHOICES = sa.Table(
+    "import_choices",
+    metadata,
+    sa.Column("headers", CODE, primary_key=True),
+    sa.Column("choices", JSONB, nullable=False),
+)

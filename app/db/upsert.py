@@ -3,11 +3,12 @@
 import io
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import sqlalchemy as sa
 
+from app.db.effects import Effects, side_effects
 from app.db.tables import LINKS, TABLES
 from app.kinds.fields import OMITTED, Field, Kind
 
@@ -35,6 +36,7 @@ class Upserted:
     unchanged: int
     broken: list[Broken]
     preview: Sequence[Any]
+    effects: Effects = field(default_factory=Effects)
 
 
 def as_json(alias: str) -> str:
@@ -47,14 +49,23 @@ def copy_in(connection: sa.Connection, target: str, source: Any) -> int:
         return int(cursor.rowcount)
 
 
-def upsert(connection: sa.Connection, kind: Kind, columns: Mapping[str, Sequence[Any]], author: str | None) -> Upserted:
-    """`columns` has `match_key`, each once. Rows that break a rule are left out, and the caller must roll back."""
+def upsert(
+    connection: sa.Connection,
+    kind: Kind,
+    columns: Mapping[str, Sequence[Any]],
+    author: str | None,
+    from_file: bool = False,
+) -> Upserted:
+    """`columns` has `match_key`, each once. Rows that break a rule are left out, and the caller must roll back.
+
+    Rows `from_file` get the values that their kind assumes, and their side effects are looked into.
+    """
     run, size, table = connection.exec_driver_sql, len(columns["match_key"]), kind.table
     partly = [name for name, cells in columns.items() if OMITTED in cells]
     _stage(connection, kind, columns, partly)
     rules: list[tuple[str, str | None]] = [(one.name, None) for one in kind.fields if one.required]
     rules += [(second, first) for first, second in kind.in_order]
-    run(f"CREATE TEMP TABLE merged ON COMMIT DROP AS {_merge(kind, list(columns), partly, rules)}")
+    run(f"CREATE TEMP TABLE merged ON COMMIT DROP AS {_merge(kind, list(columns), partly, rules, from_file)}")
     if size >= ROWS_WORTH_ANALYSING:
         run("ANALYZE merged (match_key, is_new, broken_rule)")
     failed = "SELECT broken_rule, array_agg(place ORDER BY place) FROM merged WHERE broken_rule IS NOT NULL GROUP BY 1"
@@ -63,6 +74,7 @@ def upsert(connection: sa.Connection, kind: Kind, columns: Mapping[str, Sequence
         f"SELECT m.place, {as_json('t')}, {as_json('m')} FROM (SELECT * FROM merged ORDER BY place LIMIT {PREVIEWED}) m"
         f" LEFT JOIN {table} t USING (match_key) ORDER BY place"
     ).all()
+    effects = side_effects(connection, kind, list(columns), partly) if from_file else Effects()
     overwrites = "m.match_key = t.match_key AND NOT m.is_new AND m.broken_rule IS NULL"
     history = (
         "INSERT INTO changes (changed_at, changed_by, kind, match_key, before, after)"
@@ -81,10 +93,10 @@ def upsert(connection: sa.Connection, kind: Kind, columns: Mapping[str, Sequence
     if created >= ROWS_WORTH_ANALYSING:
         # Else foreign keys go on being checked by a plan that was made when this table was tiny.
         run(f"ANALYZE {table}")
-    return Upserted(created, updated, size - created - updated, broken, preview)
+    return Upserted(created, updated, size - created - updated, broken, preview, effects)
 
 
-def _merge(kind: Kind, given: list[str], partly: list[str], rules: list[tuple[str, str | None]]) -> str:
+def _merge(kind: Kind, given: list[str], partly: list[str], rules: list[tuple[str, str | None]], assuming: bool) -> str:
     """The records that are new or differ, as they will be, with the first rule that each breaks."""
 
     def value(name: str) -> str:
@@ -93,6 +105,8 @@ def _merge(kind: Kind, given: list[str], partly: list[str], rules: list[tuple[st
             return f"coalesce({stored}, {staged})"
         if kind.by_name[name].type == "codes":
             stored = f"coalesce({stored}, '{{}}')"
+        if assuming and kind.by_name[name].assumed is not None:
+            stored = f"coalesce({stored}, '{kind.by_name[name].assumed}')"
         if name in partly:
             return f"CASE WHEN s.omits_{name} THEN {stored} ELSE {staged} END"
         return staged if name in given else stored

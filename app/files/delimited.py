@@ -4,13 +4,15 @@ import codecs
 import csv
 import io
 import re
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import islice
 
 from app.errors import RefusalError
-from app.files.sheets import ROWS_ABOVE_HEADER, Sheet, check_size
+from app.files.headers import is_own_export
+from app.files.quotes import careful_rows, reader, unclosed
+from app.files.sap_lists import is_list, read_list
+from app.files.sheets import ROWS_ABOVE_HEADER, Sheet, check_size, rows_text
 from app.kinds.fields import MOST_ROWS
 from app.stats.results import Notice
 
@@ -28,7 +30,7 @@ TEXT_FORMULA = re.compile(r'="([^"]*)"')
 UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x82\xac|\xe2\x80[\x80-\xbf]")
 NOT_TEXT = (
     "The file is damaged, or not of a kind that can be read: CSV or TSV (UTF-8, UTF-16 or Windows-1252), xlsx, xls,"
-    " ods or JSON."
+    " ods, an HTML table or JSON."
 )
 
 
@@ -37,9 +39,13 @@ def protect(text: str) -> str:
     return "'" + text if STARTS_FORMULA.match(text) else text
 
 
+def without_apostrophe(text: str) -> str:
+    return text[1:] if text[:1] == "'" and STARTS_FORMULA.match(text) else text
+
+
 def unprotect(text: str) -> str:
     if text[:1] == "'":
-        return text[1:] if STARTS_FORMULA.match(text) else text
+        return without_apostrophe(text)
     return match[1] if text[:2] == '="' and (match := TEXT_FORMULA.fullmatch(text)) else text
 
 
@@ -65,52 +71,66 @@ def find_encoding(data: bytes, warnings: list[Notice]) -> str:
     return encoding or "utf-8"
 
 
-def read_delimited(data: bytes, encoding: str, score: Callable[[Sequence[object]], int]) -> Sheet:
+def read_delimited(
+    data: bytes, encoding: str, score: Callable[[Sequence[object]], int], delimiters: str = DELIMITERS
+) -> Sheet:
     """The delimiter is the one under which `score` recognises the most headers."""
 
     def lines() -> Iterator[str]:
         return io.TextIOWrapper(io.BytesIO(data), encoding, newline="")
 
     head = list(islice(lines(), ROWS_ABOVE_HEADER))
+    line_ends = max(data.count(b"\n"), data.count(b"\r"))
+    if is_list(head):
+        return read_list(lines, line_ends)
     declared = SEP_LINE.fullmatch(head[0]) if head else None
     skipped = 1 if declared else 0
 
     def merit(delimiter: str) -> tuple[int, int]:
         try:
-            rows = [row for line in head for row in _reader(iter([line]), delimiter)]
+            rows = [row for line in head for row in reader(iter([line]), delimiter)]
         except csv.Error:
             return 0, 0
         return max(((score(row), len(row)) for row in rows), default=(0, 0))
 
-    delimiter = declared[1] if declared and declared[1] not in '" ' else max(DELIMITERS, key=merit)
-    rows = _rows(lambda: islice(lines(), skipped, None), delimiter, 1 + skipped, quoted=b'"' in data)
-    line_ends = max(data.count(b"\n"), data.count(b"\r"))
+    delimiter = declared[1] if declared and declared[1] not in '" ' else max(delimiters, key=merit)
     if line_ends > MOST_ROWS:
         # Counting is far quicker than reading. A quoted cell may hold line ends, so they cannot decide it.
         with suppress(csv.Error):
-            check_size(sum(1 for _ in islice(_reader(lines(), delimiter), ROWS_ABOVE_HEADER, 2 * MOST_ROWS)))
-    return Sheet(None, rows, 1 + skipped, delimiter, line_ends)
+            check_size(sum(1 for _ in islice(reader(lines(), delimiter), ROWS_ABOVE_HEADER, 2 * MOST_ROWS)))
+    warnings: list[Notice] = []
+    body = islice(lines(), skipped, None)
+    # Exports of this service begin with a byte-order mark and quote with care, so in them a cell may look like rows.
+    own = data.startswith(codecs.BOM_UTF8) and is_own_export(head[0].strip().replace(";", ",").split(","))
+    if b'"' in data and _quotes_span_lines(lines(), delimiter, allowed=own):
+        rows = _with_stray_quotes(body, delimiter, merit(delimiter)[1], 1 + skipped, warnings)
+    else:
+        rows = _rows(body, delimiter, 1 + skipped)
+    return Sheet(None, rows, 1 + skipped, delimiter, line_ends, warnings=warnings)
 
 
-def _reader(lines: Iterator[str], delimiter: str, strict: bool = False) -> Iterator[list[str]]:
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
-
-
-def _rows(lines: Callable[[], Iterator[str]], delimiter: str, first_row: int, quoted: bool) -> Iterator[list[str]]:
-    """Loose quoting is put up with, unless a quote swallows line ends and so may hide rows."""
-    orderly, number = True, first_row - 1
+def _quotes_span_lines(lines: Iterator[str], delimiter: str, allowed: bool) -> bool:
+    """Also true if the quoting is faulty."""
+    rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
-        deque(_reader(lines(), delimiter, strict=True) if quoted else (), maxlen=0)
+        return sum(1 for _ in rows) != rows.line_num and not allowed
     except csv.Error:
-        orderly = False
+        return True
+
+
+def _rows(lines: Iterator[str], delimiter: str, first_row: int) -> Iterator[list[str]]:
+    rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
-        for row in _reader(lines() if orderly else chain(lines(), ["\n"]), delimiter):
-            if not orderly and any("\n" in cell or "\r" in cell for cell in row):
-                raise csv.Error
-            number += 1
-            yield row
+        yield from rows
     except csv.Error:
-        raise RefusalError(
-            f"Row {number + 1:,} has a quotation mark that is not closed, or a cell of over"
-            f" {csv.field_size_limit():,} characters; or the file is cut off."
-        ) from None
+        raise unclosed(first_row + rows.line_num - 1) from None
+
+
+def _with_stray_quotes(
+    lines: Iterator[str], delimiter: str, width: int, first_row: int, warnings: list[Notice]
+) -> Iterator[list[str]]:
+    stray: list[int] = []
+    yield from careful_rows(lines, delimiter, width, first_row, stray)
+    if stray:
+        message = f"A quotation mark that is not closed was read as text, in {rows_text(stray)}."
+        warnings.append(Notice("stray_quotes", message))

@@ -1,6 +1,8 @@
 """Dates and times, as people and spreadsheets write them."""
 
 import re
+import unicodedata
+from calendar import monthrange
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from typing import Literal
@@ -9,31 +11,44 @@ from zoneinfo import ZoneInfo
 DateOrder = Literal["day_first", "month_first"]
 FIRST_YEAR, LAST_YEAR = 1800, 2200
 NEVER = date(9999, 12, 31)
-EXCEL_ZERO = datetime(1899, 12, 30)
-# Lower numbers would be dates before 1927, and are far more likely a year or a slip.
-EXCEL_SERIALS = (10_000, 110_000)
+EXCEL_ZERO, EXCEL_ZERO_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
+# Lower numbers would be dates before 1927, and are far more likely a year or a slip. Higher ones, after 2100,
+# are more likely a date without its dashes.
+EXCEL_SERIALS = (10_000, 73_050)
 
 MONTH_NAMES = (
-    "jan january januari|feb febr february februari|mar march mrt maa maart|apr april|may mei|jun june juni|"
-    "jul july juli|aug august augustus|sep sept september|oct okt october oktober|nov november|dec december"
+    "jan january januari januar janner janv janvier|feb febr february februari februar fev fevr fevrier|"
+    "mar march mrt maa maart marz maerz mrz mars|apr april avr avril|may mei mai|jun june juni juin|"
+    "jul july juli juil juill juillet|aug august augustus aou aout|sep sept september septembre|"
+    "oct okt october oktober octobre|nov november novembre|dec december dez dezember decembre"
 )
 MONTHS = {name: number for number, names in enumerate(MONTH_NAMES.split("|"), start=1) for name in names.split()}
-WEEKDAY = re.compile(r"^(?:[a-z]+(?:day|dag)|mon|tue|wed|thu|fri|sat|sun|ma|di|wo|do|vr|za|zo)\.?,?\s+")
+WEEKDAY = re.compile(
+    r"^(?:[a-z]+(?:day|dag|tag|di)|mittwoch|dimanche|mon|tue|wed|thu|fri|sat|sun|ma|di|wo|do|vr|za|zo|mo|mi|fr|sa|so"
+    r"|lun|mar(?=\.? \d+ [a-z]{3})|mer|jeu|ven|sam|dim|le)\.?,?\s+(?:den )?"
+)
+ZONES = {"z": "+00:00", "utc": "+00:00", "gmt": "+00:00", "bst": "+01:00"}
+ZONES |= dict.fromkeys(["cet", "met", "mez"], "+01:00") | dict.fromkeys(["cest", "mest", "mesz"], "+02:00")
+UNBROKEN_STAMP = re.compile(r"^((?:19|20)\d{6})[t ]?(\d\d)(\d\d)(\d\d)?(z?)$", re.ASCII)
+YEAR_AFTER_CLOCK = re.compile(r"^([a-z]{3} \d\d?) (\d\d:\d\d:\d\d(?: [a-z]{3,4})?) (\d{4})$", re.ASCII)
+YEAR_OR_MONTH = re.compile(r"(?:(\d\d?|[a-z]{3,9})[-/. ]+)?(\d{4})(?:\.0|[-/](\d\d?))?", re.ASCII)
 ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?(?:Z|[+-]\d\d(?::?\d\d)?)?)?", re.ASCII)
 YEAR_LAST = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)", re.ASCII)
 YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))(?!\d)", re.ASCII)
-DAY_AND_NAME = re.compile(r"(\d\d?)(?:st|nd|rd|th|e)?[-/. ]*([a-z]{3,9})[-/., ]*(\d{4}|\d\d)(?![\d:])", re.ASCII)
+DAY_AND_NAME = re.compile(r"(\d\d?)(?:st|nd|rd|th|er|e)?[-/. ]*([a-z]{3,9})[-/., ]*(\d{4}|\d\d)(?![\d:])", re.ASCII)
 NAME_AND_DAY = re.compile(r"([a-z]{3,9})[-/. ]*(\d\d?)(?:st|nd|rd|th)?[-/., ]+(\d{4})(?!\d)", re.ASCII)
-SERIAL = re.compile(r"\d{5,6}(?:[.,]\d+)?", re.ASCII)
+SERIAL = re.compile(r"[1-9]\d{4,5}(?:[.,]\d+)?", re.ASCII)
 CLOCK = re.compile(
-    r"(\d\d?)(?:[:.uh](\d\d)(?:[:.](\d\d)([.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?|uur|u|h)?"
-    r" ?(z|utc|gmt|[+-]\d\d(?::?\d\d)?)?",
+    r"(\d\d?)(?:(?:[:.uh]| h )(\d\d)(?:[:.](\d\d)([.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?|uur|uhr|u|h)?"
+    rf" ?(?:(?:utc|gmt)(?=[+-]))?({'|'.join(ZONES)}|[+-]\d\d(?::?\d\d)?)?",
     re.ASCII,
 )
-BEFORE_CLOCK = re.compile(r"^(?:t|,? *(?:om |at |- )?)")
+BEFORE_CLOCK = re.compile(r"^(?:[t:-]|,? *(?:om |um |at |a |- )?)")
 
 
 def _plain(text: str) -> str:
+    if not text.isascii():
+        text = "".join(one for one in unicodedata.normalize("NFD", text) if not unicodedata.combining(one))
     return WEEKDAY.sub("", " ".join(text.lower().split()))
 
 
@@ -53,9 +68,26 @@ def order_evidence(texts: Iterable[str]) -> dict[DateOrder | None, str]:
 class MomentReader:
     """Without a date order, only ISO 8601 is read. A `date` stands for a date written without a time."""
 
-    def __init__(self, zone: ZoneInfo, order: DateOrder | None = None) -> None:
-        self.zone, self.order = zone, order
+    def __init__(self, zone: ZoneInfo, order: DateOrder | None = None, day_zero: datetime = EXCEL_ZERO) -> None:
+        self.zone, self.order, self.day_zero = zone, order, day_zero
         self.saw_short_year = False
+        # The lowest and the highest plain number that was read as a date.
+        self.serials: tuple[float, float] | None = None
+
+    def year_or_month(self, cell: object, *, last_day: bool) -> date | None:
+        """In a file, a cell that gives no more than that is the first or last day of it."""
+        match = YEAR_OR_MONTH.fullmatch(_plain(str(cell))) if self.order else None
+        if not match or not FIRST_YEAR <= int(match[2]) <= LAST_YEAR:
+            return None
+        year, named = int(match[2]), match[1] or match[3] or ("12" if last_day else "1")
+        month = int(named) if named.isdigit() else MONTHS.get(named, 0)
+        if not 1 <= month <= 12:
+            return None
+        return date(year, month, monthrange(year, month)[1] if last_day else 1)
+
+    def from_serial(self, serial: float) -> date:
+        moment = self.day_zero + timedelta(seconds=round(serial * 86400))
+        return moment if serial % 1 else moment.date()
 
     def read(self, cell: object) -> date:
         try:
@@ -102,9 +134,13 @@ class MomentReader:
         if self.order and SERIAL.fullmatch(text):
             serial = float(text.replace(",", "."))
             if not EXCEL_SERIALS[0] <= serial <= EXCEL_SERIALS[1]:
-                raise ValueError("is no date, nor an Excel serial number of one")
-            moment = EXCEL_ZERO + timedelta(seconds=round(serial * 86400))
-            return moment if serial % 1 else moment.date()
+                raise ValueError("is no date, nor an Excel serial number of one; write it like 2011-09-03")
+            least, most = self.serials or (serial, serial)
+            self.serials = min(least, serial), max(most, serial)
+            return self.from_serial(serial)
+        if self.order and len(text) > 11:
+            text = UNBROKEN_STAMP.sub(lambda at: f"{at[1]} {at[2]}:{at[3]}:{at[4] or '00'}{at[5]}", text)
+            text = YEAR_AFTER_CLOCK.sub(r"\1 \3 \2", text)
         year, month, day, rest = self._calendar_part(text)
         if len(year) == 2:
             self.saw_short_year = True
@@ -139,6 +175,8 @@ def _time_of_day(cell: object) -> tuple[timedelta, str]:
     if isinstance(cell, timedelta) and timedelta(0) <= cell <= timedelta(days=1):
         return cell, ""
     text = " ".join(str(cell).lower().split())
+    if isinstance(cell, str) and len(text) in (4, 6) and text.isdigit():
+        text = ":".join(text[at : at + 2] for at in range(0, len(text), 2))
     # As a share of a day, 0.25 is 06:00; typed as text, 0.25 is twenty-five past midnight.
     if (isinstance(cell, int | float) and 0 <= cell < 1) or re.fullmatch(r"0|0,[0-9]+|0\.([0-9]|[0-9]{3,})", text):
         return timedelta(seconds=round(float(text.replace(",", ".")) * 86400)), ""
@@ -149,9 +187,16 @@ def _time_of_day(cell: object) -> tuple[timedelta, str]:
         if valid:
             hour = hour % 12 + 12 * (match[5] == "p") if match[5] else hour
             fraction = float((match[4] or "0").replace(",", "."))
-            offset = "" if not match[6] else "+00:00" if match[6].isalpha() else match[6]
+            offset = ZONES.get(match[6], match[6] or "")
             return timedelta(hours=hour, minutes=minute, seconds=second + fraction), offset
     raise ValueError("has no valid time of day; write it like 01:30, 13:30:00 or 1:30 PM")
+
+
+def is_time_of_day(cell: object) -> bool:
+    """A time without a date."""
+    return isinstance(cell, time | timedelta) or (
+        isinstance(cell, str) and ":" in cell and bool(CLOCK.fullmatch(cell.strip().lower()))
+    )
 
 
 def as_moment(value: date) -> datetime:

@@ -1,52 +1,53 @@
 """Any file as tables of records. Its kind is told by its content, not its name."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import chain, islice
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import PurePath
+from typing import NoReturn
 
 from app.errors import Faults, RefusalError, shown
+from app.files.choosing import NOTES_SHEET, FileContent, Upload, choose_sheets, kind_named, scorer, unknown_kind
 from app.files.delimited import NOT_TEXT, find_encoding, read_delimited
-from app.files.headers import IGNORE, HeaderMatcher, header_key, names_kind, targets_of
+from app.files.headers import IGNORE, HeaderMatcher, targets_of
 from app.files.json_text import read_json
+from app.files.life_layout import read_life_text
+from app.files.numbering import settle_columns
 from app.files.open_psa import read_open_psa
-from app.files.sheets import ROWS_ABOVE_HEADER, Sheet
-from app.files.tables import Progress, Table, is_blank, table_of_records, table_of_sheet
-from app.files.workbooks import SIGNATURES, read_workbook
-from app.kinds.catalogue import FAULT_TREES, KINDS, TABULAR_KINDS
+from app.files.picks import NO_PICKS, Picks
+from app.files.previews import Preview
+from app.files.sheets import Sheet
+from app.files.tables import Progress, Table, table_of_records, table_of_sheet
+from app.files.workbooks import SIGNATURES, read_markup, read_web_archive, read_workbook
+from app.kinds.catalogue import BARE_LIFETIMES, FAULT_TREES
 from app.kinds.fields import Kind
-from app.stats.results import Notice, some_of
+from app.stats.results import some_of
 
-NOTES_SHEET = "notes"
+__all__ = ["NOTES_SHEET", "FileContent", "Upload", "check_mapping", "kind_named", "read_file"]
 
-
-@dataclass(frozen=True)
-class Upload:
-    """Without a `kind`, it follows from the names of the sheets, or else from the name of the file."""
-
-    name: str
-    data: bytes
-    kind: Kind | None = None
-    sheet: str | None = None
-
-
-@dataclass
-class FileContent:
-    tables: list[Table] = field(default_factory=list)
-    unused_sheets: list[str] = field(default_factory=list)
-    warnings: list[Notice] = field(default_factory=list)
-
-
-def kind_named(name: str) -> Kind | None:
-    return next((kind for kind in KINDS.values() if names_kind(name, kind)), None)
+WEB_ARCHIVE = re.compile(rb"\s*(?:[\w-]+:[^\n]*\n(?:[ \t][^\n]*\n)*)*?MIME-Version:", re.IGNORECASE)
+MARKUP = re.compile(
+    r"<(?:\?xml|!doctype|!--|html|head|body|meta|style|table|div|h[1-3]|(?:\w+:)?workbook)", re.IGNORECASE
+)
+DECLARED_ENCODING = re.compile(rb"""(?:charset|encoding)=["']?([\w-]+)""", re.IGNORECASE)
 
 
 def read_file(
-    upload: Upload, mapping: Mapping[str, str], faults: Faults, progress: Progress, labelled: bool
+    upload: Upload,
+    mapping: Mapping[str, str],
+    faults: Faults,
+    progress: Progress,
+    labelled: bool,
+    picks: Picks = NO_PICKS,
+    previews: list[Preview] | None = None,
 ) -> FileContent:
-    """With `labelled`, faults give the file's name as their sheet."""
-    own = Faults()
-    content = _read(upload, mapping, own, progress)
+    """With `labelled`, faults give the file's name as their sheet. `previews` gets the first rows of each table."""
+    own, content = Faults(), FileContent()
+    sheets = _open(upload, mapping, picks, own, content)
+    for sheet, matcher in choose_sheets(sheets, upload, mapping, picks, content) if sheets else ():
+        content.tables.append(table_of_sheet(sheet, matcher, own, progress, picks, previews))
+    settle_columns(content.tables)
 
     def label(sheet: str | None) -> str | None:
         return shown(" ".join(filter(None, [upload.name, sheet]))) if labelled else sheet
@@ -54,19 +55,24 @@ def read_file(
     faults.add([replace(fault, sheet=label(fault.sheet)) for fault in own.first], own.total)
     for table in content.tables:
         table.sheet = label(table.sheet)
+        table.drop(table.unwanted)
+        table.unwanted = set()
     return content
 
 
-def _read(upload: Upload, mapping: Mapping[str, str], faults: Faults, progress: Progress) -> FileContent:
-    content, data = FileContent(), upload.data
+def _open(
+    upload: Upload, mapping: Mapping[str, str], picks: Picks, faults: Faults, content: FileContent
+) -> list[Sheet]:
+    """The file's sheets. One of JSON or Open-PSA has none, and its tables go straight into `content`."""
+    data = upload.data
     if not data.strip():
         raise RefusalError("The file is empty.")
     if data.startswith(SIGNATURES):
-        for sheet, matcher in _chosen_sheets(read_workbook(data), upload, mapping, content):
-            content.tables.append(table_of_sheet(sheet, matcher, faults, progress))
-        return content
+        return read_workbook(data) or _no_tables()
     if data.startswith((b"%PDF", b"\x89PNG", b"\x1f\x8b", b"\xff\xd8")):
         raise RefusalError(NOT_TEXT)
+    if WEB_ARCHIVE.match(data[:2000]):
+        return read_web_archive(data) or _no_tables()
     encoding = find_encoding(data, content.warnings)
     start = "".join(data[:400].decode(encoding, errors="ignore").split())
     kind = upload.kind or kind_named(PurePath(upload.name).stem)
@@ -74,18 +80,31 @@ def _read(upload: Upload, mapping: Mapping[str, str], faults: Faults, progress: 
         record, warnings = read_open_psa(data)
         content.tables.append(table_of_records(FAULT_TREES, [record], faults))
         content.warnings += warnings
-    elif start.startswith(("<?xml", "<html", "<!DOCTYPE", "<table")):
-        raise RefusalError("This is an XML or HTML file. Open it in a spreadsheet and save it as xlsx or CSV.")
+    elif MARKUP.match(start):
+        return read_markup(_markup_text(data, encoding, content)) or _no_tables()
     elif start.startswith(("{", "[{", "[]", "[[")) or (start.startswith("[") and upload.name.endswith(".json")):
-        content.tables += _json_tables(read_json(data.decode(encoding)), kind, mapping, faults)
-    elif kind is None:
-        raise _unknown_kind()
-    elif not kind.tabular:
+        content.tables += _json_tables(read_json(data.decode(encoding)), kind, mapping, picks, faults)
+    elif kind and not kind.tabular:
         raise RefusalError("A fault tree comes as JSON or as Open-PSA XML, and this file is neither.")
+    elif kind is BARE_LIFETIMES:
+        return [read_life_text(data, encoding, HeaderMatcher(kind, mapping))]
     else:
-        matcher = HeaderMatcher(kind, mapping)
-        content.tables.append(table_of_sheet(read_delimited(data, encoding, matcher.score), matcher, faults, progress))
-    return content
+        return [read_delimited(data, encoding, scorer(kind, mapping))]
+    return []
+
+
+def _no_tables() -> NoReturn:
+    raise RefusalError("The file holds no table. Open it in a spreadsheet and save it as xlsx or CSV.")
+
+
+def _markup_text(data: bytes, encoding: str, content: FileContent) -> str:
+    """A page that is not Unicode may say which code page it has."""
+    if encoding == "cp1252" and (declared := DECLARED_ENCODING.search(data[:4000])):
+        with suppress(LookupError, ValueError):
+            text = data.decode(declared[1].decode().lower().replace("iso-8859-1", "cp1252"))
+            content.warnings.clear()
+            return text
+    return data.decode(encoding)
 
 
 def check_mapping(mapping: Mapping[str, str], kinds: Sequence[Kind]) -> None:
@@ -94,14 +113,9 @@ def check_mapping(mapping: Mapping[str, str], kinds: Sequence[Kind]) -> None:
         raise RefusalError(f"`columns` names {some_of(unknown)}, which is no field. Choose from: {', '.join(known)}.")
 
 
-def _unknown_kind() -> RefusalError:
-    return RefusalError(
-        "It is not clear what kind of records this is."
-        f" Give the kind, or name the file or its sheets: {', '.join(KINDS)}."
-    )
-
-
-def _json_tables(document: object, kind: Kind | None, mapping: Mapping[str, str], faults: Faults) -> list[Table]:
+def _json_tables(
+    document: object, kind: Kind | None, mapping: Mapping[str, str], picks: Picks, faults: Faults
+) -> list[Table]:
     """An array of records, a listing with `items`, one record, or an array for each kind."""
     parts: list[tuple[Kind | None, object]] = [(kind, document)]
     if isinstance(document, dict):
@@ -114,43 +128,7 @@ def _json_tables(document: object, kind: Kind | None, mapping: Mapping[str, str]
     tables = []
     for found, records in parts:
         if found is None:
-            raise _unknown_kind()
-        tables.append(
-            table_of_records(found, records, faults, HeaderMatcher(found, mapping) if found.tabular else None)
-        )
+            raise unknown_kind()
+        matcher = HeaderMatcher(found, mapping) if found.tabular else None
+        tables.append(table_of_records(found, records, faults, matcher, picks=picks))
     return tables
-
-
-def _chosen_sheets(
-    sheets: list[Sheet], upload: Upload, mapping: Mapping[str, str], content: FileContent
-) -> list[tuple[Sheet, HeaderMatcher]]:
-    heads = {sheet.name: list(islice(sheet.rows, ROWS_ABOVE_HEADER)) for sheet in sheets}
-    filled = [
-        replace(sheet, rows=chain(heads[sheet.name], sheet.rows))
-        for sheet in sheets
-        if not all(map(is_blank, heads[sheet.name]))
-    ]
-    names = some_of([f"'{shown(sheet.name)}'" for sheet in filled], 12)
-    if not filled:
-        raise RefusalError("The workbook is empty.")
-    offered = [sheet for sheet in filled if not upload.sheet or header_key(sheet.name) == header_key(upload.sheet)]
-    if not offered:
-        raise RefusalError(f"There is no sheet '{shown(upload.sheet)}' with cells in it. The sheets are {names}.")
-    kinds = [upload.kind] if upload.kind else TABULAR_KINDS
-    chosen = [(sheet, kind) for kind in kinds for sheet in offered if names_kind(sheet.name or "", kind)]
-    if not chosen:
-        kind = upload.kind or kind_named(PurePath(upload.name).stem)
-        if kind is None:
-            raise _unknown_kind()
-        matcher = HeaderMatcher(kind, mapping)
-        scores = [max(map(matcher.score, heads[sheet.name])) for sheet in offered]
-        chosen = [(sheet, kind) for sheet, score in zip(offered, scores, strict=True) if score == max(scores)]
-        if len(chosen) > 1 and max(scores):
-            raise RefusalError(f"Several sheets could hold the {kind.name}. Choose one of {names} with `sheet`.")
-    used = {sheet.name for sheet, _ in chosen}
-    content.unused_sheets = [str(shown(sheet.name)) for sheet in filled if sheet.name not in (*used, NOTES_SHEET)]
-    if content.unused_sheets and not upload.sheet:
-        content.warnings.append(
-            Notice("unused_sheets", f"These sheets were not read: {some_of(content.unused_sheets)}.")
-        )
-    return [(sheet, HeaderMatcher(kind, mapping)) for sheet, kind in chosen]

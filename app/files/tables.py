@@ -1,6 +1,6 @@
 """A sheet or a JSON array as columns of raw cells, one per field."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any
@@ -8,14 +8,17 @@ from typing import Any
 from rapidfuzz import process
 
 from app.errors import FAULTS_SHOWN, Fault, Faults, RefusalError, shown
-from app.files.delimited import unprotect
-from app.files.headers import HeaderMatcher
-from app.files.sheets import ROWS_ABOVE_HEADER, Sheet, check_size, column_letters
-from app.files.values import tidy
+from app.files.gathering import Gatherer
+from app.files.headers import IGNORE, OPPOSITE, Columns, HeaderMatcher, distinct_names, header_key, is_own_form
+from app.files.layout import Furniture, Row, find_header, is_blank
+from app.files.picks import NO_PICKS, Picks, RowFilter
+from app.files.previews import Preview, preview_of
+from app.files.sheets import ROWS_ABOVE_HEADER, Sheet, cell_text, check_size, sentence
+from app.kinds.catalogue import BARE_LIFETIMES, TABULAR_KINDS
 from app.kinds.fields import OMITTED, Kind
 from app.stats.results import Notice, some_of
 
-ROWS_AT_ONCE = 10_000
+ROWS_AT_ONCE, ROWS_SAMPLED = 10_000, 200
 Progress = Callable[[str, int, int], None]
 
 
@@ -25,7 +28,11 @@ def no_progress(stage: str, done: int, total: int) -> None:
 
 @dataclass
 class Table:
-    """`rows` has each row's number as its user sees it; `headers` each field's header in a file."""
+    """`rows` has each row's number as its user sees it; `headers` each field's header in a file.
+
+    The fields from `from_file` on say how a file was read. In a `literal` one, such as an export of this service, no
+    text is a placeholder. `aside` has further cells of each row, and `unwanted` the rows that a filter leaves out.
+    """
 
     kind: Kind
     rows: list[int]
@@ -35,6 +42,18 @@ class Table:
     unused_columns: list[str] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
     delimiter: str | None = None
+    from_file: bool = False
+    literal: bool = False
+    dates_from_1904: bool = False
+    counts_rows: bool = False
+    column_names: list[str] = field(default_factory=list)
+    spare_headers: dict[str, str] = field(default_factory=dict)
+    two_valued_columns: list[str] = field(default_factory=list)
+    chosen_by_caller: set[str] = field(default_factory=set)
+    defaults_used: list[str] = field(default_factory=list)
+    filters_used: list[RowFilter] = field(default_factory=list)
+    aside: dict[str, list[Any]] = field(default_factory=dict)
+    unwanted: set[int] = field(default_factory=set)
 
     def fault(self, row: int, name: str | None, value: object, message: str) -> Fault:
         column = shown(self.headers.get(name or ""))
@@ -51,6 +70,7 @@ class Table:
             kept = [index for index in range(len(self.rows)) if index not in indexes]
             self.rows = [self.rows[index] for index in kept]
             self.columns = {name: [cells[index] for index in kept] for name, cells in self.columns.items()}
+            self.aside = {name: [cells[index] for index in kept] for name, cells in self.aside.items()}
 
 
 def table_of_records(
@@ -59,6 +79,7 @@ def table_of_records(
     faults: Faults,
     matcher: HeaderMatcher | None = None,
     names: Mapping[str, str] | None = None,
+    picks: Picks = NO_PICKS,
 ) -> Table:
     """With a `matcher`, as for a file, any known header will do; with `names`, each field goes by that name.
 
@@ -78,11 +99,14 @@ def table_of_records(
         if unused := [str(shown(name)) for name in present if name not in names.values()]:
             table.warnings.append(Notice("unused_columns", f"These fields were not read: {some_of(unused)}."))
     elif matcher and objects:
-        found = matcher.match(present, "")
-        _require_keys(kind, list(found.targets), present, "")
-        sources = {target: present[index] for target, index in found.targets.items()}
-        table.headers, table.warnings = found.headers, found.warnings
-        table.unused_columns = [shown(name) or "" for name in found.unused.values()]
+        rows = [(number, [one.get(name, OMITTED) for name in present]) for number, one in enumerate(objects, start=1)]
+        found = matcher.match(present, "", [row for _, row in rows[:ROWS_SAMPLED]])
+        table = _empty_table(matcher, Sheet(None, iter(())), present, found, picks)
+        table.literal = all(name in ("id", *kind.by_name) for name in present)
+        gatherer = Gatherer(table, Sheet(None, iter(())), present, found, picks, None)
+        gatherer.take([row for row, record in zip(rows, records, strict=True) if isinstance(record, dict)])
+        gatherer.finish(faults)
+        return _with_defaults(table, picks)
     else:
         allowed = {*kind.by_name, *["id"] * kind.has_id}
         strange = [index for index, record in enumerate(objects) if not record.keys() <= allowed]
@@ -98,64 +122,106 @@ def table_of_records(
     return table
 
 
-def _require_keys(kind: Kind, found: list[str], headers: Sequence[object], where: str) -> None:
-    missing = [one.name for one in kind.fields if one.required and one.name not in found]
-    if any(kind.by_name[name].key for name in missing) or (missing and not kind.keys):
-        seen = some_of([f"'{shown(header)}'" for header in headers if header != ""], 12) or "none"
-        message = (
-            f"{where}no column was found for {', '.join(missing)}, so this does not look like a table of {kind.name}."
-            f" Its headers: {seen}. Check the kind, or name the columns with `columns`, as in Header={missing[0]}."
+def missing_columns(kind: Kind, given: Collection[str]) -> list[str]:
+    """The fields without which a file cannot hold records of this kind, if it lacks any."""
+    if kind is BARE_LIFETIMES:
+        return [] if {"lower", "time"} & set(given) else ["time"]
+    missing = [one.name for one in kind.fields if one.required and one.assumed is None and one.name not in given]
+    if not any(kind.by_name[name].key for name in missing):
+        return []
+    return [name for name in missing if not (kind.is_log and name == "number")]
+
+
+def _empty_table(matcher: HeaderMatcher, sheet: Sheet, header: Row, found: Columns, picks: Picks) -> Table:
+    kind, names = matcher.kind, distinct_names(header)
+    if missing := missing_columns(kind, [*found.targets, *picks.defaults]):
+        seen = some_of([f"'{shown(text)}'" for text in map(cell_text, header) if text], 12) or "none"
+        raise RefusalError(
+            sentence(f"{sheet.where}no column was found for {', '.join(missing)}, so this does not look like a table")
+            + f" of {kind.name}. Its headers: {seen}. Check the kind, or name the columns with `columns`, as in"
+            f" Header={missing[0]}."
         )
-        raise RefusalError(message[0].upper() + message[1:])
+    return Table(
+        kind,
+        [],
+        {},
+        sheet.name,
+        found.headers,
+        warnings=[*found.warnings, *_other_kind(matcher, header, found, sheet.where)],
+        delimiter=sheet.delimiter,
+        from_file=True,
+        literal=is_own_form(kind, names),
+        dates_from_1904=sheet.dates_from_1904,
+        column_names=names,
+        spare_headers={target: names[index] for target, index in found.spare.items()},
+        chosen_by_caller=found.chosen_by_caller,
+    )
 
 
-def is_blank(row: Sequence[object]) -> bool:
-    return not any(not isinstance(cell, str) or tidy(cell) for cell in row)
+def fields_named(kind: Kind, header: Row, mapping: Mapping[str, str]) -> int:
+    """How many fields of this kind the header names, if all that a new record needs are among them."""
+    try:
+        found = HeaderMatcher(kind, mapping).match(header, "").targets
+    except RefusalError:
+        return 0
+    needed = {one.name for one in kind.fields if one.required and one.assumed is None} - {"number"}
+    return len(found) if needed <= found.keys() else 0
 
 
-def table_of_sheet(sheet: Sheet, matcher: HeaderMatcher, faults: Faults, progress: Progress) -> Table:
-    kind, where = matcher.kind, f"in sheet '{shown(sheet.name)}', " if sheet.name else ""
-    head = list(islice(sheet.rows, ROWS_ABOVE_HEADER))
-    if all(map(is_blank, head)):
+def _other_kind(matcher: HeaderMatcher, header: Row, found: Columns, where: str) -> list[Notice]:
+    if matcher.kind not in TABULAR_KINDS or not any(found.unused.values()):
+        return []
+    counts = {kind: fields_named(kind, header, {}) for kind in TABULAR_KINDS}
+    other = max(counts, key=counts.__getitem__)
+    if other is matcher.kind or counts[other] <= len(found.targets):
+        return []
+    message = f"{where}the headers look like those of {other.name}, but the rows were read as {matcher.kind.name}."
+    return [Notice("looks_like_other_kind", sentence(f"{message} Check the kind."))]
+
+
+def _with_defaults(table: Table, picks: Picks) -> Table:
+    for name, value in picks.defaults.items():
+        if name in table.kind.by_name and not {name, OPPOSITE + name} & table.columns.keys():
+            table.columns[name] = [value] * len(table.rows)
+            table.defaults_used.append(name)
+    return table
+
+
+def table_of_sheet(
+    sheet: Sheet,
+    matcher: HeaderMatcher,
+    faults: Faults,
+    progress: Progress,
+    picks: Picks = NO_PICKS,
+    previews: list[Preview] | None = None,
+) -> Table:
+    """`previews` gets the sheet's first rows, also if it is then refused."""
+    head = list(islice(sheet.rows, ROWS_ABOVE_HEADER + ROWS_AT_ONCE))
+    if all(map(is_blank, head[:ROWS_ABOVE_HEADER])):
         raise RefusalError(f"{f'Sheet {shown(sheet.name)}' if sheet.name else 'The file'} is empty.")
-    at = max(range(len(head)), key=lambda index: (matcher.score(head[index]), not is_blank(head[index])))
-    header = head[at]
-    found = matcher.match(header, where)
-    _require_keys(kind, list(found.targets), header, where)
-    table = Table(kind, [], {target: [] for target in found.targets}, sheet.name, found.headers)
-    table.warnings, table.delimiter = found.warnings, sheet.delimiter
-    nameless = {index for index, name in found.unused.items() if not name}
-    # In a text file, a cell past the last header means that a delimiter in some text has shifted the row.
-    width = max(index for index in range(len(header)) if index not in nameless) + 1
-    filled_nameless: set[int] = set()
-    too_wide: list[int] = []
-    numbered = enumerate(chain(head[at + 1 :], sheet.rows), start=sheet.first_row + at + 1)
+    header = find_header(head, matcher)
+    body = [row for row in head[header.end :] if not is_blank(row) and row != head[header.first]]
+    # Titles and totals are short, and say nothing about what a column holds.
+    sample = body[:ROWS_SAMPLED]
+    sample = [row for row in sample if sum(map(bool, map(cell_text, row[:100]))) > 2] or sample
+    if previews is not None:
+        previews.append(preview_of(matcher, sheet.name, header.cells, body, sample))
+    found = matcher.match(header.cells, sheet.where, sample)
+    table = _empty_table(matcher, sheet, header.cells, found, picks)
+    ignored = {header_key(name) for name, target in matcher.mapping.items() if target == IGNORE}
+    table.two_valued_columns = [
+        name
+        for index, name in found.unused.items()
+        if header_key(name) not in ignored
+        and 1 < len({cell_text(row[index]) for row in sample if index < len(row)}) < 3
+    ]
+    gatherer = Gatherer(table, sheet, header.cells, found, picks, Furniture(head, header, found, matcher))
+    for number, row in enumerate(head[: header.first], start=sheet.first_row):
+        gatherer.leave_out(number, row)
+    numbered = enumerate(chain(head[header.end :], sheet.rows), start=sheet.first_row + header.end)
     while chunk := list(islice(numbered, ROWS_AT_ONCE)):
         check_size(chunk[-1][0] - ROWS_ABOVE_HEADER)
-        rows = []
-        for number, row in chunk:
-            if is_blank(row) or row == header:
-                continue
-            if len(row) < len(header):
-                row = [*row, *[""] * (len(header) - len(row))]
-            elif sheet.delimiter and len(row) > width and not is_blank(row[len(header) :]):
-                too_wide.append(number)
-                continue
-            table.rows.append(number)
-            rows.append(row)
-        filled_nameless |= {index for index in nameless if not is_blank([row[index] for row in rows])}
-        for target, index in found.targets.items():
-            cells = [row[index] for row in rows]
-            if sheet.delimiter:
-                # One string for each different text, which saves most of a large file's memory.
-                cells = list(map({cell: unprotect(cell) for cell in set(cells)}.__getitem__, cells))
-            table.columns[target] += cells
-        progress(f"Reading {kind.name}", chunk[-1][0], sheet.expected_rows)
-    message = f"has more cells than the header; put quotation marks around text that holds a '{sheet.delimiter}'"
-    faults.add([table.fault(number, None, None, message) for number in too_wide[:FAULTS_SHOWN]], len(too_wide))
-    table.unused_columns = [
-        shown(name) or f"column {column_letters(index)}"
-        for index, name in found.unused.items()
-        if name or index in filled_nameless
-    ]
-    return table
+        gatherer.take(chunk)
+        progress(f"Reading {matcher.kind.name}", chunk[-1][0], sheet.expected_rows)
+    gatherer.finish(faults)
+    return _with_defaults(table, picks)

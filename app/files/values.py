@@ -9,20 +9,27 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from app.errors import shown
 from app.files.moments import FIRST_YEAR, LAST_YEAR, MomentReader
 from app.files.numbers import NumberReader
+from app.files.placeholders import ERROR_TEXT
 from app.files.sheets import Uncomputed
 from app.kinds.fields import LONGEST_CODE, LONGEST_TEXT, Field, loose_key, match_key
 
-BOOLEANS = dict.fromkeys(["yes", "y", "ja", "j", "true", "t", "waar", "1", "1.0"], True) | dict.fromkeys(
-    ["no", "n", "nee", "neen", "false", "f", "onwaar", "0", "0.0"], False
-)
+YES = "yes y ja j oui o true t waar wahr vrai 1 1.0 -1 -1.0 x ✓"
+NO = "no n nee neen nein non false f onwaar falsch faux 0 0.0"
+BOOLEANS = dict.fromkeys(YES.split(), True) | dict.fromkeys(NO.split(), False)
+SEEN = "merkbaar m waarneembaar observable evident detectable erkennbar decelable décelable"
+UNSEEN = "nm onmerkbaar verborgen hidden latent unobservable verdeckt versteckt cache caché cachée"
+OBSERVABILITY = dict.fromkeys(SEEN.split(), True) | dict.fromkeys(UNSEEN.split(), False)
+OBSERVABILITY |= {denial + word: False for denial in ("niet", "not", "non", "nicht") for word in SEEN.split()}
 UNSTORABLE = re.compile(r"[\x00\ud800-\udfff\ufdd0-\ufdef\ufffe\uffff]")
 CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 EDGES = " \t\n\u200b\u2060\ufeff"
 # What is left of a long number after Excel has saved it as CSV.
 ROUNDED_BY_EXCEL = re.compile(r"[0-9][.,][0-9]+E\+[0-9]{2}")
 LARGEST_EXACT_NUMBER = 1e15
+ONLY_A_PLACEHOLDER = "is required, and this only stands for an empty cell"
 
 
 def tidy(text: str) -> str:
@@ -42,19 +49,20 @@ def adapter_of(shape: Any) -> TypeAdapter[Any]:
 
 @dataclass
 class ValueReader:
-    """`notes` gathers, by warning code, what had to be assumed."""
+    """`notes` gathers, by warning code, what had to be assumed; `placeholders` what was read as empty."""
 
     moments: MomentReader
     numbers: NumberReader = field(default_factory=NumberReader)
     notes: dict[str, str] = field(default_factory=dict)
+    placeholders: dict[str, None] = field(default_factory=dict)
 
-    def parser(self, of: Field) -> Callable[[object], Any]:
+    def parser(self, of: Field, stands_for_nothing: Callable[[object], bool] | None = None) -> Callable[[object], Any]:
         parsers: dict[str, Callable[[object], Any]] = {
             "code": partial(self._code, of),
             "codes": partial(self._codes, of),
             "text": _text,
-            "moment": self.moments.read,
-            "period_end": self.moments.read,
+            "moment": partial(self._rough_time, of) if of.rough else self.moments.read,
+            "period_end": partial(self._rough_time, of) if of.rough else self.moments.read,
             "year": self._year,
             "boolean": _boolean,
             "choice": partial(_choice, of),
@@ -69,14 +77,26 @@ class ValueReader:
             if isinstance(cell, str):
                 cell = tidy(cell) or None
             elif isinstance(cell, Uncomputed):
-                raise ValueError("is a formula or error without a value; a code that begins with = needs a text cell")
-            if cell is not None:
+                raise ValueError(_uncomputed(cell))
+            if cell is not None and stands_for_nothing and stands_for_nothing(cell):
+                if of.required:
+                    raise ValueError(ONLY_A_PLACEHOLDER)
+                self.placeholders[str(cell)] = None
+            elif cell is not None:
                 return parse(cell)
             if of.required:
                 raise ValueError("is required")
             return () if of.type == "codes" else None
 
         return parse_cell
+
+    def _rough_time(self, of: Field, cell: object) -> date:
+        ends = of.type == "period_end"
+        if (day := self.moments.year_or_month(cell, last_day=ends)) is None:
+            return self.moments.read(cell)
+        message = f"A year or month alone is read as its first day, or in an end as its last: {of.name} is {day}."
+        self.notes.setdefault("day_assumed", message)
+        return day
 
     def _code(self, of: Field, cell: object) -> str:
         if not isinstance(cell, str | int | float) or isinstance(cell, bool):
@@ -89,6 +109,8 @@ class ValueReader:
             raise ValueError("holds a tab, a line break or another control character")
         if self.moments.order and "E+" in code and ROUNDED_BY_EXCEL.fullmatch(code):
             raise ValueError("has been rounded by a spreadsheet; format its column as text and export it again")
+        if self.moments.order and code[:1] == "#" and ERROR_TEXT.fullmatch(code):
+            raise ValueError(_uncomputed(Uncomputed(code)))
         return code
 
     def _codes(self, of: Field, cell: object) -> tuple[str, ...]:
@@ -109,6 +131,12 @@ class ValueReader:
         return year
 
 
+def _uncomputed(cell: Uncomputed) -> str:
+    if cell.text.startswith("="):
+        return "is a formula without a value; a code that begins with = needs a text cell"
+    return f"is the spreadsheet error {shown(cell)}; mend its formula, or type the value"
+
+
 def _text(cell: object) -> str:
     if isinstance(cell, list | dict):
         raise ValueError("must be text")
@@ -125,9 +153,11 @@ def _text(cell: object) -> str:
 
 
 def _boolean(cell: object) -> bool:
-    value = BOOLEANS.get(str(cell).lower())
+    value = BOOLEANS.get(
+        str(cell).lower(), OBSERVABILITY.get(loose_key(str(cell)[:50]) if isinstance(cell, str) else "")
+    )
     if value is None:
-        raise ValueError("must be true or false (also yes/no, ja/nee, j/n, waar/onwaar, 1/0)")
+        raise ValueError("must be true or false (also yes/no, ja/nee, ja/nein, oui/non, j/n, 1/0, observable/hidden)")
     return value
 
 

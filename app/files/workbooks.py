@@ -1,28 +1,32 @@
-"""xlsx, xls and ods. They are opened in another process, as a small file can ask for any amount of memory."""
+"""Workbooks of any form. They are opened in another process, as a small file can ask for any amount of memory."""
 
-import html
 import io
-import re
 import sys
 import zipfile
+from collections.abc import Callable
 from typing import Any
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from app.errors import RefusalError, TooLargeError
-from app.files.sheets import Sheet, Uncomputed, column_letters
+from app.files.books import grid as grids
+from app.files.books import ods, web_page, xls, xlsx, xml_2003
+from app.files.books.grid import MOST_CELLS, TOO_MANY_CELLS, check_cells
+from app.files.sheets import Sheet
 from app.isolation import run_isolated
+from app.stats.results import Notice
 
-MOST_UNPACKED_BYTES, MOST_CELLS, MOST_MEMORY, MOST_SECONDS = 600_000_000, 12_000_000, 2_000_000_000, 120
+__all__ = ["MOST_CELLS", "SIGNATURES", "TOO_MANY_CELLS", "read_grids", "read_markup", "read_workbook"]
+
+MOST_UNPACKED_BYTES, MOST_MEMORY, MOST_SECONDS = 600_000_000, 2_000_000_000, 120
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 DAMAGED = "The file is damaged, protected by a password, or not an xlsx, xls or ods workbook."
-TOO_MANY_CELLS = (
-    f"The workbook passes the limit of {MOST_CELLS:,} cells, counting the empty ones between them."
-    " Clear stray cells far from the table, or save it as CSV."
+LAYOUT_UNKNOWN = Notice(
+    "layout_not_read",
+    "In this workbook error cells look empty, and hidden rows cannot be told apart. Save it as xlsx to be sure.",
 )
-
-ERROR_OR_FORMULA = re.compile(rb"<c ([^>]*)>\s*(?:<f\b[^>]*?(?:/>|>([^<]*)</f>)|(?=<v>#))\s*(?:<v>([^<]*)</v>)?")
 Grid = list[list[Any]]
+Book = dict[str, grids.Grid]
 
 
 def read_workbook(data: bytes) -> list[Sheet]:
@@ -36,61 +40,86 @@ def read_workbook(data: bytes) -> list[Sheet]:
                 f"The workbook unpacks to {unpacked // 10**6:,} MB; the limit is {MOST_UNPACKED_BYTES // 10**6} MB."
                 " Save large tables as CSV."
             )
+    return _isolated(_read_binary, data)
+
+
+def read_markup(text: str) -> list[Sheet]:
+    """HTML, or the XML of Excel 2003."""
+    if xml_2003.NAMESPACE in text[:4000] and "<html" not in text[:4000].lower():
+        return _isolated(xml_2003.read, text)
+    return _isolated(web_page.read, text)
+
+
+def read_web_archive(data: bytes) -> list[Sheet]:
+    return _isolated(web_page.read_archive, data)
+
+
+def read_grids(data: bytes) -> dict[str, Grid]:
+    """The cells alone, in this process."""
+    return {name: grid.rows for name, grid in _guarded(_read_binary, data).items()}
+
+
+def _isolated(read: Callable[[Any], Book], content: bytes | str) -> list[Sheet]:
     try:
-        grids = run_isolated(read_grids, data, seconds=MOST_SECONDS)
+        book = run_isolated(_within_memory, read, content, seconds=MOST_SECONDS)
     except TimeoutError:
         raise TooLargeError(
             f"Reading the workbook passed the limit of {MOST_SECONDS} seconds. Save it as CSV."
         ) from None
     except MemoryError:
         raise TooLargeError(TOO_MANY_CELLS) from None
-    return [Sheet(name, iter(grid), expected_rows=len(grid)) for name, grid in grids.items()]
+    return [grid.as_sheet(name or None) for name, grid in book.items()]
 
 
-def read_grids(data: bytes) -> dict[str, Grid]:
+def _within_memory(read: Callable[[Any], Book], content: bytes | str) -> Book:
     if sys.platform == "linux":
         import resource
 
         resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
-    grids, cells = {}, 0
+    return _guarded(read, content)
+
+
+def _guarded(read: Callable[[Any], Book], content: bytes | str) -> Book:
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        for name in book.sheet_names:
-            sheet = book.get_sheet_by_name(name)
-            last_row, last_column = sheet.end or (0, 0)
-            cells += (last_row + 1) * (last_column + 1)
-            if cells > MOST_CELLS:
-                raise TooLargeError(TOO_MANY_CELLS)
-            grids[name] = [list(row) for row in sheet.to_python(skip_empty_area=False)] if sheet.end else []
-        if data.startswith(SIGNATURES[0]):
-            _mark_uncomputed(zipfile.ZipFile(io.BytesIO(data)), grids)
+        return read(content)
     except (RefusalError, MemoryError):
         raise
     except BaseException:  # a panic of the Rust reader is no Exception
         raise RefusalError(DAMAGED) from None
-    return grids
 
 
-def _attribute(tag: bytes, name: str) -> str:
-    found = re.search(rf'(?:^|[\s:]){name}="([^"]*)"'.encode(), tag)
-    return html.unescape(found[1].decode()) if found else ""
+def _read_binary(data: bytes) -> Book:
+    book: Book = {}
+    workbook, cells = CalamineWorkbook.from_filelike(io.BytesIO(data)), 0
+    for about in workbook.sheets_metadata:
+        sheet = workbook.get_sheet_by_name(about.name)
+        last_row, last_column = sheet.end or (0, 0)
+        cells += (last_row + 1) * (last_column + 1)
+        check_cells(cells)
+        book[about.name] = grids.Grid(
+            [list(row) for row in sheet.to_python(skip_empty_area=False)] if sheet.end else [],
+            hidden=about.visible != SheetVisibleEnum.Visible,
+            merged=[(first, column, last) for (first, column), (last, _) in sheet.merged_cell_ranges or ()],
+        )
+    if not _complete(data, book):
+        for grid in book.values():
+            grid.warnings.append(LAYOUT_UNKNOWN)
+    return book
 
 
-def _mark_uncomputed(archive: zipfile.ZipFile, grids: dict[str, Grid]) -> None:
-    """The reader gives errors, and formulas that were never worked out, as empty cells or zeros."""
-    if "xl/workbook.xml" not in archive.namelist():
-        return
-    links = re.findall(rb"<Relationship [^>]*>", archive.read("xl/_rels/workbook.xml.rels"))
-    paths = {_attribute(link, "Id"): _attribute(link, "Target").removeprefix("/").removeprefix("xl/") for link in links}
-    workbook = archive.read("xl/workbook.xml")
-    never_calculated = b"fullCalcOnLoad" in workbook
-    columns = {column_letters(index): index for index in range(16_384)}
-    for tag in re.findall(rb"<sheet [^>]*>", workbook):
-        grid = grids.get(_attribute(tag, "name"), [])
-        for cell in ERROR_OR_FORMULA.finditer(archive.read("xl/" + paths[_attribute(tag, "id")])):
-            kind, place = _attribute(cell[1], "t"), re.fullmatch(r"([A-Z]+)([0-9]+)", _attribute(cell[1], "r"))
-            unset = (not cell[3] and kind != "str") or (cell[3] == b"0" and never_calculated)
-            if place and (kind == "e" or unset) and int(place[2]) <= len(grid):
-                row, column = grid[int(place[2]) - 1], columns[place[1]]
-                row += [""] * (column + 1 - len(row))
-                row[column] = Uncomputed(html.unescape((b"=" + cell[2] if cell[2] else cell[3] or b"=").decode()))
+def _complete(data: bytes, book: Book) -> bool:
+    """Returns whether the layout could be read."""
+    if data.startswith(SIGNATURES[1]):
+        try:
+            xls.complete(data, book)
+        except MemoryError:
+            raise
+        except Exception:  # this second reader is the stricter one, and the cells are already there
+            return False
+        return True
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    for part, reader in (("xl/workbook.xml", xlsx), ("content.xml", ods)):
+        if part in archive.namelist():
+            reader.complete(archive, book)
+            return True
+    return False

@@ -12,7 +12,7 @@ import xlsxwriter
 from app.errors import TooLargeError
 from app.files.delimited import protect
 
-ExportFormat = Literal["csv", "xlsx"]
+ExportFormat = Literal["csv", "csv-semicolon", "xlsx"]
 MEDIA_TYPES = {
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -41,16 +41,19 @@ def _csv_cell(value: Any) -> Any:
     return protect(value) if isinstance(value, str) else str(value).lower() if isinstance(value, bool) else value
 
 
-def write_csv(output: Output) -> bytes:
-    """With a byte-order mark, without which Excel misreads UTF-8."""
+def write_csv(output: Output, semicolons: bool = False) -> bytes:
+    """With a byte-order mark, without which Excel misreads UTF-8. With `semicolons`, numbers have a decimal comma."""
     text = io.StringIO(newline="")
-    writer = csv.writer(text)
+    delimiter, other = (";", ",") if semicolons else (",", ";")
+    writer, quoting = (csv.writer(text, delimiter=delimiter, quoting=how) for how in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL))
     writer.writerow(output.headers)
     for row in output.rows:
         cells = [_csv_cell(value) for value in row]
-        # A spreadsheet that splits on semicolons or tabs must not find a formula behind one.
-        risky = any(isinstance(cell, str) and (";" in cell or "\t" in cell) for cell in cells)
-        (csv.writer(text, quoting=csv.QUOTE_ALL) if risky else writer).writerow(cells)
+        # A spreadsheet that splits on another mark must not find a formula behind one.
+        risky = any(isinstance(cell, str) and (other in cell or "\t" in cell) for cell in cells)
+        if semicolons:
+            cells = [repr(float(cell)).replace(".", ",") if isinstance(cell, float) else cell for cell in cells]
+        (quoting if risky else writer).writerow(cells)
     return text.getvalue().encode("utf-8-sig")
 
 
@@ -97,6 +100,8 @@ def _write_sheet(sheet: Any, output: Output, formats: Mapping[str, Any]) -> None
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    # An import takes an apostrophe before a formula's sign for the one that a CSV export adds.
+    text = protect(text) if text.startswith("'") else text
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would take this for its own rich-text markup.
         sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)

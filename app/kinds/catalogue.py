@@ -17,6 +17,8 @@ DATE_HEADERS = "date and time, date time, datum en tijd, datum tijd, date, datum
 TIME_HEADERS = "time, tijd, tijdstip"
 START_HEADERS = "start date, startdatum, begindatum, begin, from, van, vanaf"
 END_HEADERS = "end date, einddatum, einde, eind, until, to, tot, tot en met"
+INSTALLED_HEADERS = "installation date, install date, installatiedatum, datum installatie, plaatsingsdatum, bouwjaar"
+MOST_REPEAT_DAYS = 3650
 
 DESCRIPTION = Field("description", "text", "Free text", "omschrijving, beschrijving, korte omschrijving, toelichting")
 GROUP = Field("maintenance_group", "code", "Its maintenance group", GROUP_HEADERS, refers_to="maintenance-groups")
@@ -81,6 +83,14 @@ TYPE_CODES = Kind(
             f"onderhoudsgroepen, groups, groepen, maintenance group, {GROUP_HEADERS}",
             refers_to="maintenance-groups",
         ),
+        Field(
+            "repeat_days",
+            "number",
+            "Reports of one object within this many days are one failure",
+            "herhaaldagen",
+            bounds=(0, MOST_REPEAT_DAYS),
+            added=True,
+        ),
     ],
     {"code": "LBQENM", "description": "QE module fails unnoticed", "maintenance_groups": ["B-QE"]},
     "failure type codes, failure modes, faalwijzen",
@@ -91,8 +101,10 @@ POPULATIONS = Kind(
     "How many components of a type-code were watched in a period.",
     [
         replace(TYPE_CODE, key=True, required=True),
-        Field("start", "moment", "The start of the period", START_HEADERS, key=True, required=True),
-        Field("end", "period_end", "Its end; without one it lasts until the next start, or now", END_HEADERS),
+        Field("start", "moment", "The start of the period", START_HEADERS, key=True, required=True, rough=True),
+        Field(
+            "end", "period_end", "Its end; without one it lasts until the next start, or now", END_HEADERS, rough=True
+        ),
         Field("components", "count", "How many were watched", COMPONENT_HEADERS, required=True),
         Field(
             "failure_rate",
@@ -101,10 +113,18 @@ POPULATIONS = Kind(
             "failure rate per hour, faalfrequentie, faalsnelheid, lambda",
             bounds=(1e-20, 1e3),
         ),
+        Field(
+            "installed",
+            "moment",
+            "When the components were new, for those without a date of their own",
+            INSTALLED_HEADERS,
+            rough=True,
+            added=True,
+        ),
     ],
     {"type_code": "LBQENM", "start": "2010-05-20", "end": "2016-06-30", "components": 992},
     "populaties",
-    [("start", "end")],
+    [("start", "end"), ("installed", "start")],
 )
 OBJECTS = Kind(
     "objects",
@@ -114,8 +134,20 @@ OBJECTS = Kind(
         _code(f"{OBJECT_HEADERS}, object"),
         replace(DESCRIPTION, headers=f"object description, objectomschrijving, {DESCRIPTION.headers}"),
         GROUP,
-        Field("in_service_from", "moment", "When it came into service", "in dienst vanaf, in bedrijf vanaf, installed"),
-        Field("in_service_until", "period_end", "When it left service", "in dienst tot, in bedrijf tot, uit dienst"),
+        Field(
+            "in_service_from",
+            "moment",
+            "When it came into service",
+            f"in dienst vanaf, in bedrijf vanaf, installed, {INSTALLED_HEADERS}",
+            rough=True,
+        ),
+        Field(
+            "in_service_until",
+            "period_end",
+            "When it left service",
+            "in dienst tot, in bedrijf tot, uit dienst",
+            rough=True,
+        ),
     ],
     {"code": "=B-QE+0634", "maintenance_group": "B-QE"},
     "objecten",
@@ -149,6 +181,7 @@ MALFUNCTIONS = Kind(
             "True if it showed at once, false if it stayed hidden until a test",
             "detectable, merkbaar, noticeable, waarneembaar, detecteerbaar",
             required=True,
+            assumed=True,
         ),
         replace(TYPE_CODE, about="The failure mode; without one the record belongs to no lifetime analysis"),
         replace(
@@ -214,6 +247,15 @@ REPLACEMENTS = Kind(
         replace(OBJECT, key=True),
         _key_time("replaced_at", "When it was done", "replacement date, vervangen op, vervangingsdatum"),
         DESCRIPTION,
+        Field(
+            "type_codes",
+            "codes",
+            "The failure modes that it renews; without any, all. A|B in files",
+            f"type code, {TYPE_CODE_HEADERS}, failure modes, faalwijzen",
+            refers_to="type-codes",
+            adds_up=True,
+            added=True,
+        ),
     ],
     {"object": "=B-QE+0634", "replaced_at": "2020-01-15", "description": "Example: after the demo's window"},
     "vervangingen",
@@ -314,6 +356,9 @@ BARE_LIFETIMES = Kind(
         Field("upper", "number", "Had failed by this age", "upper bound, bovengrens", bounds=AGES),
         Field("entry", "number", "First watched at this age", "entry age, beginleeftijd", bounds=AGES),
         Field("count", "count", "How many units", "aantal"),
+        Field("time", "number", "The age at which it failed or was last seen; in place of the bounds", bounds=AGES),
+        Field("event", "text", "What happened at that age: 1 or failed, 0 or censored, left, interval or right"),
+        Field("censored", "text", "In place of event: 1 or yes for a unit that still worked"),
     ],
     {"lower": 10, "upper": 10},
     "levensduren",

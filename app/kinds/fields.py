@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from enum import Enum
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Any, Literal
 
 FieldType = Literal[
@@ -40,7 +41,12 @@ OMITTED = Omitted.OMITTED
 
 @dataclass(frozen=True)
 class Field:
-    """`headers` are other names for its column in a file, likeliest first; `time_headers` those of its time of day."""
+    """`headers` are other names for its column in a file, likeliest first; `time_headers` those of its time of day.
+
+    A new record from a file that does not give the field gets the `assumed` value. A `rough` time may be given as a
+    year or a month. In a list that `adds_up`, rows with one key each bring a part. An `added` field is missing from
+    the exports of release 1.0.0.
+    """
 
     name: str
     type: FieldType
@@ -53,6 +59,10 @@ class Field:
     bounds: tuple[float, float] = (0, MOST_COMPONENTS)
     time_headers: str = ""
     shape: Any = None
+    assumed: Any = None
+    rough: bool = False
+    adds_up: bool = False
+    added: bool = False
 
     @property
     def is_time(self) -> bool:
@@ -94,6 +104,11 @@ class Kind:
         return next((one.name for one in self.fields if one.is_time and one.required), None)
 
     @property
+    def is_log(self) -> bool:
+        """Its records are numbered events of an object. A file may leave the numbers out."""
+        return "number" in self.by_name
+
+    @property
     def tabular(self) -> bool:
         return not any(one.type == "json" for one in self.fields)
 
@@ -107,6 +122,20 @@ def match_key(code: str) -> str:
 
 def loose_key(code: str) -> str:
     return PUNCTUATION.sub("", match_key(code))
+
+
+def _breaks(code: str) -> tuple[set[int], set[int]]:
+    """Where its punctuation stands among the letters and digits; and of those places, the ones inside a number."""
+    parts = [part for part in PUNCTUATION.split(match_key(code)) if part]
+    places = list(accumulate(map(len, parts)))
+    inside = {at for at, (left, right) in zip(places, pairwise(parts), strict=False) if (left[-1] + right[0]).isdigit()}
+    return set(places[:-1]), inside
+
+
+def same_but_for_punctuation(one: str, other: str) -> bool:
+    """For codes with one loose key. Punctuation may be dropped, but K1-11 is not K11-1."""
+    (breaks, in_numbers), (other_breaks, other_in_numbers) = _breaks(one), _breaks(other)
+    return breaks <= other_breaks or other_breaks <= breaks or in_numbers == other_in_numbers
 
 
 def record_id(parts: Sequence[str | datetime | None]) -> str:

@@ -3,18 +3,18 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Literal
 
-from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from app.kinds.fields import loose_key
+from app.kinds.fields import loose_key, match_key, same_but_for_punctuation
 
 Pair = tuple[str, str]
 DIGITS, LEADING_ZEROS = re.compile(r"[0-9]+"), re.compile(r"(?<![0-9])0+(?=[0-9])")
 CONFUSED = str.maketrans("oil", "011")
-SHORTEST_STEM, SERIES, MOST_PATTERNS = 4, 3, 2000
+LETTERS_OR_DIGITS = re.compile(r"[0-9]+|[^\W\d_]+")
+SHORTEST_STEM, SERIES = 4, 3
 
 
 def lookalikes(codes: Sequence[str]) -> dict[Literal["truncation", "respelling"], list[Pair]]:
@@ -28,12 +28,22 @@ def lookalikes(codes: Sequence[str]) -> dict[Literal["truncation", "respelling"]
 
 def _read_alike(keys: dict[str, str]) -> Iterator[Pair]:
     """The same but for punctuation, leading zeros, or O for 0 and I for 1."""
-    unpadded = {code: loose_key(LEADING_ZEROS.sub("", code)) for code in keys}
-    for forms in ({code: key.translate(CONFUSED) for code, key in keys.items()}, unpadded):
-        firsts: dict[str, str] = {}
-        for code, form in forms.items():
-            if (first := firsts.setdefault(form, code)) != code and form:
-                yield code, first
+    confused: dict[str, str] = {}
+    unpadded: dict[tuple[str, ...], str] = {}
+    for code, key in keys.items():
+        first = confused.setdefault(key.translate(CONFUSED), code)
+        if first != code and key and same_but_for_punctuation(code, first):
+            yield code, first
+        # Each number stays a part of its own: R01+11 is not R11+01.
+        parts = LETTERS_OR_DIGITS.findall(LEADING_ZEROS.sub("", match_key(code)))
+        form = tuple("".join(run) if letters else "-".join(run) for letters, run in groupby(parts, str.isalpha))
+        if (first := unpadded.setdefault(form, code)) != code and form:
+            yield code, first
+
+
+def _shortened(pattern: str) -> set[str]:
+    """Two patterns that are one slip apart have one of these in common."""
+    return {pattern, *(pattern[:at] + pattern[at + 1 :] for at in range(len(pattern)))}
 
 
 def _slips(by_key: dict[str, str]) -> Iterator[Pair]:
@@ -41,14 +51,21 @@ def _slips(by_key: dict[str, str]) -> Iterator[Pair]:
     patterns = defaultdict(list)
     for key in by_key:
         patterns[DIGITS.sub("#", key)].append(key)
-    common = [pattern for pattern, keys in patterns.items() if len(keys) >= SERIES][:MOST_PATTERNS]
+    common = defaultdict(list)
+    for pattern in (pattern for pattern, keys in patterns.items() if len(keys) >= SERIES):
+        for form in _shortened(pattern):
+            common[form].append(pattern)
     for pattern, (key, *others) in patterns.items():
         if others or len(key) <= SHORTEST_STEM:
             continue
         swapped = (key[:at] + b + a + key[at + 2 :] for at, (a, b) in enumerate(pairwise(key)) if (a + b).isalpha())
-        near = process.extract(pattern, common, scorer=OSA.distance, score_cutoff=1)
+        near = sorted({usual for form in _shortened(pattern) & common.keys() for usual in common[form]})
         numbers = DIGITS.findall(key)
-        mended = (usual.replace("#", "{}").format(*numbers) for usual, _, _ in near if usual.count("#") == len(numbers))
+        mended = (
+            usual.replace("#", "{}").format(*numbers)
+            for usual in near
+            if usual.count("#") == len(numbers) and OSA.distance(pattern, usual) == 1
+        )
         for twin in (*swapped, *mended):
             if twin != key and twin in by_key and not twin.startswith(key):
                 yield by_key[key], by_key[twin]

@@ -66,6 +66,7 @@ class Heading:
     description: str | None = None
     data: str = ""
     demo: bool = False
+    in_hours: bool = True
 
 
 def plain(text: str, longest: int) -> str:

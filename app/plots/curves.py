@@ -33,6 +33,10 @@ PAPER_TICKS = np.array([*(step * 10.0**power for power in range(-12, -1) for ste
 PAPER_TICKS = np.concatenate([PAPER_TICKS, [0.5, 0.7, 0.9, 0.99, 0.999, 0.9999]])
 
 
+def age_label(heading: Heading) -> str:
+    return AGE if heading.in_hours else "Age (in the unit of the data)"
+
+
 def style_of(model: Model) -> dict[str, Any]:
     index = list(MODELS).index(model.name) % len(COLOURS)
     return {"color": COLOURS[index], "linestyle": DASHES[index]}
@@ -64,16 +68,18 @@ class _AgeChart(Chart):
         self.first = float(data.entry.min()) if data.count.size else 0.0
         self.last = data.longest or 1.0
         self.ages = self.first + (self.last - self.first) * np.linspace(0, 1, 161)[1:] ** 2
-        self.axes.set(xlabel=AGE, ylabel=quantity, xlim=(0, self.last * 1.01))
-        years = self.axes.secondary_xaxis("top", TO_YEARS_AND_BACK)
-        years.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{number_text(value)} y" * bool(value)))
-        years.tick_params(labelsize=8)
+        self.axes.set(xlabel=age_label(heading), ylabel=quantity, xlim=(0, self.last * 1.01))
+        if heading.in_hours:
+            years = self.axes.secondary_xaxis("top", TO_YEARS_AND_BACK)
+            years.xaxis.set_major_formatter(ticker.FuncFormatter(lambda age, _: f"{number_text(age)} y" if age else ""))
+            years.tick_params(labelsize=8)
         if data.counts.interval:
             self.notes.append(
                 "Hidden failures are drawn at the middle of their interval; the fits use the whole of it."
             )
         if self.first:
-            self.notes.append(f"No component was watched before {rough(self.first)} hours; curves count from there.")
+            age = f"{rough(self.first)} hours" if heading.in_hours else f"an age of {rough(self.first)}"
+            self.notes.append(f"No component was watched before {age}; curves count from there.")
 
     def since_first(self, one: Distribution) -> Array:
         return np.asarray(one.cumulative_hazard(self.ages) - one.cumulative_hazard(np.array([self.first])))
@@ -137,7 +143,8 @@ def survival(heading: Heading, data: LifetimeData, fits: Sequence[Fit], confiden
 
 
 def hazard(heading: Heading, data: LifetimeData, fits: Sequence[Fit], confidence: float) -> Chart:
-    chart = _AgeChart("Failure rate by age", heading, data, confidence, "Failures per component-hour")
+    rate = "Failures per component-hour" if heading.in_hours else "Failures per component and unit of time"
+    chart = _AgeChart("Failure rate by age", heading, data, confidence, rate)
     edges, ages = np.linspace(chart.first, chart.last, int(np.clip(data.failures**0.5 + 1, 1, 20)) + 1), data.ages()
     watched = np.diff([data.count @ (np.clip(edge, data.entry, ages) - data.entry) for edge in edges])
     failures = np.histogram(ages[data.failed], edges, weights=data.count[data.failed])[0]
@@ -191,7 +198,7 @@ def probability(heading: Heading, data: LifetimeData, fit: Fit, confidence: floa
         set_log_x(axes, low, high)
         set_log_y(axes, bottom, top)
     _label_paper(chart, paper, np.unique(shares), bottom, top)
-    axes.set(xlabel=AGE, ylabel="Share failed")
+    axes.set(xlabel=age_label(heading), ylabel="Share failed")
     chart.notes.insert(0, "If the model holds, the points lie along a straight line.")
     return chart
 

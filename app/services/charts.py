@@ -9,6 +9,7 @@ from app.plots import closures, curves, fault_trees, maintenance, overview, time
 from app.plots.canvas import Chart, Heading
 from app.services.closures import INCOMPLETE, ClosureAnswer
 from app.services.fault_trees import ComparisonAnswer, OutlookAnswer, SensitivityAnswer, TreeAnalysisAnswer, TreeAnswer
+from app.services.lifetime_data import BareLifetimes
 from app.services.lifetimes import FitMethod, Simulation, TypeCode
 from app.services.overview import Assessments
 from app.services.trends import Subject
@@ -21,6 +22,8 @@ from app.stats.results import counted, rough
 from app.stats.significance import RESAMPLING_WARNING
 from app.stats.trends.trend import TrendSettings, examine, gap_data
 
+Fitted = TypeCode | BareLifetimes
+
 
 def _watched(records: Records, exposure: Exposure, failures: int, demo: bool) -> Heading:
     window = f"{moment_text(exposure.start)} to {moment_text(exposure.end)}"
@@ -28,7 +31,10 @@ def _watched(records: Records, exposure: Exposure, failures: int, demo: bool) ->
     return Heading(records.code, records.description, data, demo)
 
 
-def _of(subject: TypeCode) -> Heading:
+def _of(subject: Fitted) -> Heading:
+    if isinstance(subject, BareLifetimes):
+        data = f"{counted(subject.data.failures, 'failure')} in {counted(subject.data.counts.total, 'lifetime')}"
+        return Heading(data=data, in_hours=False)
     return _watched(subject.records, subject.lifetimes.exposure, subject.data.failures, subject.demo)
 
 
@@ -36,24 +42,24 @@ def lifetimes(subject: TypeCode) -> Chart:
     return timelines.timelines(_of(subject), subject.lifetimes)
 
 
-def probability(subject: TypeCode, model: str) -> Chart:
+def probability(subject: Fitted, model: str) -> Chart:
     return curves.probability(_of(subject), subject.data, subject.fit(model), subject.confidence)
 
 
-def cumulative_hazard(subject: TypeCode, models: Sequence[str]) -> Chart:
+def cumulative_hazard(subject: Fitted, models: Sequence[str]) -> Chart:
     return curves.cumulative_hazard(_of(subject), subject.data, list(map(subject.fit, models)), subject.confidence)
 
 
-def hazard(subject: TypeCode, models: Sequence[str]) -> Chart:
+def hazard(subject: Fitted, models: Sequence[str]) -> Chart:
     return curves.hazard(_of(subject), subject.data, list(map(subject.fit, models)), subject.confidence)
 
 
-def survival(subject: TypeCode, models: Sequence[str]) -> Chart:
+def survival(subject: Fitted, models: Sequence[str]) -> Chart:
     return curves.survival(_of(subject), subject.data, list(map(subject.fit, models)), subject.confidence)
 
 
 def bootstrap(
-    subject: TypeCode, simulation: Simulation, models: Sequence[str], method: FitMethod, impute: Imputation
+    subject: Fitted, simulation: Simulation, models: Sequence[str], method: FitMethod, impute: Imputation
 ) -> Chart:
     tester, panels, nothing = subject.tester(simulation, method), [], np.zeros(0)
     if method == "simulated":

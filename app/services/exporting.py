@@ -20,7 +20,7 @@ from app.services.records import as_shown
 from app.services.site import Site
 from app.stats.results import Estimate, Notice
 
-RecordFormat = Literal["csv", "xlsx", "json"]
+RecordFormat = Literal["csv", "csv-semicolon", "xlsx", "json"]
 TEXT_TYPES = ("code", "codes", "text", "choice", "probability")
 
 
@@ -49,8 +49,9 @@ def _as_json(connection: Connection, kind: Kind) -> list[dict[str, Any]]:
 
 
 def _table(name: str, output: Output, form: ExportFormat) -> Download:
-    content = write_csv(output) if form == "csv" else write_workbook({name: output})
-    return Download(f"{name}.{form}", MEDIA_TYPES[form], content)
+    if form == "xlsx":
+        return Download(f"{name}.xlsx", MEDIA_TYPES["xlsx"], write_workbook({name: output}))
+    return Download(f"{name}.csv", MEDIA_TYPES["csv"], write_csv(output, semicolons=form == "csv-semicolon"))
 
 
 def export_kind(site: Site, kind: Kind, form: RecordFormat | None) -> Download:

@@ -6,11 +6,16 @@ from pathlib import Path
 
 from app.db import records
 from app.errors import Faults, RefusalError, SetupError, TooLargeError, shown
+from app.files import life_data
+from app.files.gathering import check_filters
+from app.files.headers import IGNORE, header_key
 from app.files.moments import DateOrder
 from app.files.parsing import assumptions, file_reader, parse_table
+from app.files.picks import Picks, RowFilter
+from app.files.previews import Preview
 from app.files.reading import FileContent, Upload, check_mapping, kind_named, read_file
-from app.files.tables import Progress, no_progress
-from app.kinds.catalogue import KINDS
+from app.files.tables import Progress, Table, no_progress
+from app.kinds.catalogue import BARE_LIFETIMES, KINDS
 from app.kinds.fields import Kind
 from app.services.site import Site
 from app.services.storing import RowChange, Stored, Writer
@@ -22,17 +27,34 @@ DEMO_LABEL = (
     "Demo data: real counts of the Eastern Scheldt barrier, with simulated dates and object codes."
     " The verdicts say nothing about the real barrier."
 )
-TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json", ".xml"}
+TABLE_SUFFIXES = {
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+    ".json",
+    ".xml",
+    ".htm",
+    ".html",
+    ".mht",
+    ".mhtml",
+}
 
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """`columns` maps a file's headers to fields."""
+    """`columns` maps a file's headers to fields, and `defaults` gives fields that have no column a value."""
 
     dry_run: bool = False
     create_missing: bool = False
     date_order: DateOrder | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
+    defaults: Mapping[str, str] = field(default_factory=dict)
+    where: Sequence[RowFilter] = ()
+    overwrite: bool = False
 
 
 @dataclass(frozen=True)
@@ -72,15 +94,24 @@ def column_mapping(pairs: Iterable[str]) -> dict[str, str]:
 
 
 def read_uploads(
-    site: Site, uploads: Sequence[Upload], options: ImportOptions, faults: Faults, progress: Progress = no_progress
+    site: Site,
+    uploads: Sequence[Upload],
+    options: ImportOptions,
+    faults: Faults,
+    progress: Progress = no_progress,
+    previews: list[Preview] | None = None,
 ) -> FileContent:
-    """Parsed tables. Each file decides on its own date order."""
-    check_mapping(options.columns, [upload.kind for upload in uploads if upload.kind] or list(KINDS.values()))
-    whole = FileContent()
+    """Parsed tables. Each file decides on its own date order. `previews` is filled also if a file is refused."""
+    kinds = [upload.kind for upload in uploads if upload.kind] or list(KINDS.values())
+    check_mapping(options.columns, kinds)
+    _check_defaults(options.defaults, kinds)
+    whole, picks = FileContent(), Picks(options.defaults, options.where)
     for upload in uploads:
         named = f"{shown(upload.name)}: " if len(uploads) > 1 else ""
         try:
-            content = read_file(upload, options.columns, faults, progress, labelled=bool(named))
+            content = read_file(upload, options.columns, faults, progress, bool(named), picks, previews)
+            for table in content.tables if upload.kind is BARE_LIFETIMES else ():
+                life_data.prepare(table)
             reader = file_reader(
                 content.tables, site.settings.time_zone, options.date_order or site.settings.date_order
             )
@@ -93,22 +124,62 @@ def read_uploads(
         whole.tables += content.tables
         whole.unused_sheets += content.unused_sheets
         whole.warnings += [Notice(one.code, named + one.message) for one in content.warnings + assumptions(reader)]
+    tables = [table for table in whole.tables if table.from_file]
+    check_filters(picks, tables)
+    whole.warnings += _options_not_used(options, tables)
     return whole
 
 
+def _check_defaults(defaults: Mapping[str, str], kinds: Sequence[Kind]) -> None:
+    known = dict.fromkeys(name for kind in kinds if kind.tabular for name in kind.by_name)
+    if unknown := [str(shown(name)) for name in defaults if name not in known]:
+        raise RefusalError(f"`defaults` names {some_of(unknown)}, which is no field. Choose from: {', '.join(known)}.")
+
+
+def _options_not_used(options: ImportOptions, tables: Sequence[Table]) -> list[Notice]:
+    """A header that is named for a field and is not there is refused, as that field would silently stay empty."""
+    names = list(dict.fromkeys(name for table in tables for name in table.column_names))
+    keys, warnings = set(map(header_key, names)), []
+    for header, target in options.columns.items() if tables else ():
+        if header_key(header) in keys:
+            continue
+        if target != IGNORE:
+            listed = some_of([f"'{shown(name)}'" for name in names], 20)
+            raise RefusalError(f"`columns` names '{shown(header)}', and there is no such column. There are {listed}.")
+        warnings.append(Notice("column_absent", f"There is no column '{shown(header)}' to ignore."))
+    used = {name for table in tables for name in table.defaults_used}
+    if idle := [name for name in options.defaults if name not in used]:
+        message = f"`defaults` fills a column that is absent, so it was not used for {some_of(idle)}."
+        warnings.append(Notice("default_not_used", message))
+    return warnings
+
+
+def unused_columns_warning(tables: Sequence[Table]) -> list[Notice]:
+    names = list(dict.fromkeys(name for table in tables for name in table.unused_columns))
+    return [Notice("unused_columns", f"These columns were not read: {some_of(names, 20)}.")] if names else []
+
+
 def import_files(
-    site: Site, uploads: Sequence[Upload], options: ImportOptions, author: str | None, progress: Progress = no_progress
+    site: Site,
+    uploads: Sequence[Upload],
+    options: ImportOptions,
+    author: str | None,
+    progress: Progress = no_progress,
+    previews: list[Preview] | None = None,
 ) -> Imported:
     faults = Faults()
-    content = read_uploads(site, uploads, options, faults, progress)
+    content = read_uploads(site, uploads, options, faults, progress, previews)
     progress("Storing", 0, 0)
     with site.database.writing(keep=not options.dry_run) as connection:
-        writer = Writer(connection, author, faults, options.create_missing)
+        writer = Writer(connection, author, faults, options.create_missing, overwrite=options.overwrite)
         done = writer.store_all(content.tables)
         faults.raise_any()
     warnings = content.warnings + [warning for _, stored in done for warning in stored.warnings]
+    warnings = list(dict.fromkeys(warnings + unused_columns_warning(content.tables)))
     if not any(table.rows for table in content.tables):
-        warnings.append(Notice("no_rows", "There are no records below the header."))
+        warnings.append(
+            Notice("no_rows", f"There are no records below the header{' that pass `where`' if options.where else ''}.")
+        )
     return Imported(
         created=sum(stored.created for _, stored in done),
         updated=sum(stored.updated for _, stored in done),

@@ -1,29 +1,35 @@
 """Analyses of bare lifetimes. Nothing is stored, and any time unit will do."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from app.errors import Faults, RefusalError
+from app.files import life_data
 from app.files.parsing import parse_table
 from app.files.reading import Upload
 from app.files.tables import Table, table_of_records
 from app.kinds.catalogue import BARE_LIFETIMES
 from app.kinds.fields import OMITTED
 from app.services.answers import Built, Provenance, combine, fingerprint, provenance
-from app.services.importing import ImportOptions, read_uploads
-from app.services.lifetimes import Simulation
+from app.services.importing import ImportOptions, read_uploads, unused_columns_warning
+from app.services.lifetimes import FitMethod, Simulation
 from app.services.site import Site
 from app.stats.assessment import Assessment, assess
-from app.stats.fitting import fit
+from app.stats.curves import Curves, all_curves
+from app.stats.fitting import Fit, fit
 from app.stats.lifetime_data import Counts, LifetimeData
-from app.stats.model_fits import ModelFit, describe_fits
-from app.stats.models import MODELS
-from app.stats.results import Notice, counted, some_of
+from app.stats.model_fits import ModelFit, describe_fit, describe_fits
+from app.stats.models import MODELS, WEIBULL
+from app.stats.replacement import Replacement, replacement_under
+from app.stats.results import Estimate, Notice, counted
 from app.stats.significance import Tester, bare_simulator
+from app.stats.simulation import Resampler
 
 MOST_LIFETIME_ROWS = 200_000
 YOUNGEST_AGE = 1e-100
+DEFAULT_HORIZON_SHARE = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,44 +43,84 @@ class BareAssessment(Provenance, Assessment):
     """Times and rates are in the unit of the lifetimes that were sent."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class BareCurves(Provenance, Curves):
+    """In the unit of the lifetimes that were sent. `expected_failures` is for the units that still worked."""
+
+    counts: Counts
+
+
+@dataclass(frozen=True, kw_only=True)
+class BareReplacement(Provenance, Replacement):
+    """Ages and cost rates are in the unit of the lifetimes that were sent, so `age_years` is null."""
+
+    counts: Counts
+    weibull: dict[str, Estimate]
+
+
 @dataclass(frozen=True)
 class BareLifetimes:
+    """`confidence` is that of the plots, the curves and the replacement age."""
+
     data: LifetimeData
     warnings: list[Notice] = field(default_factory=list)
+    confidence: float = 0.95
 
     def _answer(self, answer: type[Built], settings: dict[str, Any], *parts: Any, **more: Any) -> Built:
         columns = (self.data.lower, self.data.upper, self.data.entry, self.data.count)
         source = provenance(fingerprint(*(column.tobytes() for column in columns)), False, settings)
         return combine(answer, source, {"warnings": self.warnings}, *parts, **more)
 
+    def fit(self, model: str) -> Fit:
+        return fit(MODELS[model], self.data)
+
+    def tester(self, simulation: Simulation, method: FitMethod = "simulated") -> Tester:
+        simulator = bare_simulator(self.data) if method == "simulated" else Resampler(self.data)
+        return Tester(self.data, simulator, simulation.replicates, simulation.seed)
+
     def fits(self, models: Sequence[str], confidence: float) -> BareFits:
-        fits = describe_fits((fit(MODELS[name], self.data) for name in models), self.data, confidence)
+        fits = describe_fits(map(self.fit, models), self.data, confidence)
         return self._answer(BareFits, {"models": models, "confidence": confidence}, counts=self.data.counts, fits=fits)
 
     def assessment(
         self, models: Sequence[str], confidence: float, simulation: Simulation, significance: float
     ) -> BareAssessment:
-        tester = Tester(self.data, bare_simulator(self.data), simulation.replicates, simulation.seed)
+        tester = self.tester(simulation)
         result = assess(tester, models, confidence, significance, unit="unit of time")
         settings = {"models": sorted(result.fits), "confidence": confidence, "significance": significance}
         return self._answer(BareAssessment, settings | simulation.used_by(tester), result)
+
+    def curves(self, models: Sequence[str], horizon: float | None) -> BareCurves:
+        data, ages = self.data, Counter[float]()
+        for age, count in zip(data.lower[~data.failed].tolist(), data.count[~data.failed].tolist(), strict=True):
+            ages[age] += int(count)
+        horizon = horizon or float(f"{DEFAULT_HORIZON_SHARE * data.longest:.1g}")
+        curves = all_curves(list(map(self.fit, models)), data, ages, horizon, self.confidence, "")
+        settings = {"models": models, "horizon": horizon, "confidence": self.confidence}
+        return self._answer(BareCurves, settings, curves, counts=data.counts)
+
+    def replacement_age(self, preventive_cost: float, failure_cost: float) -> BareReplacement:
+        weibull = describe_fit(self.fit(WEIBULL.name), self.data, self.confidence)
+        best = replacement_under(weibull, preventive_cost, failure_cost, self.data.longest, in_hours=False)
+        settings = {"preventive_cost": preventive_cost, "failure_cost": failure_cost, "confidence": self.confidence}
+        return self._answer(BareReplacement, settings, best, counts=self.data.counts, weibull=weibull.parameters)
 
 
 def from_json(site: Site, rows: object) -> BareLifetimes:
     faults = Faults()
     table = table_of_records(BARE_LIFETIMES, rows, faults)
+    life_data.prepare(table)
     parse_table(table, site.json_reader(), faults)
-    return _checked(table, faults, [])
+    life_data.to_bounds(table, faults)
+    return _checked(table, faults, table.warnings)
 
 
 def from_file(site: Site, upload: Upload, options: ImportOptions) -> BareLifetimes:
     faults = Faults()
     content = read_uploads(site, [upload], options, faults)
     table = content.tables[0]
-    if table.rows and "upper" not in table.columns:
-        raise RefusalError("No column was found for `upper`, so nothing could have failed. Name it with `columns`.")
-    unused = [Notice("unused_columns", f"These columns were not read: {some_of(table.unused_columns)}.")]
-    return _checked(table, faults, content.warnings + table.warnings + unused * bool(table.unused_columns))
+    life_data.to_bounds(table, faults)
+    return _checked(table, faults, content.warnings + table.warnings + unused_columns_warning([table]))
 
 
 def _fault(lower: float | None, upper: float | None, entry: float) -> tuple[str, Any, str] | None:

@@ -12,19 +12,17 @@ from app.kinds.fields import match_key
 from app.services.answers import Built, Watched, combine, fingerprint, provenance, scope_settings, watched
 from app.services.references import not_found
 from app.services.site import Site
-from app.stats import nonparametric, turnbull
 from app.stats.assessment import BASIC_MODELS, Assessment, Verdict, assess, verdict_of
-from app.stats.curves import ModelCurves, model_curves
+from app.stats.curves import Curves, all_curves
 from app.stats.fitting import Fit, fit
 from app.stats.lifetime_data import Counts, Imputation
 from app.stats.model_fits import ModelFit, describe_fit, describe_fits
 from app.stats.models import MODELS, WEIBULL
-from app.stats.nonparametric import Point
 from app.stats.rate_update import RateUpdate, stated_rate, update_rate
 from app.stats.records import Records
 from app.stats.renewals import Lifetime, Lifetimes
-from app.stats.replacement import Replacement, best_replacement
-from app.stats.results import AnalysisError, Estimate, Notice, TestResult, rough
+from app.stats.replacement import Replacement, replacement_under
+from app.stats.results import AnalysisError, Estimate, Notice, TestResult
 from app.stats.significance import DEFAULT_SEED, RESAMPLING_WARNING, ImputationCheck, Tester
 from app.stats.simulation import ExposureSimulator, Resampler
 from app.stats.trends.events import Events
@@ -78,14 +76,8 @@ class ImputationAnswer(TypeCodeAnswer):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CurvesAnswer(TypeCodeAnswer):
+class CurvesAnswer(TypeCodeAnswer, Curves):
     """`nelson_aalen` is a cumulative hazard; `kaplan_meier` and `turnbull` are survival curves."""
-
-    nelson_aalen: list[Point]
-    kaplan_meier: list[Point]
-    turnbull: list[Point]
-    longest_lifetime: float
-    models: dict[str, ModelCurves]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -178,21 +170,9 @@ class TypeCode:
         return self._answer(ImputationAnswer, settings, models=checks, warnings=warnings)
 
     def curves(self, models: Sequence[str], horizon: float) -> CurvesAnswer:
-        data, ages, confidence = self.data, self.lifetimes.final_ages, self.confidence
-        curves = {model: model_curves(self.fit(model), data, ages, horizon, confidence) for model in models}
-        message = (
-            f"Figures marked `extrapolated` rest on ages outside the data, which end at {rough(data.longest)} hours."
-        )
-        return self._answer(
-            CurvesAnswer,
-            {"models": models, "horizon": horizon},
-            nelson_aalen=nonparametric.nelson_aalen(data, confidence),
-            kaplan_meier=nonparametric.kaplan_meier(data, confidence),
-            turnbull=turnbull.turnbull(data, confidence),
-            longest_lifetime=data.longest,
-            models=curves,
-            warnings=[Notice("extrapolation", message)] * any(one.extrapolates for one in curves.values()),
-        )
+        fits, ages = list(map(self.fit, models)), self.lifetimes.final_ages
+        curves = all_curves(fits, self.data, ages, horizon, self.confidence, "hours")
+        return self._answer(CurvesAnswer, {"models": models, "horizon": horizon}, curves)
 
     def rate_update(
         self, prior_rate: float | None, prior_shape: float, simulation: Simulation, significance: float
@@ -215,9 +195,6 @@ class TypeCode:
 
     def replacement_age(self, preventive_cost: float, failure_cost: float) -> ReplacementAnswer:
         weibull = describe_fit(self.fit(WEIBULL.name), self.data, self.confidence)
-        if weibull.reason is not None:
-            raise AnalysisError(f"A replacement age needs a Weibull fit, and there is none. {weibull.reason}")
-        scale, shape = weibull.parameters["scale"].value, weibull.parameters["shape"]
-        best = best_replacement(scale, shape, preventive_cost, failure_cost, self.data.longest)
+        best = replacement_under(weibull, preventive_cost, failure_cost, self.data.longest)
         settings = {"preventive_cost": preventive_cost, "failure_cost": failure_cost}
         return self._answer(ReplacementAnswer, settings, best, weibull=weibull.parameters)

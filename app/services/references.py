@@ -1,5 +1,6 @@
 """Finds the stored record that each reference in a batch means."""
 
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache
 from itertools import chain
@@ -10,11 +11,14 @@ from sqlalchemy import Connection
 
 from app.db import records
 from app.errors import Faults, NotFoundError, shown
+from app.files.placeholders import NOT_FOUND, is_placeholder
 from app.files.tables import Table
+from app.files.values import ONLY_A_PLACEHOLDER
 from app.kinds.catalogue import KINDS, OBJECTS, TYPE_CODES
 from app.kinds.fields import OMITTED, Field, Kind, loose_key, match_key
 from app.stats.results import Notice, some_of
 
+WHOLE_WITH_DECIMAL = re.compile(r"[0-9]+\.0")
 Creator = Callable[[Kind, Sequence[str], Table], None]
 
 
@@ -49,8 +53,7 @@ class Spellings:
         stored = records.stored_codes(connection, kind, set(keys.values()))
         self.stored = {code: stored[key] for code, key in keys.items() if key in stored}
         others = [code for code in keys if code not in self.stored]
-        fitting = records.loosely_matching_objects(connection, set(map(loose_key, others))) if kind is OBJECTS else {}
-        fits = {code: fitting.get(loose_key(code), []) for code in others}
+        fits = records.fitting_objects(connection, others) if kind is OBJECTS else {code: [] for code in others}
         self.loose = {code: found[0] for code, found in fits.items() if len(found) == 1}
         self.ambiguous = {code: found for code, found in fits.items() if len(found) > 1}
         self.unknown = [code for code, found in fits.items() if not found]
@@ -61,11 +64,49 @@ def resolve_references(
     connection: Connection, table: Table, faults: Faults, create: Creator | None, creatable: Collection[str]
 ) -> None:
     """In place. Objects come last, as a new one takes its group from its rows."""
+    if table.from_file:
+        table.drop({place for one in table.kind.fields for place in _settle_codes(connection, table, one, faults)})
     faulty: set[int] = set()
     referring = [one for one in table.kind.fields if one.refers_to and one.name in table.columns]
     for one in sorted(referring, key=lambda field: field.refers_to == OBJECTS.name):
         faulty.update(_resolve(connection, table, one, faults, create if one.refers_to in creatable else None))
     table.drop(faulty)
+
+
+def _settle_codes(connection: Connection, table: Table, of: Field, faults: Faults) -> list[int]:
+    """A placeholder is no code, and 350001.0 is a number that went through pandas: unless they are stored so."""
+    if of.type not in ("code", "codes") or of.name not in table.columns or (table.literal and not of.refers_to):
+        return []
+    cells = table.columns[of.name]
+    listed = chain.from_iterable(cell for cell in cells if cell is not OMITTED) if of.type == "codes" else cells
+    codes = {code for code in listed if isinstance(code, str)}
+    meant: dict[str, str | None] = {code: None for code in codes if not code[-1].isdigit() and is_placeholder(code)}
+    if all(code in meant or WHOLE_WITH_DECIMAL.fullmatch(code) for code in codes):
+        meant |= {code: code.removesuffix(".0") for code in codes if code not in meant}
+    stored = records.stored_keys(connection, KINDS[of.refers_to or table.kind.name], set(map(match_key, meant)))
+    meant = {code: value for code, value in meant.items() if match_key(code) not in stored}
+    if not meant:
+        return []
+    empty = sorted(code for code, value in meant.items() if value is None)
+    is_needed = of.required and not (table.kind.is_log and of.key)
+    bad = [place for place, cell in enumerate(cells) if cell in empty] if is_needed else []
+    table.report(faults, bad, lambda place: (of.name, cells[place], ONLY_A_PLACEHOLDER))
+    if of.type == "codes":
+        table.columns[of.name] = [
+            cell if cell is OMITTED else tuple(filter(None, map(meant.get, cell, cell))) for cell in cells
+        ]
+    else:
+        # A lookup that found nothing says nothing about the stored value.
+        unknown = {code: OMITTED for code in empty if code.lower() in NOT_FOUND and not of.key}
+        table.columns[of.name] = list(map((meant | unknown).get, cells, cells))
+    if empty and not is_needed:
+        texts = some_of([f"'{shown(code)}'" for code in empty], 10)
+        table.warnings.append(
+            Notice("placeholders", f"In {of.name}, these are no codes and were read as empty: {texts}.")
+        )
+    if len(empty) < len(meant):
+        table.warnings.append(Notice("decimals_dropped", f"In {of.name}, the .0 after each number was dropped."))
+    return bad
 
 
 def _resolve(connection: Connection, table: Table, of: Field, faults: Faults, create: Creator | None) -> list[int]:

@@ -11,11 +11,14 @@ from sqlalchemy import Connection
 from app.db import records
 from app.db.upsert import PREVIEWED, Broken, Upserted, relink, upsert
 from app.errors import FAULTS_SHOWN, Faults, shown
+from app.files.sheets import cell_text
 from app.files.tables import Table
 from app.files.values import adapter_of
-from app.kinds.catalogue import FAULT_TREES, KINDS, MAINTENANCE_GROUPS, OBJECTS, TYPE_CODES
-from app.kinds.fields import OMITTED, Kind, loose_key, match_key, record_id
+from app.kinds.catalogue import FAULT_TREES, KINDS, MAINTENANCE_GROUPS, OBJECTS, REPLACEMENTS, TYPE_CODES
+from app.kinds.fields import LONGEST_TEXT, OMITTED, Kind, loose_key, match_key, record_id
+from app.services.cautions import cautions, refuse_other_events
 from app.services.history import as_listed
+from app.services.identities import identify
 from app.services.references import Spellings, resolve_references, unknown_in_event
 from app.stats.fault_trees.definition import Tree
 from app.stats.results import AnalysisError, Notice, counted, some_of
@@ -64,9 +67,12 @@ class Writer:
     create_missing: bool = False
     created_missing: dict[str, list[str]] = field(default_factory=dict)
     changes: list[RowChange] = field(default_factory=list)
+    overwrite: bool = False
+    _events: dict[str, tuple[Any, ...]] | None = None
 
     def store_all(self, tables: Sequence[Table]) -> list[tuple[Table, Stored]]:
         in_order = sorted(tables, key=lambda table: list(KINDS).index(table.kind.name))
+        self._events = {} if sum(table.kind.is_log for table in tables) > 1 else None
         return [(table, self.store(table)) for table in in_order]
 
     def store(self, table: Table) -> Stored:
@@ -74,24 +80,47 @@ class Writer:
         resolve_references(
             self.connection, table, self.faults, self._create if self.create_missing else None, CREATABLE
         )
+        if table.from_file:
+            identify(self.connection, table, self.faults, self.overwrite)
+        if kind.is_log and self._events is not None:
+            self._check_against_other_tables(table, self._events)
         keys = _merge_repeats(table, self.faults)
         if not keys:
             return Stored(created=0, updated=0, unchanged=0, warnings=table.warnings)
-        done = self._upsert(kind, keys, table.columns)
+        done = self._upsert(kind, keys, table.columns, table.from_file)
+        if not self.overwrite and not self.faults.total:
+            refuse_other_events(table, done)
+        table.warnings += cautions(table, done)
         for broken in done.broken:
             self._report(table, broken)
         self._preview(table, done)
         if kind is TYPE_CODES:
             stored = records.with_keys(self.connection, kind, keys)
             relink(self.connection, kind, {one["code"]: one["maintenance_groups"] for one in stored})
+        elif kind is REPLACEMENTS and "type_codes" in table.columns:
+            stored = records.with_keys(self.connection, kind, keys)
+            relink(self.connection, kind, {one["id"]: one["type_codes"] for one in stored})
         elif kind is FAULT_TREES:
             self._check_trees(table, keys)
         return Stored(created=done.created, updated=done.updated, unchanged=done.unchanged, warnings=table.warnings)
 
-    def _upsert(self, kind: Kind, keys: list[str], columns: Mapping[str, Sequence[Any]]) -> Upserted:
+    def _check_against_other_tables(self, table: Table, events: dict[str, tuple[Any, ...]]) -> None:
+        """One sheet or file of a batch may not overwrite a failure of another."""
+        if not {"object", "detected_at"} <= table.columns.keys():
+            return
+        keys = list(map(match_key, table.columns["number"]))
+        own = list(zip(table.columns["object"], table.columns["detected_at"], strict=True))
+        clashes = [place for place, key in enumerate(keys) if events.get(key, own[place]) != own[place]]
+        message = "stands for another object or time in an earlier sheet or file"
+        table.report(self.faults, clashes, lambda place: ("number", table.columns["number"][place], message))
+        events.update(zip(keys, own, strict=True))
+
+    def _upsert(
+        self, kind: Kind, keys: list[str], columns: Mapping[str, Sequence[Any]], from_file: bool = False
+    ) -> Upserted:
         # A code of punctuation alone has no loose key; a space stands in for it and matches nothing.
         loose = {"loose_key": [loose_key(code) or " " for code in columns["code"]]} if kind is OBJECTS else {}
-        return upsert(self.connection, kind, {"match_key": keys, **columns, **loose}, self.author)
+        return upsert(self.connection, kind, {"match_key": keys, **columns, **loose}, self.author, from_file)
 
     def _create(self, kind: Kind, typed: Sequence[str], source: Table) -> None:
         codes: dict[str, str] = {}
@@ -109,6 +138,8 @@ class Writer:
 
     def _report(self, table: Table, broken: Broken) -> None:
         def describe(index: int) -> tuple[str, Any, str]:
+            if broken.earlier is None and table.from_file and broken.field not in table.columns:
+                return broken.field, None, f"is required for a new record; name its column: Header={broken.field}"
             if broken.earlier is None:
                 return broken.field, None, "is required for a new record"
             later, earlier = (
@@ -163,6 +194,7 @@ def _merge_repeats(table: Table, faults: Faults) -> list[str]:
     if len(set(keys)) == len(keys):
         return keys
     values = [(name, cells) for name, cells in table.columns.items() if not table.kind.by_name[name].key]
+    adding_up = table.from_file and any(table.kind.by_name[name].adds_up for name, _ in values)
     firsts: dict[str, int] = {}
     conflicts: dict[int, tuple[str | None, Any, str]] = {}
     conflicting = []
@@ -171,6 +203,12 @@ def _merge_repeats(table: Table, faults: Faults) -> list[str]:
         for name, cells in values if first != index else ():
             if cells[first] is OMITTED:
                 cells[first] = cells[index]
+            elif table.from_file and table.kind.by_name[name].adds_up and cells[index] is not OMITTED:
+                # An empty list stands for all.
+                cells[first] = cells[first] and cells[index] and tuple(dict.fromkeys(cells[first] + cells[index]))
+            elif adding_up and name == "description":
+                texts = [*(cells[first] or "").split("\n"), cell_text(cells[index])]
+                cells[first] = "\n".join(dict.fromkeys(filter(None, texts)))[:LONGEST_TEXT] or None
             elif cells[index] is not OMITTED and cells[index] != cells[first]:
                 conflicting.append(index)
                 if len(conflicts) < FAULTS_SHOWN:
@@ -183,6 +221,8 @@ def _merge_repeats(table: Table, faults: Faults) -> list[str]:
     repeats = set(range(len(keys))).difference(firsts.values())
     rows = some_of([str(table.rows[index]) for index in sorted(repeats)])
     message = f"{counted(len(repeats), 'row')} of {table.kind.name} repeated an earlier one and counted once: {rows}."
+    if adding_up:
+        message = f"{counted(len(repeats), 'row')} of {table.kind.name} added to an earlier one with its key: {rows}."
     table.warnings.append(Notice("repeated_rows", message))
     table.drop(repeats)
     return list(firsts)

@@ -15,7 +15,7 @@ from app.services.site import Site
 from app.stats.positions import find_exposure
 from app.stats.records import Records
 from app.stats.results import AnalysisError, Notice
-from app.stats.trends.events import Events
+from app.stats.trends.events import Events, System
 from app.stats.trends.history import Year, yearly_history
 from app.stats.trends.segments import Segments, find_segments
 from app.stats.trends.trend import Trend, TrendSettings, analyse_trend
@@ -134,15 +134,29 @@ def _with_populations(stored: Records, related: Sequence[Records], exact: bool) 
     return replace(stored, span=(start, None if None in ends else max(filter(None, ends))))
 
 
+def _bare_source(systems: Sequence[System], keep_ties: bool, settings: dict[str, Any]) -> Provenance:
+    parts = [part for system in systems for part in (sorted(system.times), system.end)]
+    end = systems[0].end if len(systems) == 1 else None
+    return provenance(fingerprint(*parts), False, settings | {"end": end, "keep_ties": keep_ties})
+
+
+def trend_of_systems(systems: Sequence[System], keep_ties: bool, settings: TrendSettings) -> BareTrend:
+    found = analyse_trend(Events.of_systems(systems, keep_ties), settings)
+    return combine(BareTrend, _bare_source(systems, keep_ties, vars(settings)), found)
+
+
+def segments_of_systems(
+    systems: Sequence[System], keep_ties: bool, settings: TrendSettings, longest_gap: float | None
+) -> BareSegments:
+    found = find_segments(Events.of_systems(systems, keep_ties), settings, longest_gap)
+    return combine(BareSegments, _bare_source(systems, keep_ties, vars(settings) | {"longest_gap": longest_gap}), found)
+
+
 def bare_trend(times: Sequence[float], end: float | None, settings: TrendSettings) -> BareTrend:
-    source = provenance(fingerprint(sorted(times), end), False, vars(settings) | {"end": end})
-    return combine(BareTrend, source, analyse_trend(Events.of_times(times, end), settings))
+    return trend_of_systems([System(times, end)], False, settings)
 
 
 def bare_segments(
     times: Sequence[float], end: float | None, settings: TrendSettings, longest_gap: float | None
 ) -> BareSegments:
-    source = provenance(
-        fingerprint(sorted(times), end), False, vars(settings) | {"end": end, "longest_gap": longest_gap}
-    )
-    return combine(BareSegments, source, find_segments(Events.of_times(times, end), settings, longest_gap))
+    return segments_of_systems([System(times, end)], False, settings, longest_gap)

@@ -1,16 +1,18 @@
 """A fitted model as curves and life figures, each with profile-likelihood bounds."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
+from app.stats import nonparametric, turnbull
 from app.stats.fitting import Distribution, Fit
 from app.stats.forecast import expected_failures
 from app.stats.lifetime_data import LifetimeData
+from app.stats.nonparametric import Point
 from app.stats.profile import confidence_region
-from app.stats.results import Array, finite
+from app.stats.results import Array, Notice, finite, rough
 
 B_PERCENTS = (0.1, 1.0, 5.0, 10.0, 50.0)
 CURVE_POINTS = 60
@@ -52,6 +54,18 @@ class ModelCurves:
     @property
     def extrapolates(self) -> bool:
         return any(one and one.extrapolated for one in (*self.b_lives, self.mean_life, self.expected_failures))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Curves:
+    """`nelson_aalen` is a cumulative hazard; `kaplan_meier` and `turnbull` are survival curves."""
+
+    nelson_aalen: list[Point]
+    kaplan_meier: list[Point]
+    turnbull: list[Point]
+    longest_lifetime: float
+    models: dict[str, ModelCurves]
+    warnings: list[Notice]
 
 
 class Bands:
@@ -98,4 +112,23 @@ def model_curves(
         expected_failures=Figure(
             *bands.rows(lambda one: expected_failures(one, ages, horizon))[0], oldest_then > longest
         ),
+    )
+
+
+def all_curves(
+    fits: Sequence[Fit], data: LifetimeData, ages: Mapping[float, int], horizon: float, confidence: float, unit: str
+) -> Curves:
+    """`ages` are those of the units still in service."""
+    models, warnings = {fit.model.name: model_curves(fit, data, ages, horizon, confidence) for fit in fits}, []
+    if any(one.extrapolates for one in models.values()):
+        end = f"{rough(data.longest)} {unit}".strip()
+        message = f"Figures marked `extrapolated` rest on ages outside the data, which end at {end}."
+        warnings.append(Notice("extrapolation", message))
+    return Curves(
+        nelson_aalen=nonparametric.nelson_aalen(data, confidence),
+        kaplan_meier=nonparametric.kaplan_meier(data, confidence),
+        turnbull=turnbull.turnbull(data, confidence),
+        longest_lifetime=data.longest,
+        models=models,
+        warnings=warnings,
     )

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from scipy import optimize, special
 
-from app.stats.results import HOURS_PER_YEAR, Estimate, Notice, finite, percent, rough
+from app.stats.model_fits import ModelFit
+from app.stats.results import HOURS_PER_YEAR, AnalysisError, Estimate, Notice, finite, percent, rough
 
 # Beyond this cumulative hazard no unit is left to replace.
 LAST_SURVIVOR = 30.0
@@ -26,7 +27,7 @@ class Replacement:
 
 
 def best_replacement(
-    scale: float, shape: Estimate, preventive_cost: float, failure_cost: float, longest: float
+    scale: float, shape: Estimate, preventive_cost: float, failure_cost: float, longest: float, in_hours: bool = True
 ) -> Replacement:
     k = shape.value
     mean = scale * float(special.gamma(1 + 1 / k))
@@ -66,18 +67,27 @@ def best_replacement(
     cost_rate = cost / (mean * float(special.gammainc(1 / k, hazard)))
     saving = max(1 - cost_rate / unplanned, 0.0)
     if age > longest:
-        message = f"This age lies beyond the longest lifetime in the data ({rough(longest)} hours)."
+        message = (
+            f"This age lies beyond the longest lifetime in the data ({rough(longest)}{' hours' if in_hours else ''})."
+        )
         warnings.append(Notice("extrapolation", message))
+    when = f"{rough(age)} hours ({rough(age / HOURS_PER_YEAR)} years)" if in_hours else f"an age of {rough(age)}"
     return Replacement(
         pays=True,
-        explanation=(
-            f"Replacing at {rough(age)} hours ({rough(age / HOURS_PER_YEAR)} years) saves"
-            f" {percent(float(f'{saving:.3g}'))} over running to failure."
-        ),
+        explanation=f"Replacing at {when} saves {percent(float(f'{saving:.3g}'))} over running to failure.",
         age=age,
-        age_years=age / HOURS_PER_YEAR,
+        age_years=age / HOURS_PER_YEAR if in_hours else None,
         cost_rate=cost_rate,
         run_to_failure_cost_rate=unplanned,
         saving=saving,
         warnings=warnings,
     )
+
+
+def replacement_under(
+    weibull: ModelFit, preventive_cost: float, failure_cost: float, longest: float, in_hours: bool = True
+) -> Replacement:
+    if weibull.reason is not None:
+        raise AnalysisError(f"A replacement age needs a Weibull fit, and there is none. {weibull.reason}")
+    scale, shape = weibull.parameters["scale"].value, weibull.parameters["shape"]
+    return best_replacement(scale, shape, preventive_cost, failure_cost, longest, in_hours)

@@ -1,6 +1,5 @@
 """The pages."""
 
-from operator import itemgetter
 from typing import Annotated, Any
 from urllib.parse import urlencode
 
@@ -8,32 +7,36 @@ from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 from pydantic import BeforeValidator, Field
 
-from app.api.bodies import Body, validated
-from app.api.files import Asked
+from app.api.bodies import Body
 from app.api.parameters import Confidence, Period, Scoped, Significance
 from app.api.turns import Analysing, Author, Reading, Writing
 from app.db.records import Selection
 from app.errors import RefusalError
-from app.kinds.catalogue import CLOSURES, KINDS, MALFUNCTIONS, TYPE_CODES
+from app.kinds.catalogue import CLOSURES, MALFUNCTIONS, TYPE_CODES
 from app.kinds.fields import MOST_COMPONENTS
 from app.services import charts
 from app.services.closures import ClosureQuestion, barrier_reliability
+from app.services.editing import find_records
 from app.services.fault_trees import FaultTree
-from app.services.importing import import_files
 from app.services.lifetimes import Simulation, TypeCode, load_type_code
 from app.services.records import list_records
 from app.services.summary import summarise
 from app.services.trends import Subject
+from app.services.uploading import Attempt, Choices, check_upload, store_upload
 from app.stats.fault_trees.analysis import TreeSettings
 from app.stats.models import MODELS
 from app.stats.results import AnalysisError
 from app.stats.trends.trend import TrendSettings
 from app.stats.window import Origin, Scope
+from app.web import lifetimes_page, record_pages, setup_page
 from app.web.rendering import POLICY, PageRoute, embedded, page
 from app.web.report import report_html, tree_results
+from app.web.upload_form import choices_in, first_choices, page_values
 
 router = APIRouter(route_class=PageRoute, include_in_schema=False)
-MOST_RECORDS_SHOWN = 500
+for part in (record_pages, setup_page, lifetimes_page):
+    router.include_router(part.router)
+MOST_RECORDS_SHOWN, LATEST_MALFUNCTIONS = 500, 50
 # A form sends its empty fields too.
 TypedCount = Annotated[
     Annotated[int, Field(ge=1, le=MOST_COMPONENTS)] | None, BeforeValidator(lambda text: text or None)
@@ -59,7 +62,7 @@ def type_code(
 ) -> HTMLResponse:
     (stored, demo), scope = load_type_code(site, code), Scope(period.start, period.end, components, origin)
     asked = {name: request.query_params.get(name, "") for name in vars(scope)}
-    records, total = list_records(site, MALFUNCTIONS, Selection({"type_code": stored.code}), MOST_RECORDS_SHOWN)
+    found = find_records(site, MALFUNCTIONS, Selection({"type_code": stored.code}), LATEST_MALFUNCTIONS, 0)
     values: dict[str, Any] = {"answer": None, "trend": None, "reason": None}
     try:
         subject = TypeCode(stored, demo, scope, 0.95, site.now())
@@ -74,8 +77,8 @@ def type_code(
         stored=stored,
         asked=asked,
         query=urlencode({name: value for name, value in asked.items() if value}),
-        records=sorted(records, key=itemgetter("detected_at")),
-        total=total,
+        records=found.items[::-1],
+        total=found.total,
         demo=demo,
         **values,
     )
@@ -96,22 +99,21 @@ def fault_tree(request: Request, code: str, site: Analysing) -> HTMLResponse:
 
 @router.get("/upload")
 def upload_form(request: Request, site: Reading) -> HTMLResponse:
-    return page(request, "upload.html", kinds=KINDS, result=None, error=None, demo=site.is_demo())
+    return page(request, "upload.html", **page_values(site, Attempt(first_choices(site))))
 
 
 @router.post("/upload")
 def upload(request: Request, site: Writing, body: Body, author: Author) -> HTMLResponse:
     """Faults in the file are this page's ordinary result, so they come with status 200."""
-    form = {name: value for name, value in (body.form or {}).items() if isinstance(value, str) and value}
-    chosen = {name: form[name] for name in ("create_missing", "date_order", "sheet") if name in form}
-    columns = [line for line in form.get("columns", "").splitlines() if line.strip()]
-    result, error = None, None
     try:
-        asked = validated(Asked, chosen | {"dry_run": form.get("action") != "store", "columns": columns})
-        result = import_files(site, body.uploads(KINDS.get(form.get("kind", "")), asked.sheet), asked.options, author)
+        choices, files = choices_in(body), body.uploads(None)
+        if body.text("action") == "store":
+            attempt = store_upload(site, files, choices, author)
+        else:
+            attempt = check_upload(site, files, choices, recall=not body.text("seen"))
     except RefusalError as refusal:
-        error = refusal
-    return page(request, "upload.html", kinds=KINDS, result=result, error=error, demo=site.is_demo())
+        attempt = Attempt(Choices(), error=refusal)
+    return page(request, "upload.html", **page_values(site, attempt))
 
 
 @router.get("/report")

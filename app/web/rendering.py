@@ -53,7 +53,7 @@ def _when(moment: date | None) -> str:
 
 def _sentence(text: object) -> Markup:
     """Messages mark the names of parameters with backticks."""
-    return Markup(re.sub(r"`([a-z_]+)`", r"<code>\1</code>", escape(text)))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def embedded(chart: Chart) -> str:
@@ -85,6 +85,7 @@ templates.filters |= {
     "segment": _segment,
     "sentence": _sentence,
     "when": _when,
+    "label": lambda name: name.replace("_", " ").replace("type code", "type-code").capitalize(),
 }
 
 

@@ -34,26 +34,62 @@ if (table) {
 // Sent from here, so that the chosen file stays in the form between the check and the confirmation.
 const upload = document.getElementById("upload");
 if (upload) {
-  const result = document.getElementById("result");
-  upload.addEventListener("input", () => result.replaceChildren());
-  upload.addEventListener("submit", async event => {
-    event.preventDefault();
-    const body = new FormData(upload), controls = [...upload.elements];
-    body.set("action", event.submitter?.value ?? "check");
-    for (const control of controls) control.disabled = true;
+  const result = document.getElementById("result"), previews = document.getElementById("previews");
+  // Options that the service filled in for one file, with what they were before.
+  const filledIn = new Map(), state = control => control.type === "checkbox" ? "checked" : "value";
+  let latest = 0;
+
+  function show(page) {
+    const focused = document.activeElement.id, scrolled = [...previews.querySelectorAll(".scroll")].map(one => one.scrollLeft);
+    for (const name of ["kind", "create_missing", "date_order", "defaults", "where", "columns"]) {
+      const own = upload.elements[name], theirs = page.forms.upload?.elements[name], key = state(own);
+      if (theirs?.[key] && !own[key]) {
+        filledIn.set(own, own[key]);
+        own[key] = theirs[key];
+      }
+    }
+    previews.replaceChildren(...page.getElementById("previews")?.childNodes ?? []);
+    previews.querySelectorAll(".scroll").forEach((one, index) => { one.scrollLeft = scrolled[index] ?? 0; });
+    result.replaceChildren(...page.getElementById("result").childNodes);
+    document.getElementById(focused)?.focus({ preventScroll: true });
+  }
+
+  async function send(action) {
+    const body = new FormData(upload), turn = ++latest, locked = action === "store" ? [...upload.elements] : [];
+    body.set("action", action);
+    for (const control of locked) control.disabled = true;
+    working.hidden = false;
     try {
       const response = await fetch(location.origin + location.pathname, { method: "POST", body });
-      if (response.headers.get("content-type").includes("json")) {
-        result.textContent = (await response.json()).detail;
-      } else {
-        const page = new DOMParser().parseFromString(await response.text(), "text/html");
-        result.replaceChildren(...page.getElementById("result").childNodes);
-      }
+      const text = await response.text();
+      if (turn !== latest) return;
+      if (response.headers.get("content-type").includes("json")) result.textContent = JSON.parse(text).detail;
+      else show(new DOMParser().parseFromString(text, "text/html"));
     } catch {
       result.textContent = "No answer came. If the file was changed after you chose it, choose it again.";
     }
-    for (const control of controls) control.disabled = false;
+    for (const control of locked) control.disabled = false;
     working.hidden = true;
+  }
+
+  // An answer to older choices must not offer to store the new ones.
+  upload.addEventListener("input", () => { latest++; working.hidden = true; result.replaceChildren(); });
+  upload.addEventListener("change", ({ target }) => {
+    if (target.name === "file") {
+      for (const [control, before] of filledIn) control[state(control)] = before;
+      filledIn.clear();
+    }
+    filledIn.delete(target);
+    if (["file", "kind", "sheet"].includes(target.name)) previews.replaceChildren();
+    // A field has one column.
+    for (const other of target.name === "chosen" ? target.closest("tr").querySelectorAll("select") : []) {
+      if (other !== target && other.selectedIndex === target.selectedIndex) other.selectedIndex = 0;
+    }
+    if (upload.elements.file.files.length) send("check");
+  });
+  upload.addEventListener("submit", async event => {
+    event.preventDefault();
+    await send(event.submitter?.value ?? "check");
     result.focus();
   });
 }

@@ -108,9 +108,9 @@ def test_decimal_commas_and_thousands(client):
 
 def test_unused_columns_are_listed_and_any_header_can_be_mapped(client, stored):
     others = [f"Veld {number}" for number in range(32)]
-    file = text([[*row, *others] for row in ROWS], ["Melding", *HEADERS[1:], *others])
-    assert "Header=number" in client.upload("malfunctions", file, status=422)["detail"]
-    assert client.upload("malfunctions", file, columns="melding=number")["unused_columns"] == others
+    file = text([[*row, *others] for row in ROWS], ["number", "Ding", *HEADERS[2:], *others])
+    assert "Header=object" in client.upload("malfunctions", file, status=422)["detail"]
+    assert client.upload("malfunctions", file, columns="ding=object")["unused_columns"] == others
     assert stored() == EXPECTED
 
 

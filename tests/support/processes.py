@@ -10,12 +10,18 @@ from pathlib import Path
 import httpx2
 import psutil
 
-COMMAND = [sys.executable, "-c", "from app.cli import main; main()"]
+# The command of an installed wheel, to test that in place of the checkout.
+INSTALLED = os.environ.get("INSTALLED_COMMAND")
+COMMAND = [INSTALLED] if INSTALLED else [sys.executable, "-c", "from app.cli import main; main()"]
 ROOT = Path(__file__).parents[2]
 
 
 def environment_with(values):
-    return os.environ | {"PYTHONPATH": str(ROOT)} | {name: str(value) for name, value in values.items()}
+    return (
+        os.environ
+        | {"PYTHONPATH": "" if INSTALLED else str(ROOT)}
+        | {name: str(value) for name, value in values.items()}
+    )
 
 
 def run(*arguments, folder, status=0, **environment):

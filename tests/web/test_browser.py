@@ -1,36 +1,59 @@
 """In headless Chromium, against a service in its own process."""
 
-import shutil
-
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from tests.support.browser import needs_chromium, page_opener
 from tests.support.client import ROOT
 from tests.support.records import xlsx
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-QUIET = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="chromium is not on PATH, so the browser tests are skipped")
-expect.set_options(timeout=90_000)
+pytestmark = needs_chromium
 
 
 @pytest.fixture
 def open_page():
-    """Fails the test on any console error, or any request to another address than the service's."""
-    complaints = []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+    with page_opener() as opener:
+        yield opener
 
-        def open_page(service, **options):
-            page, own = browser.new_page(base_url=service.url, **options), (service.url, "data:", "blob:")
-            page.set_default_timeout(90_000)
-            page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
-            page.on("pageerror", complaints.append)
-            page.on("request", lambda request: request.url.startswith(own) or complaints.append(request.url))
-            return page
 
-        yield open_page
-    assert complaints == []
+def settled(page):
+    expect(page.locator("#result h2")).to_be_visible()
+
+
+def test_from_a_flat_log_to_a_verdict_and_the_report(start_service, new_database, open_page):
+    page, log = open_page(start_service(DATABASE_URL=new_database())), ROOT / "examples/pump-log.csv"
+    rows = [line.split(";") for line in log.read_text().splitlines()[1:]]
+    repairs = [row for row in rows if row[2] == "Repair"]
+    page.goto("/upload")
+    page.get_by_label("File", exact=True).set_input_files(log)
+    expect(page.get_by_label("Field for Pump").locator("option:checked")).to_have_text("Object")
+    page.get_by_label("Field for Assembly").select_option(label="Type-code")
+    settled(page)
+    page.get_by_label("Only some rows by Work type").click()
+    page.get_by_label("Repair", exact=True).check()
+    expect(page.locator("#result")).to_contain_text(f"left out {len(rows) - len(repairs)} rows")
+    page.get_by_role("button", name="Confirm and store").click()
+    expect(page.get_by_label("Components of Seal")).to_have_value("12")
+    page.get_by_label("Start of Seal").fill("2015-01-01")
+    page.get_by_role("button", name="Store the ticked rows and assess").click()
+    page.get_by_role("link", name="Seal", exact=True).click()
+    expect(page.locator(".lead")).to_contain_text(f"{sum(row[3] == 'Seal' for row in repairs)} failures")
+    expect(page.locator(".lead")).to_contain_text("Increasing")
+    page.get_by_role("link", name="Report", exact=True).click()
+    expect(page.locator("main")).to_contain_text("Watched from 2015-01-01")
+
+    page.goto("/upload")
+    page.get_by_label("File", exact=True).set_input_files(log)
+    expect(page.get_by_label("Repair", exact=True)).to_be_checked()
+    expect(page.locator("#result tbody td")).to_contain_text(["0", "0", str(len(repairs))])
+
+    page.goto("/records")
+    page.get_by_label("Words in the description").fill("noisy|hot -motor")
+    page.get_by_role("button", name="Search").click()
+    page.get_by_label("A known or new type-code").fill("BEARING")
+    page.get_by_role("button", name="Give it to all").click()
+    found = sum(("noisy" in row[4] or "hot" in row[4]) and "motor" not in row[4] for row in repairs)
+    expect(page.get_by_role("status").first).to_contain_text(f"{found} malfunctions got the type-code BEARING")
 
 
 def test_from_an_empty_database_through_an_upload_to_a_verdict(start_service, new_database, open_page):

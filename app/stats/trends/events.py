@@ -1,10 +1,11 @@
 """Failures on a time axis, and how many positions were in service along it."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from app.stats.positions import Exposure
 from app.stats.records import DAY, INSTANT, Calendars, Records, Report, hours, latest_before
 from app.stats.renewals import Failure
-from app.stats.results import AnalysisError, Array, Notice, counted
+from app.stats.results import AnalysisError, Array, Notice, counted, some_of
 from app.stats.simulation import found_by_test
 
 ONE_FAILURE_PER_HOURS = 1.0
@@ -46,8 +47,20 @@ class Event:
 
 
 @dataclass(frozen=True)
+class System:
+    """Failure times of one system that was watched from time zero. Without `end`, until its last failure."""
+
+    times: Sequence[float]
+    end: float | None = None
+    name: str | None = None
+
+
+@dataclass(frozen=True)
 class Events:
-    """`windows` has a row (start, end, count) per position; `records` has (position, time), before cleaning."""
+    """`windows` has a row (start, end, count) per position; `records` has (position, time), before cleaning.
+
+    With `ends_at_last_failure` every window does so, but for those of the positions in `own_ends`.
+    """
 
     windows: Array
     names: Sequence[str | None]
@@ -56,28 +69,40 @@ class Events:
     cleaning: Cleaning
     ends_at_last_failure: bool = False
     warnings: list[Notice] = field(default_factory=list)
+    own_ends: Collection[int] = ()
+    in_hours: bool = True
 
     @classmethod
     def of_times(cls, times: Sequence[float], end: float | None) -> Self:
         """One component, watched from time zero."""
-        later = sorted(time for time in times if time > 0)
-        if end is not None and later and later[-1] > end:
-            raise AnalysisError(f"A failure at {later[-1]:g} lies after `end` ({end:g}).")
-        distinct, warnings = sorted(set(later)), []
-        if len(later) < len(times):
-            warnings.append(Notice("failure_at_origin", "A failure at time zero is the origin and is not counted."))
-        if len(distinct) < len(later):
-            message = f"{counted(len(later) - len(distinct), 'repeated time')} left out of the tests and models."
-            warnings.append(Notice("tied_times", message))
-        until = end if end is not None else max(later, default=0.0)
+        return cls.of_systems([System(times, end)])
+
+    @classmethod
+    def of_systems(cls, systems: Sequence[System], keep_ties: bool = False) -> Self:
+        """In any unit of time."""
+        windows, failures, records = [], [], []
+        for index, system in enumerate(systems):
+            later = sorted(time for time in system.times if time > 0)
+            if system.end is not None and later and later[-1] > system.end:
+                whose = f" of {system.name}" if system.name else ""
+                raise AnalysisError(f"A failure{whose} at {later[-1]:g} lies after `end` ({system.end:g}).")
+            until = system.end if system.end is not None else max(later, default=0.0)
+            windows.append((0.0, until, 1.0))
+            records += [(index, time) for time in later]
+            failures += [Event(index, time, time, time, until) for time in (later if keep_ties else set(later))]
+        sent = sum(len(system.times) for system in systems)
+        cleaning = Cleaning(sent, sent - len(records), len(records) - len(failures))
+        own_ends = {index for index, system in enumerate(systems) if system.end is not None}
         return cls(
-            np.array([[0.0, until, 1.0]]),
-            [None],
-            [Event(0, time, time, time, until) for time in distinct],
-            np.array([(0, time) for time in later], dtype=float).reshape(-1, 2),
-            Cleaning(len(times), len(times) - len(later), len(later) - len(distinct)),
-            end is None,
-            warnings,
+            np.array(windows),
+            [system.name for system in systems],
+            sorted(failures, key=lambda event: (event.time, event.position)),
+            np.array(records, dtype=float).reshape(-1, 2),
+            cleaning,
+            len(own_ends) < len(systems),
+            _about_bare_times(systems, cleaning),
+            own_ends,
+            in_hours=False,
         )
 
     @classmethod
@@ -108,6 +133,15 @@ class Events:
 
     def column(self, name: str) -> Array:
         return np.array([getattr(event, name) for event in self.failures], dtype=int if name == "position" else float)
+
+    @cached_property
+    def tested(self) -> Array:
+        """Which failures count in a trend test: not those that end their own window."""
+        counts = np.ones(len(self.failures), dtype=bool)
+        if self.ends_at_last_failure:
+            lasts = {event.position: index for index, event in enumerate(self.failures)}
+            counts[[index for position, index in lasts.items() if position not in self.own_ends]] = False
+        return counts
 
     @cached_property
     def likeliest_times(self) -> Array:
@@ -148,6 +182,20 @@ class Events:
         earliest, time = self.exposure_until(self.column("earliest")), self.exposure_until(self.column("time"))
         drawn = time - np.random.default_rng(seed).random(time.size) * (time - earliest)
         return np.sort(np.minimum(drawn / self.exposure_until(self._visible_until), 1.0))
+
+
+def _about_bare_times(systems: Sequence[System], cleaning: Cleaning) -> list[Notice]:
+    warnings = []
+    if cleaning.outside_window:
+        warnings.append(Notice("failure_at_origin", "A failure at time zero is the origin and is not counted."))
+    if cleaning.duplicates:
+        message = f"{counted(cleaning.duplicates, 'repeated time')} left out of the tests and models."
+        warnings.append(Notice("tied_times", f"{message} If each is a failure of its own, give `keep_ties`."))
+    if unordered := [one.name or "" for one in systems if any(first > then for first, then in pairwise(one.times))]:
+        whose = f" of {some_of(unordered)}" if any(unordered) else ""
+        message = f"The times{whose} are not ascending, and were sorted. If they are times between failures,"
+        warnings.append(Notice("times_not_ascending", f"{message} this answer is wrong: send them as `gaps`."))
+    return warnings
 
 
 def _cleaned(reports: list[Report], rules: Counter[str]) -> list[tuple[Report, float | None]]:

@@ -51,7 +51,7 @@ def repeat_offenders(events: Events, significance: float) -> list[RepeatOffender
 
 
 def clusters(events: Events, significance: float) -> list[Cluster]:
-    if events.windows[:, 2].sum() < 2:
+    if events.windows[:, 2].sum() < 2 or not events.in_hours:
         return []
     hidden = events.column("hidden") > 0
     found = [one for kind in (False, True) for one in _clusters(events, hidden == kind, kind, significance)]

@@ -9,7 +9,7 @@ from scipy import optimize
 
 from app.stats.results import Array, Notice
 from app.stats.trends.change_point import ChangePoint
-from app.stats.trends.events import Events
+from app.stats.trends.events import Events, System
 from app.stats.trends.trend import Finding, TrendSettings, examine, find_change
 from app.stats.trends.trend_tests import FEWEST_FAILURES
 
@@ -44,7 +44,8 @@ class Segments:
 
 def find_segments(events: Events, settings: TrendSettings, longest_gap: float | None) -> Segments:
     shares = events.shares(settings.seed)
-    times = np.unique([events.time_at_share(share) for share in shares.tolist()])
+    every = np.array([events.time_at_share(share) for share in shares.tolist()])
+    times = np.unique(every)
     method: Literal["piecewise_linear", "gaps", "none"] = "none"
     breaks: list[float] = []
     pieces: list[Array] = []
@@ -57,7 +58,7 @@ def find_segments(events: Events, settings: TrendSettings, longest_gap: float | 
             cuts = np.flatnonzero(np.diff(times) > min(third, longest_gap or third)) + 1
             method, breaks = "gaps", times[cuts].tolist()
             pieces = [piece for piece in np.split(times, cuts) if piece.size >= FEWEST_FAILURES]
-    segments = [_segment(piece, settings) for piece in pieces]
+    segments = [_segment(every[(every >= piece[0]) & (every <= piece[-1])], settings) for piece in pieces]
     trends = {segment.direction for segment in segments if segment.process != "insufficient_data"}
     too_few = Notice("insufficient_data", f"No stretch has the {FEWEST_FAILURES} failures that a segment needs.")
     return Segments(
@@ -71,7 +72,7 @@ def find_segments(events: Events, settings: TrendSettings, longest_gap: float | 
 
 
 def _segment(times: Array, settings: TrendSettings) -> Segment:
-    piece = Events.of_times((times[1:] - times[0]).tolist(), None)
+    piece = Events.of_systems([System((times[1:] - times[0]).tolist())], keep_ties=True)
     finding = examine(piece, piece.shares(settings.seed), settings)
     return Segment(**vars(finding), start=float(times[0]), end=float(times[-1]), failures_in_segment=times.size)
 

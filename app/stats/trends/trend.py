@@ -204,6 +204,8 @@ def _cautions(events: Events, finding: Finding) -> list[Notice]:
 
 def _explain(finding: Finding) -> str:
     seen = counted(finding.failures, "failure")
+    if finding.process == "insufficient_data" and finding.failures >= FEWEST_FAILURES:
+        return str(finding.tests.laplace.reason)
     if finding.process == "insufficient_data":
         return f"With {seen} no trend can be tested; that takes {FEWEST_FAILURES}."
     by_laplace, by_handbook, _ = (rough(test.p_value or 0, 2) for test in vars(finding.tests).values())

@@ -23,7 +23,7 @@ class TrendTests:
 
 def _within_windows(events: Events) -> tuple[Array, Array, Array]:
     """The two ends between which each failure happened, and its window's length, all from that window's start."""
-    counted = slice(None, -1 if events.ends_at_last_failure else None)
+    counted = events.tested
     start = events.windows[events.column("position"), 0]
     earliest, time, end = ((events.column(name) - start)[counted] for name in ("earliest", "time", "visible_until"))
     return earliest, time, end
@@ -67,8 +67,11 @@ def mann_kendall(gaps: Array) -> TestResult:
 
 
 def classify(events: Events, shares: Array, significance: float) -> tuple[TrendTests, Process, Direction | None]:
-    if len(events.failures) < FEWEST_FAILURES:
-        untested = TestResult("none", None, None, reason=f"A trend test needs {FEWEST_FAILURES} failures.")
+    if len(events.failures) < FEWEST_FAILURES or events.tested.sum() < FEWEST_FAILURES - 1:
+        reason = f"A trend test needs {FEWEST_FAILURES} failures."
+        if len(events.failures) >= FEWEST_FAILURES:
+            reason += " The last one of a system without an `end` only marks that end."
+        untested = TestResult("none", None, None, reason=reason)
         return TrendTests(untested, untested, untested), "insufficient_data", None
     handbook, direction = military_handbook(events)
     tests = TrendTests(laplace(events), handbook, mann_kendall(gaps_of(shares)))
