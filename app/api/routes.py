@@ -24,7 +24,7 @@ from app.api.problems import MEDIA_TYPE, STATUSES, Problem
 INTRODUCTION = """
 Do the components fail at a constant rate, as the risk model assumes?
 
-1. **Load records** under *Files*: fill in `GET /api/v1/exports/template` and send it to `POST /api/v1/imports`.
+1. **Load records** under *Files*: send a log to `POST /api/v1/imports/malfunctions`, or use the [upload page](upload).
    With `barrierlife serve --demo` they are there already (real counts, simulated dates).
 2. **Get a verdict**: open `GET /api/v1/type-codes/{code}/assessment` under *Verdict*, press *Try it out*, then
    *Execute*. Read `verdict`, `explanation` and `warnings`.

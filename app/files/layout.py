@@ -125,7 +125,7 @@ class Furniture:
 
     def holds(self, row: Row, number: int, below_header: bool) -> bool:
         texts = _texts(row)
-        if not any(cell_text(row[index]) for index in self.used):
+        if not any(cell_text(row[index]) for index in self.used) or not "".join(texts).strip("-–`"):
             return True
         if self._is_header(texts, number) or (self.titles and _without_numbers(row) in self.titles):
             return True

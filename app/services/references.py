@@ -19,6 +19,7 @@ from app.kinds.fields import OMITTED, Field, Kind, loose_key, match_key
 from app.stats.results import Notice, some_of
 
 WHOLE_WITH_DECIMAL = re.compile(r"[0-9]+\.0")
+GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})*")
 Creator = Callable[[Kind, Sequence[str], Table], None]
 
 
@@ -83,6 +84,8 @@ def _settle_codes(connection: Connection, table: Table, of: Field, faults: Fault
     meant: dict[str, str | None] = {code: None for code in codes if not code[-1].isdigit() and is_placeholder(code)}
     if all(code in meant or WHOLE_WITH_DECIMAL.fullmatch(code) for code in codes):
         meant |= {code: code.removesuffix(".0") for code in codes if code not in meant}
+    elif table.kind.is_log and of.key and all(code in meant or GROUPED.fullmatch(code) for code in codes):
+        meant |= {code: code.replace(",", "") for code in codes if code not in meant and "," in code}
     stored = records.stored_keys(connection, KINDS[of.refers_to or table.kind.name], set(map(match_key, meant)))
     meant = {code: value for code, value in meant.items() if match_key(code) not in stored}
     if not meant:
@@ -105,7 +108,9 @@ def _settle_codes(connection: Connection, table: Table, of: Field, faults: Fault
             Notice("placeholders", f"In {of.name}, these are no codes and were read as empty: {texts}.")
         )
     if len(empty) < len(meant):
-        table.warnings.append(Notice("decimals_dropped", f"In {of.name}, the .0 after each number was dropped."))
+        code, value = next(pair for pair in meant.items() if pair[1])
+        message = f"In {of.name}, the formatting of numbers was dropped: '{code}' was read as {value}."
+        table.warnings.append(Notice("decimals_dropped", message))
     return bad
 
 

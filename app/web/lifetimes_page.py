@@ -54,10 +54,11 @@ def lifetimes_form(request: Request, _: Reading) -> HTMLResponse:
 
 @router.post("/lifetimes")
 def assess_lifetimes(request: Request, site: Analysing, body: Body) -> HTMLResponse:
-    values = NOTHING_YET | {name: body.text(name) for name in ("text", "columns")}
+    values: dict[str, Any] = NOTHING_YET | {name: body.text(name) for name in ("text", "columns")}
     try:
         upload, options = _upload(body), ImportOptions(columns=column_mapping(body.lines("columns")))
         found = _results(from_file(site, upload, options)) | ({"text": ""} if upload.name else {})
     except (RefusalError, AnalysisError) as error:
         found = {"error": error}
-    return page(request, "lifetimes.html", demo=False, **values | found)
+    values.update(found)
+    return page(request, "lifetimes.html", demo=False, **values)

@@ -148,7 +148,7 @@ def records_of_kind(request: Request, kind: OfKind, site: Reading, offset: Offse
     return _listing(request, site, kind, request.query_params, offset)
 
 
-@router.post("/records/malfunctions")
+@router.post("/records/malfunctions/upsert")
 def give_type_code(request: Request, site: Writing, body: Body, author: Author) -> HTMLResponse:
     """To all that the search in the address finds."""
     _, selection = _search(site, MALFUNCTIONS, request.query_params)
@@ -163,7 +163,7 @@ def new_record(request: Request, kind: OfKind, site: Reading) -> HTMLResponse:
     return _form(request, site, kind, None, texts={name: request.query_params.get(name, "") for name in kind.by_name})
 
 
-@router.post("/add/{kind}")
+@router.post("/add/{kind}/upsert")
 def add_record(request: Request, kind: OfKind, site: Writing, body: Body, author: Author) -> HTMLResponse:
     return _save(request, site, kind, None, body, author)
 
@@ -173,7 +173,7 @@ def one_record(request: Request, kind: OfKind, key: str, site: Reading) -> HTMLR
     return _form(request, site, kind, key)
 
 
-@router.post("/records/{kind}/{key:code}")
+@router.post("/records/{kind}/{key:code}/upsert")
 def change_record(request: Request, kind: OfKind, key: str, site: Writing, body: Body, author: Author) -> HTMLResponse:
     if body.text("action") != "delete":
         return _save(request, site, kind, key, body, author)

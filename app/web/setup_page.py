@@ -28,7 +28,7 @@ def setup_form(request: Request, site: Analysing) -> HTMLResponse:
     return page(request, "setup.html", needs=what_is_needed(site), typed=None, error=None, demo=site.is_demo())
 
 
-@router.post("/setup")
+@router.post("/setup/upsert")
 def setup(request: Request, site: Writing, body: Body, author: Author) -> Response:
     typed = {key: _ticked(body, key) for key in ASKED}
     try:

@@ -57,3 +57,8 @@ def test_turning_records_into_other_events_takes_overwrite(client):
 def test_a_counter_that_starts_again_in_the_next_file_overwrites_nothing(client):
     load(client, "Nr,Asset,Date\n1,A,2021-03-14\n2,B,2021-04-20")
     assert load(client, "Nr,Asset,Date\n1,B,2022-01-15\n2,A,2022-02-16")["created"] == 2
+
+
+def test_a_line_of_dashes_is_no_record_and_thousands_marks_are_no_part_of_a_number(client):
+    answer = load(client, 'Work order,Asset,Date\n-,-,-\n"70,011",A,2021-03-14')
+    assert "lines_left_out" in warning_codes(answer) and client.read("malfunctions/70011")["object"] == "A"

@@ -12,6 +12,9 @@ CONTROL = re.compile(r'<(input|textarea|select)[^>]* name="(\w+)"([^>]*)>(?:(.*?
 
 
 def post(client, address, fields, **more):
+    """Sends the form of the page at `address`."""
+    path, mark, query = address.partition("?")
+    address = address if path == "/lifetimes" else f"{path}/upsert{mark}{query}"
     return client.post(address, files={name: (None, value) for name, value in fields.items()}, **more)
 
 
