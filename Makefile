@@ -28,7 +28,7 @@ benchmark: .venv/installed-dev .peers/installed
 	$(BIN)/python -m benchmarks --peers .peers/bin/python $(ONLY)
 
 calibration: .venv/installed
-	$(BIN)/python -m benchmarks.calibration
+	$(BIN)/python -m benchmarks.calibration $(ONLY)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -3,6 +3,7 @@
 import argparse
 import zlib
 from collections import Counter
+from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from datetime import datetime
 from functools import partial
@@ -19,6 +20,7 @@ from app.stats.trends.patterns import clusters, repeat_offenders
 from app.stats.trends.trend import TrendSettings, find_change
 from app.stats.trends.trend_tests import classify
 from app.stats.window import Scope
+from benchmarks import real_records
 from benchmarks.histories import Design, Recording, simulate
 from benchmarks.reporting import print_table
 
@@ -77,25 +79,34 @@ def rejection_rates(design: Design, data_sets: int, replicates: int) -> dict[str
     return {name: counts[name] / data_sets for name in TESTS}
 
 
+def _ideal(spread: Callable[..., Iterable[dict[str, float]]], data_sets: int, replicates: int) -> None:
+    rates = spread(partial(rejection_rates, data_sets=data_sets, replicates=replicates), DESIGNS)
+    print_table(
+        ["Truth", "Recording", "Components, failures", *TESTS],
+        (
+            [
+                design.planted or ("constant" if design.shape == 1 else f"shape {design.shape}"),
+                design.recording,
+                f"{design.components}, {design.failures}",
+                *(f"{100 * rate:.1f}" for rate in found.values()),
+            ]
+            for design, found in zip(DESIGNS, rates, strict=True)
+        ),
+    )
+
+
+PARTS = {"real": real_records.print_tables, "ideal": _ideal}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"Of {', '.join(PARTS)}; by default all")
     parser.add_argument("--data-sets", type=int, default=2000)
     parser.add_argument("--replicates", type=int, default=1000)
     asked = parser.parse_args()
     with ProcessPoolExecutor() as pool:
-        rates = pool.map(partial(rejection_rates, data_sets=asked.data_sets, replicates=asked.replicates), DESIGNS)
-        print_table(
-            ["Truth", "Recording", "Components, failures", *TESTS],
-            (
-                [
-                    design.planted or ("constant" if design.shape == 1 else f"shape {design.shape}"),
-                    design.recording,
-                    f"{design.components}, {design.failures}",
-                    *(f"{100 * rate:.1f}" for rate in found.values()),
-                ]
-                for design, found in zip(DESIGNS, rates, strict=True)
-            ),
-        )
+        for part in asked.parts or PARTS:
+            PARTS[part](pool.map, asked.data_sets, asked.replicates)
 
 
 if __name__ == "__main__":

@@ -138,9 +138,8 @@ def _load(
 ) -> TypeCode:
     stored, demo = load_type_code(site, failure_type_code)
     end = site.read_time("end_observation_period", end_observation_period or STUDY_END, ends=True, order="day_first")
-    subject = TypeCode(
-        stored, demo, Scope(None if stored.populations else STUDY_START, end, num_objects), 0.95, site.now()
-    )
+    scope = Scope(None if stored.populations else STUDY_START, end, num_objects, origin="window", edges="window")
+    subject = TypeCode(stored, demo, scope, 0.95, site.now())
     _warn(response, subject.lifetimes.warnings)
     return subject
 
@@ -166,9 +165,9 @@ def calculate_lifetimes(subject: Subject) -> CodedLifetimes:
     listed = []
     for one in subject.lifetimes.items:
         if one.upper is None or one.upper == one.lower:
-            listed += [CodedLifetime(one.lower, RIGHT if one.upper is None else EXACT)] * one.count
+            listed += [CodedLifetime(one.lower, RIGHT if one.upper is None else EXACT)] * int(one.count)
         else:
-            listed += [CodedLifetime((one.lower, one.upper), INTERVAL)] * one.count
+            listed += [CodedLifetime((one.lower, one.upper), INTERVAL)] * int(one.count)
     return CodedLifetimes(listed)
 
 

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Depends, Query, Response
 
 from app.api import examples
 from app.api.bodies import Body, takes
-from app.api.parameters import Confidence, Seed, in_path
+from app.api.parameters import Confidence, Scoped, Seed, in_path
 from app.api.records import upsert_route
 from app.api.responses import attachment, gives, plot_routes
 from app.api.turns import Analysing, Author, Writing
@@ -56,14 +56,16 @@ def upsert_trees(
     return records.upsert_records(site, FAULT_TREES, body.json(), author)
 
 
-def _stored(code: Annotated[str, in_path(examples.DEMO_TREE)], site: Analysing) -> FaultTree:
-    return FaultTree.stored(site, code)
+def _stored(code: Annotated[str, in_path(examples.DEMO_TREE)], site: Analysing, scope: Scoped) -> FaultTree:
+    return FaultTree.stored(site, code, scope)
 
 
-def _sent(site: Analysing, body: Body, top: Top = None, mission_time: MissionTime = HOURS_PER_YEAR) -> FaultTree:
+def _sent(
+    site: Analysing, body: Body, scope: Scoped, top: Top = None, mission_time: MissionTime = HOURS_PER_YEAR
+) -> FaultTree:
     if body.is_xml:
-        return FaultTree.from_xml(site, body.data, mission_time, top)
-    return FaultTree.from_json(site, body.json())
+        return FaultTree.from_xml(site, body.data, mission_time, top, scope)
+    return FaultTree.from_json(site, body.json(), scope=scope)
 
 
 async def _settings(

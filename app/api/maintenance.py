@@ -4,6 +4,7 @@ from fastapi import APIRouter
 
 from app.api import examples
 from app.api.bodies import Body, takes
+from app.api.parameters import UNCHANGED, Scoped
 from app.api.responses import plot_routes
 from app.api.turns import Analysing
 from app.plots.canvas import Chart
@@ -18,20 +19,20 @@ VARIED = takes(SensitivityStudy, examples.WEIR_STUDY | {"vary": examples.WEIR_VA
 
 
 @router.post("/comparison", summary="Compare strategies on availability and cost", openapi_extra=STUDY)
-def comparison(site: Analysing, body: Body) -> ComparisonAnswer:
-    return compare_strategies(site, body.parsed(Study))
+def comparison(site: Analysing, body: Body, scope: Scoped = UNCHANGED) -> ComparisonAnswer:
+    return compare_strategies(site, body.parsed(Study), scope)
 
 
 @router.post("/sensitivity", summary="Vary one input and find the break-even", openapi_extra=VARIED)
-def sensitivity(site: Analysing, body: Body) -> SensitivityAnswer:
-    return vary_one_input(site, body.parsed(SensitivityStudy))
+def sensitivity(site: Analysing, body: Body, scope: Scoped = UNCHANGED) -> SensitivityAnswer:
+    return vary_one_input(site, body.parsed(SensitivityStudy), scope)
 
 
 @plot_routes(router, "/plots/comparison", "Cost and downtime of each strategy", "POST", openapi_extra=STUDY)
-def comparison_plot(site: Analysing, body: Body) -> Chart:
-    return charts.comparison(comparison(site, body))
+def comparison_plot(site: Analysing, body: Body, scope: Scoped = UNCHANGED) -> Chart:
+    return charts.comparison(comparison(site, body, scope))
 
 
 @plot_routes(router, "/plots/sensitivity", "Cost against the varied input", "POST", openapi_extra=VARIED)
-def sensitivity_plot(site: Analysing, body: Body) -> Chart:
-    return charts.sensitivity(sensitivity(site, body))
+def sensitivity_plot(site: Analysing, body: Body, scope: Scoped = UNCHANGED) -> Chart:
+    return charts.sensitivity(sensitivity(site, body, scope))

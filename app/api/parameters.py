@@ -10,12 +10,13 @@ from fastapi import Depends, Path, Query
 from pydantic import Field
 
 from app.api.turns import Reading
+from app.kinds.catalogue import MOST_REPEAT_DAYS
 from app.kinds.fields import MOST_COMPONENTS
 from app.services.lifetimes import Simulation
 from app.stats.assessment import BASIC_MODELS
 from app.stats.models import MODELS
 from app.stats.significance import DEFAULT_SEED
-from app.stats.window import Origin, Scope
+from app.stats.window import AskedOrigin, EdgeRule, Scope
 
 MOST_REPLICATES, MOST_LISTED = 100_000, 100_000
 
@@ -61,12 +62,27 @@ async def span_of(site: Reading, start: Start = None, end: End = None) -> Span:
 Period = Annotated[Span, Depends(span_of)]
 
 
+AgesFrom = Annotated[
+    AskedOrigin, Query(description="Where ages count from. `auto`: installation if known for 90% of the components")
+]
+WatchedBetween = Annotated[
+    EdgeRule, Query(description="Between what hidden failures are watched. `auto`: tests, if that changes over 2%")
+]
+RepeatDaysValue = Annotated[float, Field(ge=0, le=MOST_REPEAT_DAYS)]
+RepeatDays = Annotated[
+    RepeatDaysValue | None,
+    Query(description="Reports of one object within this many days are one failure; else the type-code's own"),
+]
+
+
 async def _scope(
     period: Period,
     components: Components = None,
-    origin: Annotated[Origin, Query(description="Where ages count from")] = "window",
+    origin: AgesFrom = "auto",
+    edges: WatchedBetween = "auto",
+    repeat_days: RepeatDays = None,
 ) -> Scope:
-    return Scope(period.start, period.end, components, origin)
+    return Scope(period.start, period.end, components, origin, edges, repeat_days)
 
 
 async def _simulation(replicates: Replicates = None, seed: Seed = DEFAULT_SEED) -> Simulation:
@@ -86,3 +102,4 @@ async def _models(
 Scoped = Annotated[Scope, Depends(_scope)]
 Simulated = Annotated[Simulation, Depends(_simulation)]
 Models = Annotated[list[str], Depends(_models)]
+UNCHANGED = Scope()

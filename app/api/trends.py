@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field
 
 from app.api import examples
 from app.api.bodies import Body, takes
-from app.api.parameters import Components, Confidence, Period, PositiveValue, Significance, Simulated, in_path
+from app.api.parameters import Confidence, PositiveValue, Scoped, Significance, Simulated, in_path
 from app.api.responses import plot_routes
 from app.api.turns import Analysing
 from app.errors import RefusalError, shown
@@ -22,7 +22,6 @@ from app.services import trends as service
 from app.stats.fault_trees.definition import Input
 from app.stats.trends.events import System
 from app.stats.trends.trend import TrendSettings
-from app.stats.window import Scope
 
 router = APIRouter(tags=["Trends"])
 MOST_TIMES, EARLIEST_TIME = 100_000, 1e-50
@@ -57,11 +56,10 @@ def _add_routes(kind: Kind) -> None:
     def load(
         code: Annotated[str, in_path(kind.example["code"])],
         site: Analysing,
-        period: Period,
+        scope: Scoped,
         type_code: Annotated[str | None, Depends(_own_type_code if kind is TYPE_CODES else _chosen_type_code)],
-        components: Components = None,
     ) -> service.Subject:
-        return service.load_subject(site, kind, code, Scope(period.start, period.end, components), type_code)
+        return service.load_subject(site, kind, code, scope, type_code)
 
     loaded = Depends(load)
 

@@ -7,6 +7,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from app.db.subjects import EVERY_TEST
+from app.stats.episodes import REPEAT_DAYS
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,22 @@ CHECKS = (
             SELECT number, object, detected_at - lag(detected_at) OVER same AS gap, lag(number) OVER same AS earlier
             FROM malfunctions WINDOW same AS (PARTITION BY object, type_code ORDER BY detected_at, match_key)
         ) pairs WHERE gap < interval '1 day'
+        """,
+        records=2,
+    ),
+    Check(
+        "possible_repeat",
+        "malfunctions",
+        "Malfunction {1} reports {3} on {2} again, {4} days after {0}. If such reports follow up one fault, set the"
+        " type-code's `repeat_days`.",
+        f"""
+        SELECT earlier, number, object, type_code, round(days::numeric, 1)::float::text FROM (
+            SELECT number, object, type_code, lag(number) OVER same AS earlier,
+                extract(epoch FROM detected_at - lag(detected_at) OVER same) / 86400 AS days
+            FROM malfunctions WHERE type_code IS NOT NULL
+            WINDOW same AS (PARTITION BY object, type_code ORDER BY detected_at, match_key)
+        ) pairs JOIN type_codes t ON t.code = type_code
+        WHERE days BETWEEN 1 AND {REPEAT_DAYS} AND days > coalesce(t.repeat_days, 0)
         """,
         records=2,
     ),

@@ -1,6 +1,6 @@
 """Loads what the analyses need, in a number of queries that does not depend on the number of subjects."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -8,10 +8,10 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from app.stats.records import Member, Population, Records, Report
+from app.db.register import OBJECT_COLUMNS, Register
+from app.stats.records import LogDay, Member, Population, Records, Report
 
 Row = sa.Row[*tuple[Any, ...]]
-OBJECT_COLUMNS = "o.code, o.maintenance_group, o.in_service_from, o.in_service_until"
 REPORTS = f"""
     SELECT {OBJECT_COLUMNS},
         m.number, m.detected_at, m.observable, m.last_test_at, m.restored_at, m.maintenance_group, m.type_code
@@ -29,22 +29,25 @@ def outlines(connection: sa.Connection, keys: Collection[str] | None) -> list[Re
     """Type-codes with their groups and populations only: those with these match keys, or all."""
     chosen = {"all": keys is None, "keys": [key for key in keys or () if "\0" not in key]}
     where = "WHERE %(all)s OR t.match_key = ANY(%(keys)s)"
-    groups: dict[tuple[str, str | None], dict[str, int | None]] = defaultdict(dict)
-    for code, description, group, components in connection.exec_driver_sql(
-        "SELECT t.code, t.description, g.code, g.components FROM type_codes t"
+    groups: dict[tuple[str, str | None, float], dict[str, int | None]] = defaultdict(dict)
+    for code, description, repeat_days, group, components in connection.exec_driver_sql(
+        "SELECT t.code, t.description, t.repeat_days, g.code, g.components FROM type_codes t"
         " LEFT JOIN type_code_groups l ON l.owner = t.code LEFT JOIN maintenance_groups g ON g.code = l.target"
         f" {where} ORDER BY t.code, g.code",
         chosen,
     ):
-        groups[code, description].update({group: components} if group else {})
+        groups[code, description, repeat_days or 0.0].update({group: components} if group else {})
     populations = defaultdict(list)
     for code, *period in connection.exec_driver_sql(
-        'SELECT p.type_code, p.start, p."end", p.components, p.failure_rate'
+        'SELECT p.type_code, p.start, p."end", p.components, p.failure_rate, p.installed'
         f" FROM populations p JOIN type_codes t ON t.code = p.type_code {where} ORDER BY p.start",
         chosen,
     ):
         populations[code].append(Population(*period))
-    return [Records(code, description, own, populations[code]) for (code, description), own in groups.items()]
+    return [
+        Records(code, description, own, populations[code], repeat_days=repeat_days)
+        for (code, description, repeat_days), own in groups.items()
+    ]
 
 
 def type_codes(connection: sa.Connection, keys: Collection[str] | None) -> list[Records]:
@@ -52,7 +55,7 @@ def type_codes(connection: sa.Connection, keys: Collection[str] | None) -> list[
     reports = defaultdict(list)
     for row in _reports(connection, "m.type_code = ANY(%s)", [subject.code for subject in subjects]):
         reports[row[-1]].append(row)
-    return _completed(connection, subjects, reports)
+    return _completed(connection, subjects, reports, are_type_codes=True)
 
 
 def group(connection: sa.Connection, record: Mapping[Any, Any], type_code: str | None) -> tuple[Records, set[str]]:
@@ -83,60 +86,44 @@ def _reports(connection: sa.Connection, condition: str, value: Any, type_code: s
     return connection.exec_driver_sql(query, (value, type_code is None, type_code)).all()
 
 
+def site_log(connection: sa.Connection) -> list[LogDay]:
+    rows = connection.exec_driver_sql(
+        "SELECT detected_at::date::timestamp, count(*) FILTER (WHERE observable),"
+        " count(*) FILTER (WHERE NOT observable) FROM malfunctions GROUP BY detected_at::date ORDER BY 1"
+    )
+    return [LogDay(*row) for row in rows]
+
+
 def _completed(
-    connection: sa.Connection, subjects: list[Records], reports: Mapping[str, Sequence[Row]]
+    connection: sa.Connection,
+    subjects: list[Records],
+    reports: Mapping[str, Sequence[Row]],
+    are_type_codes: bool = False,
 ) -> list[Records]:
-    own_groups = list({name for subject in subjects for name in subject.groups})
+    own_groups = {name for subject in subjects for name in subject.groups}
     rows = [row for subject in subjects for row in reports[subject.code]]
-    register = _Register(connection, own_groups, list({row[0] for row in rows}))
+    ungrouped = [subject for subject in subjects if are_type_codes and not subject.groups]
+    register = Register(connection, own_groups | {row[1] for one in ungrouped for row in reports[one.code]})
+    register.load_replacements(
+        [one.code for one in subjects if are_type_codes], {row[0] for row in rows}, bool(ungrouped)
+    )
     tests: dict[str | None, list[datetime]] = defaultdict(list)
     for name, moment in connection.exec_driver_sql(
         f"SELECT * FROM ({EVERY_TEST}) t WHERE maintenance_group IS NULL OR maintenance_group = ANY(%s) ORDER BY 2",
         (list({*own_groups, *_groups_of(rows)}),),
     ):
         tests[name].append(moment)
-    completed = []
+    completed, log = [], site_log(connection)
     for subject in subjects:
         own = reports[subject.code]
         applicable = [None, *sorted({*subject.groups, *_groups_of(own)})]
-        members = register.members(subject.groups, own)
-        completed.append(replace(subject, members=members, tests={name: tests[name] for name in applicable}))
+        failed: dict[Member, list[Report]] = defaultdict(list)
+        for row in own:
+            failed[Member(*row[:4])].append(Report(*row[4:-1]))
+        subject = replace(subject, tests={name: tests[name] for name in applicable}, log=log)
+        completed.append(register.with_members(subject, failed, are_type_codes))
     return completed
 
 
 def _groups_of(reports: Sequence[Row]) -> set[str]:
     return {name for row in reports if (name := row[-2] or row[1])}
-
-
-class _Register:
-    """The objects of some groups. Those to which nothing happened are only counted, by service period."""
-
-    def __init__(self, connection: sa.Connection, groups: list[str], failed: list[str]) -> None:
-        self.replacements: dict[str | None, dict[Member, list[datetime]]] = defaultdict(lambda: defaultdict(list))
-        for code, name, since, until, moment in connection.exec_driver_sql(
-            f"SELECT {OBJECT_COLUMNS}, r.replaced_at FROM replacements r JOIN objects o ON o.code = r.object"
-            " WHERE o.maintenance_group = ANY(%s) OR o.code IN (SELECT unnest(%s::text[])) ORDER BY r.replaced_at",
-            (groups, failed),
-        ):
-            self.replacements[name][Member(code, name, since, until)].append(moment)
-        self.cohorts = defaultdict(list)
-        for row in connection.exec_driver_sql(
-            "SELECT CASE count(*) WHEN 1 THEN min(code) END, maintenance_group, in_service_from, in_service_until,"
-            " count(*) FROM objects WHERE maintenance_group = ANY(%s) GROUP BY 2, 3, 4 ORDER BY 3, 4",
-            (groups,),
-        ):
-            self.cohorts[row[1]].append(Member(*row))
-
-    def members(self, groups: Collection[str], reports: Sequence[Row]) -> list[Member]:
-        eventful: dict[Member, list[Report]] = {one: [] for name in groups for one in self.replacements[name]}
-        for row in reports:
-            eventful.setdefault(Member(*row[:4]), []).append(Report(*row[4:-1]))
-        members = [
-            replace(one, reports=eventful[one], replacements=self.replacements[one.group].get(one, []))
-            for one in sorted(eventful, key=lambda member: str(member.code))
-        ]
-        named = Counter((one.group, one.in_service_from, one.in_service_until) for one in eventful)
-        for cohort in (cohort for name in groups for cohort in self.cohorts[name]):
-            if left := cohort.count - named[cohort.group, cohort.in_service_from, cohort.in_service_until]:
-                members.append(replace(cohort, count=left))
-        return members

@@ -20,11 +20,16 @@ def outlook(heading: Heading, result: Outlook) -> Chart:
         axes.axhline(first.fitted_constant, linestyle="-.", color=GREEN, label="Fitted constant rates")
     if result.shapes:
         axes.plot(years, [row.weibull for row in rows], color=VERMILION)
-    for beyond, label in ((False, "Fitted Weibulls"), (True, "Fitted Weibulls, extrapolated")):
+    name, firm = "Fitted Weibulls", [row.firm or 0.0 for row in rows]
+    if "doubtful" in result.standings.values():
+        name += " (doubtful)"
+    if "firm" in result.standings.values() and set(result.standings.values()) != {"firm"}:
+        axes.plot(years, firm, color=INK, marker="s", markersize=4, label="Firm verdicts only")
+    for beyond, label in ((False, name), (True, f"{name}, extrapolated")):
         if result.shapes and (part := [row for row in rows if row.extrapolated == beyond]):
             style = {"color": VERMILION, "markerfacecolor": "white" if beyond else VERMILION, "label": label}
             axes.plot([row.year for row in part], [row.weibull for row in part], "o", **style)  # type: ignore[arg-type]
-    values = [first.constant, first.fitted_constant, *(row.weibull for row in rows)]
+    values = [first.constant, first.fitted_constant, *(row.weibull for row in rows), *filter(None, firm)]
     if required and required > FAR_ABOVE * max(values):
         chart.notes.append(f"{requirement_label(required)}, far above this plot.")
     elif required:
@@ -37,7 +42,9 @@ def outlook(heading: Heading, result: Outlook) -> Chart:
     axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1))
     axes.set(xlabel="Years after the end of the records", ylabel="Top probability", xlim=(0.5, len(rows) + 0.5))
     chart.notes += [
-        warning.message for warning in result.warnings if warning.code in ("extrapolation", "no_live_rates")
+        warning.message
+        for warning in result.warnings
+        if warning.code in ("doubtful_shapes", "extrapolation", "no_live_rates")
     ]
     return chart
 

@@ -15,6 +15,7 @@ MARKS: dict[Verdict, tuple[str, str, str, str]] = {
     "consistent_with_constant": ("Consistent with constant", "o", INK, INK),
     "insufficient_data": ("Insufficient data", "o", GREY, "white"),
 }
+DOUBTFUL = ("Doubtful", "D", "#B07800", "white")
 NO_FITS = "No type-code has a Weibull fit yet."
 
 
@@ -27,6 +28,7 @@ class Row:
     verdict: Verdict
     shape: Estimate
     aic_difference: float
+    doubtful: bool = False
 
 
 def _chart(title: str, heading: Heading, rows: Sequence[Row], total: int) -> Chart:
@@ -38,8 +40,8 @@ def _chart(title: str, heading: Heading, rows: Sequence[Row], total: int) -> Cha
     return chart
 
 
-def _mark(chart: Chart, value: float, index: int, verdict: Verdict) -> str:
-    label, marker, colour, face = MARKS[verdict]
+def _mark(chart: Chart, value: float, index: int, row: Row) -> str:
+    label, marker, colour, face = DOUBTFUL if row.doubtful else MARKS[row.verdict]
     chart.axes.plot(value, index, marker, color=colour, markerfacecolor=face, label=label, zorder=4, clip_on=False)
     return colour
 
@@ -51,7 +53,7 @@ def shapes(heading: Heading, rows: Sequence[Row], total: int, confidence: float)
     if not rows:
         return chart.say_instead(NO_FITS)
     for index, row in enumerate(rows):
-        colour = _mark(chart, min(max(row.shape.value, least), most), index, row.verdict)
+        colour = _mark(chart, min(max(row.shape.value, least), most), index, row)
         chart.axes.hlines(index, row.shape.lower or least, row.shape.upper or most, color=colour, linewidth=1.3)
     if not all(least <= row.shape.value <= most for row in rows):
         chart.notes.append("A mark on the edge stands for a shape beyond it.")
@@ -67,7 +69,7 @@ def aic_differences(heading: Heading, rows: Sequence[Row], total: int) -> Chart:
     if not rows:
         return chart.say_instead(NO_FITS)
     for index, row in enumerate(rows):
-        colour = _mark(chart, row.aic_difference, index, row.verdict)
+        colour = _mark(chart, row.aic_difference, index, row)
         chart.axes.hlines(index, 0, row.aic_difference, color=colour, linewidth=1.3)
     chart.axes.axvspan(-2, 2, color=GREY, alpha=0.12, linewidth=0, label="Indistinguishable (within 2)")
     chart.axes.axvline(4, color=GREY, linestyle=":", label="Strong evidence (above 4)")

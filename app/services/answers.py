@@ -1,18 +1,20 @@
 """What every analysis says about itself: its settings, its data and the software."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import date
 from typing import Annotated, Any, TypeVar
 
-from pydantic import PlainSerializer, WithJsonSchema
+from pydantic import Field, PlainSerializer, WithJsonSchema
 
 from app import __version__
 from app.files.moments import as_written
 from app.stats.positions import Exposure
 from app.stats.records import Records
 from app.stats.results import Notice
+from app.stats.rivals.standing import Rival
+from app.stats.rivals.weighing import used_the_log
 from app.stats.window import Origin, Scope
 
 Built = TypeVar("Built")
@@ -40,13 +42,20 @@ class Watched(Provenance):
     start: Moment
     end: Moment
     components: int
-    origin: Origin
+    origin: Annotated[Origin, Field(description="Where ages count from: the one that was used")]
 
 
 def fingerprint(*data: object) -> str:
     """A description is no part of what an analysis uses."""
     used = [replace(one, description=None) if isinstance(one, Records) else one for one in data]
     return hashlib.sha256(repr(used).encode()).hexdigest()[:16]
+
+
+def log_setting(records: Records, rivals: Sequence[Rival] = ()) -> dict[str, str]:
+    """For an answer that also depends on the site's other malfunctions: by a rival, or since its start is guessed."""
+    if used_the_log(rivals) or not (records.populations or records.span):
+        return {"log_fingerprint": fingerprint(records.log)}
+    return {}
 
 
 def provenance(data_fingerprint: str, demo: bool, settings: Mapping[str, Any]) -> Provenance:

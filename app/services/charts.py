@@ -77,7 +77,9 @@ def bootstrap(
 
 def _fitted(answer: Assessments) -> list[overview.Row]:
     return [
-        overview.Row(one.type_code, one.failures or 0, one.verdict, shape, one.aic_difference.value)
+        overview.Row(
+            one.type_code, one.failures or 0, one.verdict, shape, one.aic_difference.value, one.standing == "doubtful"
+        )
         for one in answer.items
         if one.verdict and one.aic_difference and (shape := one.estimate("weibull", "shape"))
     ]

@@ -114,7 +114,7 @@ def assessment_table(answer: Assessments, form: ExportFormat) -> Download:
     rows = [
         {
             name: getattr(one, name)
-            for name in ("type_code", "description", "verdict", "failures", "components", "start", "end")
+            for name in ("type_code", "description", "verdict", "standing", "failures", "components", "start", "end")
         }
         | _bounded("rate_per_hour", one.estimate("exponential", "rate"))
         | _bounded("shape", one.estimate("weibull", "shape"))
@@ -125,6 +125,8 @@ def assessment_table(answer: Assessments, form: ExportFormat) -> Download:
             "aic_difference": one.aic_difference and one.aic_difference.value,
             "explanation": one.explanation,
             "warnings": _codes(one.warnings),
+            "rivals": [rival.code for rival in one.rivals if rival.explains],
+            "origin": one.origin,
         }
         for one in answer.items
     ]
@@ -133,7 +135,10 @@ def assessment_table(answer: Assessments, form: ExportFormat) -> Download:
 
 def rate_table(answer: RateUpdates, form: ExportFormat) -> Download:
     rows = [
-        {name: getattr(one, name) for name in ("type_code", "description", "failures", "exposure_hours", "verdict")}
+        {
+            name: getattr(one, name)
+            for name in ("type_code", "description", "failures", "exposure_hours", "verdict", "standing")
+        }
         | {"prior_rate_per_hour": one.prior and one.prior.value}
         | _bounded("posterior_rate_per_hour", one.posterior)
         | {"explanation": one.explanation, "warnings": _codes(one.warnings)}

@@ -13,7 +13,7 @@ from app.files.parsing import parse_table
 from app.files.tables import table_of_records
 from app.kinds.catalogue import BARRIERS, FAULT_TREES
 from app.kinds.fields import OMITTED, match_key
-from app.services.answers import Built, Provenance, combine, fingerprint, provenance
+from app.services.answers import Built, Provenance, combine, fingerprint, log_setting, provenance, scope_settings
 from app.services.records import store_table
 from app.services.references import require, unknown_in_event
 from app.services.site import Site
@@ -27,6 +27,7 @@ from app.stats.maintenance.sensitivity import Sensitivity, SensitivityStudy, sen
 from app.stats.maintenance.study import Study
 from app.stats.records import Records
 from app.stats.results import Notice
+from app.stats.window import Scope
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,11 +60,18 @@ class SensitivityAnswer(Provenance, Sensitivity):
 class Live:
     """The records behind the events of `logic`, read in the caller's snapshot, and the requirement to meet."""
 
-    def __init__(self, site: Site, connection: Connection, logic: Logic, required: float | None = None) -> None:
+    def __init__(
+        self,
+        site: Site,
+        connection: Connection,
+        logic: Logic,
+        required: float | None = None,
+        scope: Scope | None = None,
+    ) -> None:
         typed = sorted({event.type_code for event in logic.events.values() if event.type_code})
-        self.logic, self.required = logic, required
+        self.logic, self.required, self.scope = logic, required, scope or Scope()
         self.stored: list[Records] = subjects.type_codes(connection, list(map(match_key, typed))) if typed else []
-        found = {match_key(one.code): TypeCodeRates(one, site.now()) for one in self.stored}
+        found = {match_key(one.code): TypeCodeRates(one, site.now(), self.scope) for one in self.stored}
         if unknown := [code for code in typed if match_key(code) not in found]:
             raise RefusalError(unknown_in_event(connection, unknown[0]))
         self.rates = {code: found[match_key(code)] for code in typed}
@@ -74,27 +82,34 @@ class Live:
         return fingerprint(self.logic, self.required, *self.stored)
 
     def answer(self, answer: type[Built], settings: dict[str, Any], *parts: Any, **more: Any) -> Built:
-        source = provenance(self.fingerprint, self.demo, settings)
         doubts = [notice for rates in self.rates.values() for notice in rates.warnings]
+        settings = settings | (scope_settings(self.scope) if self.rates else {})
+        for one in self.rates.values():
+            settings |= log_setting(one.records, one.judgement.rivals if one.follows_weibull else ())
+        source = provenance(self.fingerprint, self.demo, settings)
         return combine(answer, source, *parts, {"warnings": doubts}, **more)
 
 
 class FaultTree:
-    def __init__(self, site: Site, connection: Connection, record: Any, warnings: list[Notice]) -> None:
+    def __init__(
+        self, site: Site, connection: Connection, record: Any, warnings: list[Notice], scope: Scope | None = None
+    ) -> None:
         self.tree: Tree = tree_of(record)
         self.tree.check()
         barrier = require(connection, BARRIERS, record["barrier"]) if record.get("barrier") else {}
-        self.live = Live(site, connection, self.tree, barrier.get("required_failure_probability"))
+        self.live = Live(site, connection, self.tree, barrier.get("required_failure_probability"), scope)
         self.about = {"code": record.get("code"), "description": record.get("description")}
         self.about |= {"barrier": barrier.get("code"), "warnings": warnings}
 
     @classmethod
-    def stored(cls, site: Site, code: str) -> Self:
+    def stored(cls, site: Site, code: str, scope: Scope | None = None) -> Self:
         with site.database.snapshot() as connection:
-            return cls(site, connection, require(connection, FAULT_TREES, code), [])
+            return cls(site, connection, require(connection, FAULT_TREES, code), [], scope)
 
     @classmethod
-    def from_json(cls, site: Site, document: object, warnings: list[Notice] | None = None) -> Self:
+    def from_json(
+        cls, site: Site, document: object, warnings: list[Notice] | None = None, scope: Scope | None = None
+    ) -> Self:
         """Like a stored record, but it needs no code."""
         if not isinstance(document, dict) or not {"gates", "events"} <= document.keys():
             raise RefusalError("Send one JSON object with `gates` and `events`, or Open-PSA XML.")
@@ -105,12 +120,14 @@ class FaultTree:
         record = {name: cells[0] for name, cells in table.columns.items() if cells[0] is not OMITTED}
         record["code"] = record["code"] if document.get("code") else None
         with site.database.snapshot() as connection:
-            return cls(site, connection, record, warnings or [])
+            return cls(site, connection, record, warnings or [], scope)
 
     @classmethod
-    def from_xml(cls, site: Site, data: bytes, mission_time: float, top: str | None) -> Self:
+    def from_xml(
+        cls, site: Site, data: bytes, mission_time: float, top: str | None, scope: Scope | None = None
+    ) -> Self:
         record, warnings = read_open_psa(data, mission_time)
-        return cls.from_json(site, record | ({"top": top} if top else {}), warnings)
+        return cls.from_json(site, record | ({"top": top} if top else {}), warnings, scope)
 
     def analysis(self, settings: TreeSettings) -> TreeAnalysisAnswer:
         result = analyse_tree(self.tree, self.live.rates, self.live.required, settings)
@@ -133,17 +150,18 @@ def store_xml(site: Site, data: bytes, mission_time: float, given: dict[str, str
     return store_table(site, table, site.json_reader(), faults, author)
 
 
-def _live(site: Site, study: Study) -> Live:
+def _live(site: Site, study: Study, scope: Scope | None) -> Live:
     study.check()
     with site.database.snapshot() as connection:
-        return Live(site, connection, study)
+        return Live(site, connection, study, scope=scope)
 
 
-def compare_strategies(site: Site, study: Study) -> ComparisonAnswer:
-    live, settings = _live(site, study), {"horizon_years": study.horizon_years, "discount_rate": study.discount_rate}
+def compare_strategies(site: Site, study: Study, scope: Scope | None = None) -> ComparisonAnswer:
+    live = _live(site, study, scope)
+    settings = {"horizon_years": study.horizon_years, "discount_rate": study.discount_rate}
     return live.answer(ComparisonAnswer, settings, compare(study, live.rates))
 
 
-def vary_one_input(site: Site, study: SensitivityStudy) -> SensitivityAnswer:
-    live = _live(site, study)
+def vary_one_input(site: Site, study: SensitivityStudy, scope: Scope | None = None) -> SensitivityAnswer:
+    live = _live(site, study, scope)
     return live.answer(SensitivityAnswer, vars(study.vary), sensitivity(study, live.rates))

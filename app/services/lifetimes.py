@@ -1,7 +1,7 @@
 """The analyses of one type-code's lifetimes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Any, Literal
@@ -9,20 +9,23 @@ from typing import Any, Literal
 from app.db import records, subjects
 from app.kinds.catalogue import TYPE_CODES
 from app.kinds.fields import match_key
-from app.services.answers import Built, Watched, combine, fingerprint, provenance, scope_settings, watched
+from app.services.answers import Built, Watched, combine, fingerprint, log_setting, provenance, scope_settings, watched
 from app.services.references import not_found
 from app.services.site import Site
-from app.stats.assessment import BASIC_MODELS, Assessment, Verdict, assess, verdict_of
+from app.stats.assessment import BASIC_MODELS, Assessment, Verdict, assess
 from app.stats.curves import Curves, all_curves
 from app.stats.fitting import Fit, fit
+from app.stats.judgement import DEFAULT_SIGNIFICANCE, Judgement, judge, rivals_of
 from app.stats.lifetime_data import Counts, Imputation
 from app.stats.model_fits import ModelFit, describe_fit, describe_fits
-from app.stats.models import MODELS, WEIBULL
+from app.stats.models import EXPONENTIAL, MODELS, WEIBULL
 from app.stats.rate_update import RateUpdate, stated_rate, update_rate
+from app.stats.record_notices import about_unknown_ages
 from app.stats.records import Records
 from app.stats.renewals import Lifetime, Lifetimes
 from app.stats.replacement import Replacement, replacement_under
 from app.stats.results import AnalysisError, Estimate, Notice, TestResult
+from app.stats.rivals.standing import Rival, Standing, doubt_text
 from app.stats.significance import DEFAULT_SEED, RESAMPLING_WARNING, ImputationCheck, Tester
 from app.stats.simulation import ExposureSimulator, Resampler
 from app.stats.trends.events import Events
@@ -83,11 +86,14 @@ class CurvesAnswer(TypeCodeAnswer, Curves):
 @dataclass(frozen=True, kw_only=True)
 class RateUpdateAnswer(TypeCodeAnswer, RateUpdate):
     verdict: Verdict
+    standing: Standing | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReplacementAnswer(TypeCodeAnswer, Replacement):
     weibull: dict[str, Estimate]
+    verdict: Verdict | None = None
+    standing: Standing | None = None
 
 
 def load_type_code(site: Site, code: str) -> tuple[Records, bool]:
@@ -115,12 +121,19 @@ class TypeCode:
     def fingerprint(self) -> str:
         return fingerprint(self.records)
 
-    def _answer(self, answer: type[Built], settings: dict[str, Any], *parts: Any, **more: Any) -> Built:
+    @cached_property
+    def judgement(self) -> Judgement:
+        return judge(self.lifetimes, self.tester(Simulation()), DEFAULT_SIGNIFICANCE)
+
+    def _answer(
+        self, answer: type[Built], settings: dict[str, Any], *parts: Any, rivals: Sequence[Rival] = (), **more: Any
+    ) -> Built:
         settings = scope_settings(self.scope) | {"confidence": self.confidence} | settings
+        settings |= log_setting(self.records, rivals)
         return combine(
             answer,
             provenance(self.fingerprint, self.demo, settings),
-            watched(self.lifetimes.exposure, self.scope.origin) | {"warnings": self.lifetimes.warnings},
+            watched(self.lifetimes.exposure, self.lifetimes.origin) | {"warnings": self.lifetimes.warnings},
             *parts,
             type_code=self.records.code,
             description=self.records.description,
@@ -146,11 +159,19 @@ class TypeCode:
         self, simulation: Simulation, significance: float, models: Sequence[str] = (), goodness_of_fit: bool = True
     ) -> AssessmentAnswer:
         tester = self.tester(simulation)
-        result = assess(tester, models, self.confidence, significance, goodness_of_fit=goodness_of_fit)
+        result = assess(
+            tester,
+            models,
+            self.confidence,
+            significance,
+            goodness_of_fit=goodness_of_fit,
+            rivals_of=lambda verdict: rivals_of(self.lifetimes, tester, verdict, significance),
+            by_real_age=self.lifetimes.exposure.by_real_age,
+        )
         events = Events.of_records(self.records, self.lifetimes.exposure)
         settings = simulation.used_by(tester) | {"significance": significance, "models": sorted(result.fits)}
         doubts = doubts_about_lifetimes(events, result.verdict, significance)
-        return self._answer(AssessmentAnswer, settings, result, warnings=doubts)
+        return self._answer(AssessmentAnswer, settings, result, rivals=result.rivals, warnings=doubts)
 
     def goodness_of_fit(
         self, simulation: Simulation, models: Sequence[str], method: FitMethod, impute: Imputation
@@ -172,7 +193,11 @@ class TypeCode:
     def curves(self, models: Sequence[str], horizon: float) -> CurvesAnswer:
         fits, ages = list(map(self.fit, models)), self.lifetimes.final_ages
         curves = all_curves(fits, self.data, ages, horizon, self.confidence, "hours")
-        return self._answer(CurvesAnswer, {"models": models, "horizon": horizon}, curves)
+        settings = {"models": models, "horizon": horizon}
+        if list(models) == [EXPONENTIAL.name]:
+            return self._answer(CurvesAnswer, settings, curves)
+        judged = self.judgement
+        return self._answer(CurvesAnswer, settings, curves, rivals=judged.rivals, warnings=judged.doubts)
 
     def rate_update(
         self, prior_rate: float | None, prior_shape: float, simulation: Simulation, significance: float
@@ -183,18 +208,36 @@ class TypeCode:
         update = update_rate(
             data.failures, data.exposure, prior_rate, stated_rate(self.records), prior_shape, self.confidence
         )
-        verdict = verdict_of(tester, tester.constant_rate(with_distances=False), significance)
-        changing = Notice(
-            "rate_not_constant", f"The rate is {verdict} with age, so one constant rate describes it poorly."
-        )
+        judged = judge(self.lifetimes, tester, significance)
+        warnings = judged.doubts
+        if judged.standing == "firm":
+            clock = "age" if self.lifetimes.exposure.by_real_age else "time"
+            message = f"The rate is {judged.verdict} with {clock}, so one constant rate describes it poorly."
+            warnings = [Notice("rate_not_constant", message)]
         settings = {"prior_rate": prior_rate, "prior_shape": prior_shape, "significance": significance}
-        warnings = [changing] * (verdict in ("increasing", "decreasing"))
         return self._answer(
-            RateUpdateAnswer, settings | simulation.used_by(tester), update, verdict=verdict, warnings=warnings
+            RateUpdateAnswer,
+            settings | simulation.used_by(tester),
+            update,
+            verdict=judged.verdict,
+            standing=judged.standing,
+            rivals=judged.rivals,
+            warnings=warnings,
         )
 
     def replacement_age(self, preventive_cost: float, failure_cost: float) -> ReplacementAnswer:
         weibull = describe_fit(self.fit(WEIBULL.name), self.data, self.confidence)
-        best = replacement_under(weibull, preventive_cost, failure_cost, self.data.longest)
-        settings = {"preventive_cost": preventive_cost, "failure_cost": failure_cost}
-        return self._answer(ReplacementAnswer, settings, best, weibull=weibull.parameters)
+        best, judged = replacement_under(weibull, preventive_cost, failure_cost, self.data.longest), self.judgement
+        if judged.standing == "doubtful":
+            explanation = f"{doubt_text(judged.rivals)} If the fitted Weibull holds all the same: {best.explanation}"
+            best = replace(best, explanation=explanation)
+        return self._answer(
+            ReplacementAnswer,
+            {"preventive_cost": preventive_cost, "failure_cost": failure_cost},
+            best,
+            weibull=weibull.parameters,
+            verdict=judged.verdict,
+            standing=judged.standing,
+            rivals=judged.rivals,
+            warnings=judged.doubts + about_unknown_ages(self.lifetimes.exposure),
+        )

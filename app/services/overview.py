@@ -17,6 +17,7 @@ from app.stats.model_fits import ModelFit
 from app.stats.rate_update import GammaPosterior, GammaPrior
 from app.stats.records import Records
 from app.stats.results import AnalysisError, Estimate, Notice, TestResult
+from app.stats.rivals.standing import Rival, Standing
 from app.stats.significance import (
     DEFAULT_REPLICATES,
     FEWEST_REPLICATES,
@@ -24,7 +25,7 @@ from app.stats.significance import (
     affordable_replicates,
     false_discovery_adjusted,
 )
-from app.stats.window import Scope
+from app.stats.window import Origin, Scope
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,11 +35,13 @@ class Item:
     status: Literal["ok", "not_assessable"] = "ok"
     reason: str | None = None
     verdict: Verdict | None = None
+    standing: Standing | None = None
     explanation: str
     failures: int | None = None
     components: int | None = None
     start: Moment | None = None
     end: Moment | None = None
+    origin: Origin | None = None
     data_fingerprint: str
     warnings: list[Notice] = field(default_factory=list)
 
@@ -54,6 +57,7 @@ class AssessmentItem(Item):
     constant_rate_test: TestResult | None = None
     goodness_of_fit: dict[str, TestResult] = field(default_factory=dict)
     aic_difference: AicDifference | None = None
+    rivals: list[Rival] = field(default_factory=list)
 
     def estimate(self, model: str, parameter: str) -> Estimate | None:
         return self.fits[model].parameters.get(parameter) if self.fits else None

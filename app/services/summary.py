@@ -37,6 +37,6 @@ def summarise(site: Site, scope: Scope, confidence: float = 0.95, significance: 
     with site.database.snapshot() as connection:
         overview = Overview.read(site, connection, scope, confidence)
         barriers = [reliability_of(connection, one, question) for one in list(records.every(connection, BARRIERS))]
-        trees = [FaultTree(site, connection, one, []) for one in list(records.every(connection, FAULT_TREES))]
+        trees = [FaultTree(site, connection, one, [], scope) for one in list(records.every(connection, FAULT_TREES))]
         quality, empty = quality_of(connection, FINDINGS_PER_CHECK), not records.has_records(connection)
     return Summary(overview, overview.assessments(Simulation(), significance), barriers, trees, quality, empty)

@@ -8,7 +8,17 @@ from typing import Any
 from app.db import records, subjects
 from app.kinds.catalogue import OBJECTS, TYPE_CODES
 from app.kinds.fields import Kind, match_key
-from app.services.answers import Built, Provenance, Watched, combine, fingerprint, provenance, scope_settings, watched
+from app.services.answers import (
+    Built,
+    Provenance,
+    Watched,
+    combine,
+    fingerprint,
+    log_setting,
+    provenance,
+    scope_settings,
+    watched,
+)
 from app.services.lifetimes import load_type_code
 from app.services.references import require
 from app.services.site import Site
@@ -85,8 +95,10 @@ class Subject:
     def _answer(self, answer: type[Built], settings: dict[str, Any], *parts: Any, **more: Any) -> Built:
         return combine(
             answer,
-            provenance(fingerprint(self.records), self.demo, scope_settings(self.asked) | settings),
-            watched(self.exposure, "window") | {"warnings": self.warnings + self.exposure.warnings},
+            provenance(
+                fingerprint(self.records), self.demo, scope_settings(self.asked) | log_setting(self.records) | settings
+            ),
+            watched(self.exposure, self.exposure.origin) | {"warnings": self.warnings + self.exposure.warnings},
             *parts,
             kind=self.kind.name,
             code=self.records.code,
@@ -118,6 +130,8 @@ def load_subject(site: Site, kind: Kind, code: str, scope: Scope, type_code: str
         stored, related = (subjects.single_object if kind is OBJECTS else subjects.group)(connection, record, type_code)
         outlines = subjects.outlines(connection, [match_key(one) for one in ([type_code] if type_code else related)])
         demo = records.is_demo(connection)
+    if type_code:
+        stored = replace(stored, repeat_days=outlines[0].repeat_days)
     stored = _with_populations(stored, [one for one in outlines if one.populations], exact=type_code is not None)
     size = 1 if kind is OBJECTS else scope.components
     return Subject(kind, stored, replace(scope, components=size), demo, site.now(), type_code)

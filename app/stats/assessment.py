@@ -1,13 +1,14 @@
 """The verdict on a constant rate, and the sentence that explains it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import Literal
 
 from app.stats.lifetime_data import Counts
 from app.stats.model_fits import ModelFit, describe_fits
 from app.stats.models import EXPONENTIAL, WEIBULL
-from app.stats.results import Estimate, Notice, TestResult, counted, percent, rough
+from app.stats.results import Estimate, Notice, TestResult, counted, p_text, percent, rough
+from app.stats.rivals.standing import Rival, Standing, doubt_text, standing_of
 from app.stats.significance import Tester
 
 Verdict = Literal["increasing", "decreasing", "consistent_with_constant", "insufficient_data"]
@@ -26,8 +27,12 @@ class AicDifference:
 
 @dataclass(frozen=True, kw_only=True)
 class Assessment:
+    """A verdict of `increasing` or `decreasing` is `firm` unless one of the `rivals` explains the records too."""
+
     verdict: Verdict
+    standing: Standing | None = None
     explanation: str
+    rivals: list[Rival] = field(default_factory=list)
     counts: Counts
     fits: dict[str, ModelFit]
     constant_rate_test: TestResult
@@ -44,6 +49,8 @@ def assess(
     *,
     goodness_of_fit: bool = True,
     unit: str = "hour",
+    rivals_of: Callable[[Verdict], list[Rival]] | None = None,
+    by_real_age: bool = True,
 ) -> Assessment:
     data = tester.data
     names = list(dict.fromkeys([*BASIC_MODELS, *models]))
@@ -51,9 +58,12 @@ def assess(
     test = tester.constant_rate(with_distances=goodness_of_fit)
     verdict = verdict_of(tester, test, significance)
     goodness = {name: tester.goodness_of_fit(name) for name in names if goodness_of_fit}
+    rivals = rivals_of(verdict) if rivals_of else []
     return Assessment(
         verdict=verdict,
-        explanation=_explain(verdict, data.failures, fits, test, confidence, unit),
+        standing=standing_of(verdict, rivals),
+        explanation=_explain(verdict, data.failures, fits, test, confidence, unit, rivals, by_real_age),
+        rivals=rivals,
         counts=data.counts,
         fits=fits,
         constant_rate_test=test,
@@ -110,7 +120,14 @@ def range_text(estimate: Estimate, digits: int = 3) -> str:
 
 
 def _explain(
-    verdict: Verdict, failures: int, fits: dict[str, ModelFit], test: TestResult, confidence: float, unit: str
+    verdict: Verdict,
+    failures: int,
+    fits: dict[str, ModelFit],
+    test: TestResult,
+    confidence: float,
+    unit: str,
+    rivals: Sequence[Rival],
+    by_real_age: bool,
 ) -> str:
     rate, shape = fits[EXPONENTIAL.name].parameters.get("rate"), fits[WEIBULL.name].parameters.get("shape")
     seen, level = counted(failures, "failure"), percent(confidence)
@@ -121,17 +138,27 @@ def _explain(
     if verdict == "insufficient_data" or test.p_value is None:
         why = f"With {seen} the data cannot tell whether the rate is constant."
         return why + (f" {test.reason}" if test.reason else "") + average
-    p = f"p = {rough(test.p_value, 2)}" if test.p_value > 1e-15 else "p < 1e-15"
+    p = p_text(test.p_value)
     if verdict == "consistent_with_constant":
+        above = "wear-out" if by_real_age else "a rate that rises with the time since the window's start"
         allowed = (
-            f"Weibull shapes of {range_text(shape, 2)} are still possible (1 is constant, above 1 is wear-out)"
+            f"Weibull shapes of {range_text(shape, 2)} are still possible (1 is constant, above 1 is {above})"
             if shape
             else "the data set no bounds on the Weibull shape"
         )
         return f"The {seen} are consistent with a constant rate ({p}), but {allowed}.{average}"
     bounds = f"Weibull shape {rough(shape.value, 2)}, {level} bounds {range_text(shape, 2)}; " if shape else ""
-    change, underrated = ("rises", "old") if verdict == "increasing" else ("falls", "new")
-    return (
-        f"The failure rate {change} with age ({seen}; {bounds}{p}):"
-        f" a constant rate understates the risk of {underrated} components."
-    )
+    return change_text(verdict, f"{seen}; {bounds}{p}", rivals, by_real_age)
+
+
+def change_text(verdict: Verdict, evidence: str, rivals: Sequence[Rival], by_real_age: bool) -> str:
+    """For `increasing` and `decreasing`."""
+    change, underrated = ("rise", "old") if verdict == "increasing" else ("fall", "new")
+    clock = "age" if by_real_age else "the time since the window's start or the last renewal"
+    if standing_of(verdict, rivals) == "doubtful":
+        return f"{doubt_text(rivals)} Until then the rate only seems to {change} with {clock} ({evidence})."
+    if by_real_age:
+        meaning = f": a constant rate understates the risk of {underrated} components."
+    else:
+        meaning = ". It is not known how long the components had served before, so the records do not say why."
+    return f"The failure rate {change}s with {clock} ({evidence}){meaning}"

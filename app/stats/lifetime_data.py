@@ -54,13 +54,13 @@ class LifetimeData:
 
     @cached_property
     def counts(self) -> Counts:
-        exact = int(self.count[self.lower == self.upper].sum())
-        total = int(self.count.sum())
+        exact = round(self.count[self.lower == self.upper].sum())
+        total = round(self.count.sum())
         return Counts(exact, self.failures - exact, total - self.failures, total)
 
     @cached_property
     def failures(self) -> int:
-        return int(self.count[self.failed].sum())
+        return round(float(self.count[self.failed].sum()))
 
     @property
     def truncated(self) -> bool:

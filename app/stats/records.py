@@ -19,6 +19,10 @@ def boundary(end: datetime) -> datetime:
     return end + INSTANT if end.microsecond else end
 
 
+def day_of(moment: datetime) -> datetime:
+    return datetime(moment.year, moment.month, moment.day)
+
+
 def moment_text(moment: datetime) -> str:
     return f"{moment:%Y-%m-%d}" if moment.microsecond or not moment.time().hour + moment.minute else f"{moment:%F %R}"
 
@@ -29,6 +33,7 @@ class Population:
     end: datetime | None
     components: int
     failure_rate: float | None = None
+    installed: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,19 @@ class Report:
     last_test_at: datetime | None = None
     restored_at: datetime | None = None
     group: str | None = None
+
+    @property
+    def over_at(self) -> datetime:
+        return self.restored_at or self.detected_at
+
+
+@dataclass(frozen=True)
+class LogDay:
+    """The site's malfunctions of every kind on one day."""
+
+    day: datetime
+    observable: int
+    hidden: int
 
 
 @dataclass(frozen=True)
@@ -60,7 +78,9 @@ class Member:
 class Records:
     """Everything about one subject. `groups` gives each group's components; `tests` has key None for all groups.
 
-    `span` is when a subject without populations of its own was watched, if that is known.
+    `span` is when a subject without populations of its own was watched, if that is known. `replaced_elsewhere` has
+    the objects outside its groups whose replacements are left out. `log` stays out of the fingerprint, since few
+    answers depend on it.
     """
 
     code: str
@@ -70,6 +90,13 @@ class Records:
     members: Sequence[Member] = ()
     tests: Mapping[str | None, Sequence[datetime]] = field(default_factory=dict)
     span: tuple[datetime, datetime | None] | None = None
+    repeat_days: float = 0.0
+    replaced_elsewhere: Sequence[str] = ()
+    log: Sequence[LogDay] = field(default=(), repr=False)
+
+    @property
+    def reports(self) -> list[Report]:
+        return [report for member in self.members for report in member.reports]
 
 
 class Calendars:

@@ -2,156 +2,242 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import pairwise
-from statistics import median
+from typing import Any
 
+import numpy as np
+
+from app.stats import record_notices as notices
+from app.stats.ages import known_birth
+from app.stats.edges import WORTH_FOLLOWING, Edges
+from app.stats.episodes import Episode, episodes, is_repair
 from app.stats.lifetime_data import LifetimeData
 from app.stats.positions import Exposure, Position, find_exposure
-from app.stats.records import Calendars, Member, Records, Report, hours, latest_before, moment_text
-from app.stats.results import Notice, counted, some_of
-from app.stats.window import Origin, Scope
+from app.stats.record_notices import FINDINGS
+from app.stats.recording import Failure, could_date_from, own_last_test, predates_window, recordings_of
+from app.stats.records import Calendars, Records, Report, hours, latest_before
+from app.stats.results import Notice
+from app.stats.window import Scope
 
+__all__ = ["FINDINGS", "FIRST_HOUR", "Failure", "Lifetime", "Lifetimes", "Stretch"]
 FIRST_HOUR = 1.0
-
-FINDINGS = {
-    "reports_merged": "share an instant with another report of the object, or fall inside its repair, and were merged",
-    "failure_at_age_zero": "came at the very start of a lifetime, and count as failures within its first hour",
-    "interval_without_width": "have a last test at the moment of detection, so the test before it was taken",
-    "no_test_before_failure": (
-        "were hidden and have no earlier test, so they may have happened at any time since the lifetime began"
-    ),
-    "test_on_day_of_detection": (
-        "were hidden and found on the day of a test, which then counts as their last good test;"
-        " if that test found them, give them a `last_test_at` or the test's own time"
-    ),
-    "records_outside_window": "fall outside the window or their object's service dates, and are not counted",
-}
 
 
 @dataclass(frozen=True)
 class Lifetime:
-    """`upper` is null if the unit was still working, and equals `lower` for a failure at a known time."""
+    """`upper` is null if the unit was still working, and equals `lower` for a failure at a known time.
+
+    `count` has a fraction where only tests find a share of the failures, and that share is watched between tests.
+    """
 
     object: str | None
     lower: float
     upper: float | None
     entry: float
-    count: int
+    count: int | float
     malfunction: str | None = None
 
 
 @dataclass(frozen=True)
-class Failure:
-    """A malfunction that ended a lifetime, with the tests that apply to it."""
-
-    position: Position
-    report: Report
-    tests: list[datetime]
-
-
-@dataclass(frozen=True)
 class Stretch:
-    """Time between two planned renewals, in hours since the window's start, entered at `age`."""
+    """Time between two planned renewals, in hours since the window's start, entered at `age`.
+
+    A failure up to `reach` hours before its start could still be found in it.
+    """
 
     start: float
     end: float
     age: float
+    reach: float = 0.0
+
+
+@dataclass(frozen=True)
+class History:
+    """The failures and planned renewals of a position. What came `earlier` may keep it out of sight at first."""
+
+    position: Position
+    earlier: list[Episode]
+    failures: list[Episode]
+    planned: list[datetime]
 
 
 class Lifetimes:
     """The lifetimes of one type-code, and what a simulation needs to repeat its history."""
 
-    def __init__(self, records: Records, scope: Scope, now: datetime) -> None:
-        self.records, self.origin = records, scope.origin
-        self.exposure: Exposure = find_exposure(records, scope, now)
-        self.calendars = Calendars(records)
+    def __init__(self, records: Records, scope: Scope, now: datetime, exposure: Exposure | None = None) -> None:
+        self.records, self.scope, self.now = records, scope, now
+        self.exposure: Exposure = exposure or find_exposure(records, scope, now)
+        self.origin, self.calendars = self.exposure.origin, Calendars(records)
         self.items: list[Lifetime] = []
         self.failures: list[Failure] = []
         self.stretches: Counter[Stretch] = Counter()
         self.final_ages: Counter[float] = Counter()
         self._findings: dict[str, list[str]] = defaultdict(list)
-        self._unknown_ages = 0
         self._counted: set[str] = set()
-        for position in self.exposure.positions:
-            self._follow(position)
+        self._repairs: list[str] = []
+        self.histories = [self._history(position) for position in self.exposure.positions]
+        self.recordings = recordings_of(self.failures, self.exposure.start, self.exposure.end)
+        self.visible = Edges.of(self.recordings)
+        self.edges = self.visible if self._follows_tests() else Edges()
+        self._opening = self._moment(self.edges.first_opening())
+        self.own_stretches = [self._stretches(history, self._opening) for history in self.histories]
+        for history, stretches in zip(self.histories, self.own_stretches, strict=True):
+            self._follow(history)
+            for stretch in stretches:
+                self.stretches[stretch] += history.position.count
         self.items = _pool_untouched(self.items, self.exposure)
-        self.warnings = [*self.exposure.warnings, *self._notices()]
+
+    def varied(self, **changes: Any) -> "Lifetimes":
+        """The lifetimes with other fields in the exposure."""
+        return Lifetimes(self.records, self.scope, self.now, replace(self.exposure, **changes))
 
     @cached_property
     def data(self) -> LifetimeData:
         return LifetimeData.from_rows((item.lower, item.upper, item.entry, item.count) for item in self.items)
 
-    def _follow(self, position: Position) -> None:
-        member, start, end = position.member, position.start, position.end
-        born = _birth(member, start, self.origin)
-        if born is None:
-            self._unknown_ages += position.count
-        born = born or start
-        planned = sorted({moment for moment in member.replacements if start <= moment < end})
-        self._add_stretches(position, born, planned)
-        reports = self._merged([report for report in member.reports if position.holds(report.detected_at)])
-        events: list[tuple[datetime, Report | None]] = [(report.detected_at, report) for report in reports]
-        events += [(moment, None) for moment in planned]
-        for moment, report in sorted(events, key=lambda event: (event[0], event[1] is None)):
-            since = max(born, start)
-            if report is None:
-                self._censor(position, born, since, moment)
-                born = max(born, moment)
-            elif moment < born:
-                self._findings["reports_merged"].append(report.number)
-            else:
-                self._fail(position, born, since, report)
-                born = report.restored_at or moment
-        self._censor(position, born, max(born, start), end)
-        if hours(end, self.exposure.end) <= 0:
-            self.final_ages[max(hours(born, end), 0.0)] += position.count
+    @cached_property
+    def early_test(self) -> datetime | None:
+        return notices.first_test_too_soon(self.visible, self.failures, self.exposure)
 
-    def _add_stretches(self, position: Position, born: datetime, planned: list[datetime]) -> None:
-        zero, first = self.exposure.start, max(born, position.start)
-        edges = [first, *(moment for moment in planned if moment >= first), position.end]
-        for index, (since, until) in enumerate(pairwise(edges)):
-            if hours(since, until) > 0:
-                age = 0.0 if index else hours(born, since)
-                self.stretches[Stretch(hours(zero, since), hours(zero, until), age)] += position.count
+    @cached_property
+    def warnings(self) -> list[Notice]:
+        outside = [report.number for report in self.records.reports if report.number not in self._counted]
+        soon = {one.report.number for one in self.failures if notices.finding_test(one)}
+        soon -= set(self._findings["test_on_day_of_detection"])
+        calendars = {id(one.tests): one.tests for one in self.failures if not one.report.observable}
+        tested = list(calendars.values()) if self.failures else [self.calendars.of_group(None)]
+        return [
+            *self.exposure.warnings,
+            *notices.about_findings(self._findings | {"records_outside_window": outside, "short_interval": list(soon)}),
+            *notices.about_replacements(self.records, self._repairs),
+            *notices.about_ages(self.exposure, self.scope.origin),
+            *notices.about_edges(self.edges, self.exposure),
+            *notices.about_first_test(None if self.exposure.edges == "window" else self.early_test),
+            *notices.about_stale_tests(tested, self.exposure, bool(self.edges.hidden_share)),
+        ]
 
-    def _merged(self, reports: list[Report]) -> list[Report]:
+    def _moment(self, since_start: float) -> datetime:
+        return self.exposure.start + timedelta(hours=since_start)
+
+    def _history(self, position: Position) -> History:
+        member, earlier, failures = position.member, [], []
+        every = episodes(member.reports, self.exposure.repeat_days) if member.reports else []
+        for episode in every:
+            report = episode.report
+            for code, reports in (("reports_merged", episode.merged), ("repeats_merged", episode.repeats)):
+                self._note(code, [one for one in reports if position.holds(one.detected_at)])
+            failure = Failure(position, report, self.calendars.of(member, report))
+            if report.detected_at < position.start:
+                earlier.append(episode)
+            elif position.holds(report.detected_at) and predates_window(failure, self.exposure):
+                earlier.append(episode)
+                self._note("found_at_the_start", [report])
+            elif position.holds(report.detected_at):
+                failures.append(episode)
+                self.failures.append(failure)
+                self._counted.update(one.number for one in (report, *episode.merged, *episode.repeats))
+        replaced = sorted({moment for moment in member.replacements if position.start <= moment < position.end})
+        planned = [moment for moment in replaced if not is_repair(moment, every)]
+        self._repairs += [str(member.code)] * (len(replaced) - len(planned))
+        return History(position, earlier, failures, planned)
+
+    def _note(self, finding: str, reports: list[Report]) -> None:
+        self._findings[finding] += [report.number for report in reports]
         self._counted.update(report.number for report in reports)
-        merged: list[Report] = []
-        for report in sorted(reports, key=lambda one: (one.detected_at, not one.observable, one.number)):
-            last = merged[-1] if merged else None
-            if last and (report.detected_at == last.detected_at or report.detected_at < _restored(last)):
-                tested = last.last_test_at
-                if report.detected_at == last.detected_at:
-                    tested = max(filter(None, (tested, report.last_test_at)), default=None)
-                merged[-1] = replace(last, restored_at=max(_restored(last), _restored(report)), last_test_at=tested)
-                self._findings["reports_merged"].append(report.number)
+
+    def _follows_tests(self) -> bool:
+        if not self.visible.hidden_share or self.exposure.edges != "auto":
+            return self.exposure.edges == "tests"
+        opening = self._moment(self.visible.first_opening())
+        rows = [
+            (one.start, one.end, one.reach, history.position.count)
+            for history in self.histories
+            for one in self._stretches(history, opening)
+        ]
+        return self.visible.change(*np.array(rows, dtype=float).reshape(-1, 4).T) > WORTH_FOLLOWING
+
+    def _beginning(self, history: History, opening: datetime) -> tuple[datetime, datetime, datetime]:
+        """When the first unit counts as new, from when it is watched, and from when a failure of it could count."""
+        position, last = history.position, history.earlier[-1:]
+        known = max(filter(None, [known_birth(position), *(one.report.over_at for one in last)]), default=None)
+        born = opening if position.start == self.exposure.start else position.start
+        if known:
+            born = known if self.origin == "installation" else max(known, born)
+        clear = max([born, *(one.closed_at for one in last)])
+        return born, max(clear, position.start), clear
+
+    def _stretches(self, history: History, opening: datetime) -> list[Stretch]:
+        zero, (born, first, clear) = self.exposure.start, self._beginning(history, opening)
+        born = max([born, *(moment for moment in history.planned if moment <= first)])
+        edges = [first, *(moment for moment in history.planned if moment > first), history.position.end]
+        age, reach = hours(born, first), hours(max(born, clear), first)
+        return [
+            Stretch(hours(zero, since), hours(zero, until), *((0.0, 0.0) if index else (age, reach)))
+            for index, (since, until) in enumerate(pairwise(edges))
+            if hours(since, until) > 0
+        ]
+
+    def _follow(self, history: History) -> None:
+        position, (born, since, clear) = history.position, self._beginning(history, self._opening)
+        events: list[tuple[datetime, Episode | None]] = [(one.report.detected_at, one) for one in history.failures]
+        events += [(moment, None) for moment in history.planned]
+        for moment, episode in sorted(events, key=lambda event: (event[0], event[1] is None)):
+            if episode is None:
+                self._censor(position, born, since, moment, clear)
+                born, since = max(born, moment), max(since, moment)
             else:
-                merged.append(report)
-        return merged
+                self._fail(position, born, since, episode.report, clear)
+                born, since = episode.report.over_at, episode.closed_at
+            clear = since
+        self._censor(position, born, since, position.end, clear)
+        if hours(position.end, self.exposure.end) <= 0:
+            self.final_ages[max(hours(born, position.end), 0.0)] += position.count
 
-    def _censor(self, position: Position, born: datetime, since: datetime, until: datetime) -> None:
-        if hours(since, until) > 0:
-            lifetime = Lifetime(position.member.code, hours(born, until), None, hours(born, since), position.count)
-            self.items.append(lifetime)
+    def _censor(self, position: Position, born: datetime, since: datetime, until: datetime, clear: datetime) -> None:
+        if hours(since, until) <= 0:
+            return
+        shares: Counter[tuple[float, float]] = Counter()
+        if self.edges.hidden_share:
+            zero = self.exposure.start
+            watched = (np.array(hours(*pair)) for pair in ((zero, since), (zero, until), (clear, since)))
+            for share, *piece in self.edges.pieces(*watched):
+                opens, closes = (hours(born, self._moment(float(one))) for one in piece)
+                shares[opens, closes] += share  # type: ignore[assignment]
+        else:
+            shares[hours(born, since), hours(born, until)] = 1
+        for (entry, age), share in shares.items():
+            if age > entry:
+                count = position.count if len(shares) == 1 else share * position.count
+                self.items.append(Lifetime(position.member.code, age, None, entry, count))
 
-    def _fail(self, position: Position, born: datetime, since: datetime, report: Report) -> None:
+    def _fail(self, position: Position, born: datetime, since: datetime, report: Report, clear: datetime) -> None:
         tests = self.calendars.of(position.member, report)
+        if self.edges.hidden_share and clear < since:
+            since = self._entry(Failure(position, report, tests), since, clear)
         entry = hours(born, since)
         lower = upper = hours(born, report.detected_at)
-        if upper == entry:
-            upper += FIRST_HOUR
+        if upper <= entry:
+            lower, upper = entry, entry + FIRST_HOUR
             self._findings["failure_at_age_zero"].append(report.number)
         elif not report.observable:
             lower = hours(born, max(self._last_good_test(report, tests) or since, since))
         self.items.append(Lifetime(position.member.code, lower, upper, entry, 1, report.number))
-        self.failures.append(Failure(position, report, tests))
+
+    def _entry(self, failure: Failure, since: datetime, clear: datetime) -> datetime:
+        """A failure that waited for a test was watched from the test before the start."""
+        if could_date_from(failure) == failure.report.detected_at:
+            return since
+        own = Edges.of(recordings_of([failure], self.exposure.start, self.exposure.end))
+        watches = (own if own.hidden_share else self.edges).watches
+        opens = min(float(one.opens(hours(self.exposure.start, since), hours(clear, since))) for one in watches)
+        return self._moment(opens)
 
     def _last_good_test(self, report: Report, tests: list[datetime]) -> datetime | None:
+        if own := own_last_test(report):
+            return own
         if report.last_test_at:
-            if report.last_test_at < report.detected_at:
-                return report.last_test_at
             self._findings["interval_without_width"].append(report.number)
         test = latest_before(tests, report.detected_at)
         if test is None:
@@ -159,53 +245,6 @@ class Lifetimes:
         elif test.date() == report.detected_at.date():
             self._findings["test_on_day_of_detection"].append(report.number)
         return test
-
-    def _notices(self) -> list[Notice]:
-        every = (report.number for member in self.records.members for report in member.reports)
-        self._findings["records_outside_window"] = [number for number in every if number not in self._counted]
-        notices = [
-            Notice(code, f"Some malfunctions {text} ({len(numbers):,}: {some_of(sorted(numbers))}).")
-            for code, text in FINDINGS.items()
-            if (numbers := self._findings[code])
-        ]
-        if self._unknown_ages:
-            message = (
-                f"{counted(self._unknown_ages, 'component')} without a known installation or renewal"
-                " count as new when first watched."
-            )
-            notices.append(Notice("unknown_installation", message))
-        return notices + self._stale_tests()
-
-    def _stale_tests(self) -> list[Notice]:
-        start, end = self.exposure.start, self.exposure.end
-        calendars = {id(one.tests): one.tests for one in self.failures if not one.report.observable}
-        if not self.failures:
-            calendars = {0: self.calendars.of_group(None)}
-        for calendar in calendars.values():
-            tests = [test for test in calendar if test <= end]
-            if not tests:
-                continue
-            gaps = [hours(*pair) for pair in pairwise(tests)]
-            if hours(tests[-1], end) > min(2 * median(gaps or [float("inf")]), hours(start, end) / 4):
-                message = (
-                    f"The last test was on {moment_text(tests[-1])}, long before the window's end. Hidden failures"
-                    " since then are still unknown, so the rate may come out too low; consider that date as `end`."
-                )
-                return [Notice("last_test_long_ago", message)]
-        return []
-
-
-def _restored(report: Report) -> datetime:
-    return report.restored_at or report.detected_at
-
-
-def _birth(member: Member, start: datetime, origin: Origin) -> datetime | None:
-    """When the unit that is in place at `start` was new, if that is known."""
-    if origin == "window":
-        return start
-    renewals = [_restored(report) for report in member.reports if report.detected_at < start]
-    renewals += [moment for moment in member.replacements if moment < start]
-    return max(filter(None, [member.in_service_from, *renewals]), default=None)
 
 
 def _pool_untouched(items: list[Lifetime], exposure: Exposure) -> list[Lifetime]:

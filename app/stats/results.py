@@ -73,5 +73,9 @@ def rough(value: float, digits: int = 3) -> str:
     return f"{rounded:,.0f}" if abs(rounded) >= 10 ** (digits - 1) else f"{rounded:g}"
 
 
+def p_text(p: float) -> str:
+    return f"p = {rough(p, 2)}" if p > 1e-15 else "p < 1e-15"
+
+
 def one_in(probability: float | None) -> float | None:
     return finite(1 / probability) if probability else None

@@ -1,23 +1,24 @@
 """Replicates of a data set: what else could have been seen. Each comes as one flat batch."""
 
-from bisect import bisect_right
-from collections import Counter
-from dataclasses import dataclass
-from statistics import median
 from typing import Protocol
 
 import numpy as np
 
+from app.stats.edges import Watch, watching_tests
 from app.stats.fitting import Distribution
 from app.stats.lifetime_data import LifetimeData
-from app.stats.records import DAY, hours, latest_before
-from app.stats.renewals import Failure, Lifetimes
+from app.stats.recording import MOST_REGULAR_TESTS, Recording, found_by_test
+from app.stats.records import hours
+from app.stats.renewals import Lifetimes
 from app.stats.results import AnalysisError, Array
 from app.stats.risk_table import risk_table
 
+__all__ = [
+    "MOST_REGULAR_TESTS", "ConditionalSimulator", "ExposureSimulator", "Recording", "Resampler", "RunawayError",
+    "Simulator", "found_by_test",
+]  # fmt: skip
 # A model that fits badly can renew without end, so stop at this many times the rows expected.
 RUNAWAY = 30
-MOST_REGULAR_TESTS = 200_000
 YOUNGEST = 1e-200
 
 
@@ -45,24 +46,6 @@ class _Batch:
         self.parts.append(list(np.broadcast_arrays(lower, upper, entry, count, replicate)))
         self.rows += replicate.size
 
-    def add_survivors_and_draw_failures(
-        self, distribution: Distribution, entry: Array, limit: Array, count: Array, random: np.random.Generator
-    ) -> tuple[Array, Array, Array]:
-        """Of `count` units watched from age `entry` to `limit`, only those that fail are drawn one by one.
-
-        Returns their replicate, their row and their age at failure.
-        """
-        at_entry = distribution.cumulative_hazard(entry)
-        chance = np.nan_to_num(-np.expm1(at_entry - distribution.cumulative_hazard(limit)), nan=1.0).clip(0, 1)
-        if (count * chance).sum() * self.size > 2e7:
-            raise RunawayError("This model gives far more failures than were seen, so it cannot be simulated.")
-        failing = random.binomial(count.astype(np.int64), chance, (self.size, count.size))
-        replicate, row = np.nonzero(failing < count)
-        self.add(limit[row], np.inf, entry[row], count[row] - failing[replicate, row], replicate)
-        replicate, row = np.divmod(np.repeat(np.arange(failing.size), failing.ravel()), count.size)
-        ages = distribution.age_at(at_entry[row] - np.log1p(-chance[row] * random.random(row.size)))
-        return replicate, row, np.clip(np.nan_to_num(ages), _just_after(entry[row]), limit[row])
-
     def data(self) -> LifetimeData:
         lower, upper, entry, count, replicate = (np.concatenate(column) for column in zip(*self.parts, strict=True))
         return LifetimeData(lower, upper, entry, count.astype(float), replicate, self.size)
@@ -72,13 +55,28 @@ def _just_after(ages: Array) -> Array:
     return np.asarray(ages * (1 + 1e-12) + YOUNGEST)
 
 
-@dataclass(frozen=True)
-class Recording:
-    """One way in which failures get into the records. Without `tests` they are seen at once."""
+def _first_failures(
+    distribution: Distribution,
+    watched: tuple[Array, Array, Array],
+    size: int,
+    random: np.random.Generator,
+    backlog: Array | float = 0.0,
+) -> tuple[Array, Array, Array, Array]:
+    """Of `count` units watched from age `entry` to `limit`, only those that fail are drawn one by one.
 
-    tests: Array | None = None
-    waits_for_test: bool = False
-    delay: float = 0.0
+    Returns the survivors by replicate and row, and each failure's replicate, row and age. `backlog` is a cumulative
+    hazard that the units bring along unseen; who failed by it has age NaN.
+    """
+    entry, limit, count = watched
+    at_entry = distribution.cumulative_hazard(entry)
+    chance = np.nan_to_num(-np.expm1(at_entry - backlog - distribution.cumulative_hazard(limit)), nan=1.0).clip(0, 1)
+    if (count * chance).sum() * size > 2e7:
+        raise RunawayError("This model gives far more failures than were seen, so it cannot be simulated.")
+    failing = random.binomial(count.astype(np.int64), chance, (size, count.size))
+    replicate, row = np.divmod(np.repeat(np.arange(failing.size), failing.ravel()), count.size)
+    added = -np.log1p(-chance[row] * random.random(row.size)) - np.broadcast_to(backlog, count.shape)[row]
+    ages = np.clip(np.nan_to_num(distribution.age_at(at_entry[row] + added)), _just_after(entry[row]), limit[row])
+    return count - failing, replicate, row, np.where(added < 0, np.nan, ages)
 
 
 class ExposureSimulator:
@@ -87,90 +85,94 @@ class ExposureSimulator:
     method = "simulated"
 
     def __init__(self, lifetimes: Lifetimes) -> None:
-        stretches = sorted((one.start, one.end, one.age, count) for one, count in lifetimes.stretches.items())
-        self.start, self.end, self.age, self.count = np.array(stretches, dtype=float).reshape(-1, 4).T
-        self.recordings, self.shares = _recordings(lifetimes)
-        reports = [failure.report for failure in lifetimes.failures]
-        self.repairs = np.sort([hours(one.detected_at, one.restored_at or one.detected_at) for one in reports])
-        self.rows = len(stretches) + 2 * len(reports)
+        self.edges = lifetimes.edges
+        stretches = sorted((*vars(one).values(), count) for one, count in lifetimes.stretches.items())
+        self.table = np.array(stretches, dtype=float).reshape(-1, 5).T
+        self.start, self.end, self.age, self.reach, self.count = self.table
+        self.recordings = [recording for recording, _ in lifetimes.recordings]
+        counts = np.array([count for _, count in lifetimes.recordings], dtype=float)
+        self.shares = np.cumsum(counts) / max(counts.sum(), 1)
+        failures = [one for history in lifetimes.histories for one in history.failures]
+        pauses = sorted(
+            (hours(one.report.detected_at, one.report.over_at), hours(one.report.over_at, one.closed_at))
+            for one in failures
+        )
+        self.repairs, self.unseen = np.array(pauses, dtype=float).reshape(-1, 2).T
+        self.rows = (len(stretches) + len(failures)) * len(self.edges.watches) + len(failures)
+        self.early = np.zeros((counts.size, self.start.size))
+        if self.edges.hidden_share:
+            for index, recording in enumerate(self.recordings):
+                self.early[index] = self.start - Watch(1.0, watching_tests(recording)).opens(self.start, self.reach)
 
     def draw(self, distribution: Distribution, size: int, random: np.random.Generator) -> LifetimeData:
-        batch = _Batch(size)
-        replicate, row, age = batch.add_survivors_and_draw_failures(
-            distribution, self.age, self.age + (self.end - self.start), self.count, random
-        )
-        since, end, entry = self.start[row], self.end[row], self.age[row]
+        batch, backlog = _Batch(size), self._backlog(distribution)
+        watched = self.age, self.age + (self.end - self.start), self.count
+        alive, replicate, row, age = _first_failures(distribution, watched, size, random, backlog[-1])
+        sets, rows = np.nonzero(alive)
+        self._survive(batch, sets, self.table[:4, rows], alive[sets, rows])
+        since, end, entry, reach = self.start[row], self.end[row], self.age[row], self.reach[row]
+        kind = self._kinds(row.size, random)
+        if (waiting := np.flatnonzero(np.isnan(age))).size:
+            drawn = random.random(waiting.size) * backlog[-1, row[waiting]]
+            kind[waiting], age[waiting] = (backlog[:, row[waiting]] < drawn).sum(axis=0), _just_after(entry[waiting])
+        early = self.early[kind, row]
         while replicate.size:
             if batch.rows > RUNAWAY * self.rows * size + 10_000:
                 raise RunawayError("This model gives far more failures than were seen, so it cannot be simulated.")
-            lower, upper = self._record(age, since - entry, random)
-            limit = entry + (end - since)
-            seen = upper <= limit * (1 + 1e-12)
-            lower = np.where(seen, np.maximum(lower, entry), limit)
-            batch.add(lower, np.where(seen, upper, np.inf), entry, 1.0, replicate)
-            since = since + (upper - entry)
-            if self.repairs[-1] > 0:
-                since += self.repairs[random.integers(self.repairs.size, size=since.size)]
+            lower, upper = self._record(age, since - entry, kind)
+            seen = upper <= (entry + (end - since)) * (1 + 1e-12)
+            self._survive(batch, replicate[~seen], [one[~seen] for one in (since, end, entry, reach)], 1.0)
+            opened = np.maximum(entry - early, 0.0)[seen]
+            batch.add(np.maximum(lower[seen], opened), upper[seen], opened, 1.0, replicate[seen])
+            since, entry = since + (upper - entry), np.zeros(since.size)
+            if self.repairs[-1] > 0 or self.unseen.any():
+                pause = random.integers(self.repairs.size, size=since.size)
+                since, entry = since + self.repairs[pause] + self.unseen[pause], self.unseen[pause]
             renewed = np.flatnonzero(since < end - 1e-9)
-            replicate, since, end, entry = replicate[renewed], since[renewed], end[renewed], np.zeros(renewed.size)
-            age = np.maximum(distribution.age_at(random.standard_exponential(renewed.size)), YOUNGEST)
+            replicate, since, end, entry = replicate[renewed], since[renewed], end[renewed], entry[renewed]
+            reach = early = np.zeros(renewed.size)
+            hazard = random.standard_exponential(renewed.size)
+            if self.unseen.any():
+                hazard += distribution.cumulative_hazard(entry)
+            age, kind = np.maximum(distribution.age_at(hazard), _just_after(entry)), self._kinds(renewed.size, random)
         return batch.data()
 
-    def _record(self, age: Array, born: Array, random: np.random.Generator) -> tuple[Array, Array]:
+    def _backlog(self, distribution: Distribution) -> Array:
+        """Per stretch, the hazard of the failures that wait for its first test, added up over the recordings."""
+        if not self.early.any():
+            return np.zeros((1, self.start.size))
+        before = distribution.cumulative_hazard(self.age) - distribution.cumulative_hazard(self.age - self.early)
+        return np.cumsum(np.diff(self.shares, prepend=0.0)[:, None] * np.nan_to_num(before).clip(0), axis=0)
+
+    def _survive(self, batch: _Batch, replicate: Array, stretches: Array | list[Array], count: Array | float) -> None:
+        since, until, age, reach = stretches
+        if not self.edges.hidden_share:
+            batch.add(age + (until - since), np.inf, age, count, replicate)
+            return
+        for share, opens, closes in self.edges.pieces(since, until, reach):
+            some = closes > opens
+            entry, counts = np.maximum(age - (since - opens), 0.0), np.broadcast_to(count, some.shape)
+            batch.add((entry + (closes - opens))[some], np.inf, entry[some], share * counts[some], replicate[some])
+
+    def _kinds(self, size: int, random: np.random.Generator) -> Array:
+        if len(self.recordings) == 1:
+            return np.zeros(size, dtype=np.intp)
+        return np.searchsorted(self.shares, random.random(size), side="right")
+
+    def _record(self, age: Array, born: Array, kind: Array) -> tuple[Array, Array]:
         """The ages between which the records would place each failure."""
         lower, upper = age.copy(), age.copy()
-        single = len(self.recordings) == 1
-        drawn = None if single else np.searchsorted(self.shares, random.random(age.size), side="right")
         for index, recording in enumerate(self.recordings):
             if recording.tests is None:
                 continue
-            mine = slice(None) if single else np.flatnonzero(drawn == index)
+            mine = slice(None) if len(self.recordings) == 1 else np.flatnonzero(kind == index)
             tests, birth = recording.tests, born[mine]
             # The margin keeps a unit that was renewed at a test from being found at that same test.
-            following = np.minimum(np.searchsorted(tests, birth + np.maximum(age[mine], 1e-7)), tests.size - 1)
-            lower[mine] = tests[following - (recording.delay == 0)] - birth
+            following = np.minimum(np.searchsorted(tests, birth + age[mine] + 1e-7), tests.size - 1)
+            lower[mine] = tests[following - (recording.delay == 0 or recording.names_last_test)] - birth
             if recording.waits_for_test:
                 upper[mine] = tests[following] + recording.delay - birth
         return np.where(lower < 1e-7, np.where(lower == upper, lower, 0.0), lower), upper
-
-
-def found_by_test(failure: Failure) -> float | None:
-    """The hours between a test in the calendar and the report that followed from it, if one did."""
-    detected, tests = failure.report.detected_at, failure.tests
-    index = bisect_right(tests, detected)
-    return hours(tests[index - 1], detected) if index and detected - tests[index - 1] < DAY else None
-
-
-def _recordings(lifetimes: Lifetimes) -> tuple[list[Recording], Array]:
-    """The ways in which the real failures were recorded, and their cumulative shares."""
-    zero, span = lifetimes.exposure.start, hours(lifetimes.exposure.start, lifetimes.exposure.end)
-    exact, own_intervals = 0, []
-    calendars = {id(failure.tests): failure.tests for failure in lifetimes.failures}
-    by_calendar: Counter[tuple[int, bool, bool]] = Counter()
-    delays = []
-    for failure in lifetimes.failures:
-        report, delay = failure.report, found_by_test(failure)
-        own = report.last_test_at if report.last_test_at != report.detected_at else None
-        if report.observable:
-            exact += 1
-        elif own and (delay != 0 or own != latest_before(failure.tests, report.detected_at)):
-            own_intervals.append(hours(own, report.detected_at))
-        else:
-            by_calendar[id(failure.tests), delay is not None, bool(delay)] += 1
-            delays += [delay] if delay else []
-
-    def padded(tests: list[float] | Array) -> Array:
-        return np.concatenate([[-np.inf], tests, [np.inf]])
-
-    kinds = [(Recording(), exact)] if exact else []
-    for (calendar, waits, late), count in by_calendar.items():
-        tests = padded([hours(zero, test) for test in calendars[calendar]])
-        kinds.append((Recording(tests, waits, median(delays) if late else 0.0), count))
-    if own_intervals:
-        interval = max(median(own_intervals), span / MOST_REGULAR_TESTS)
-        kinds.append((Recording(padded([*np.arange(interval, span, interval), span]), True), len(own_intervals)))
-    shares = np.cumsum([count for _, count in kinds], dtype=float)
-    return [kind for kind, _ in kinds], shares / shares[-1] if kinds else shares
 
 
 class ConditionalSimulator:
@@ -189,10 +191,10 @@ class ConditionalSimulator:
         data, batch = self.data, _Batch(size)
         alive = ~data.failed
         if alive.any():
-            entry = data.entry[alive]
-            replicate, row, age = batch.add_survivors_and_draw_failures(
-                distribution, entry, data.lower[alive], data.count[alive], random
-            )
+            entry, limit = data.entry[alive], data.lower[alive]
+            left, replicate, row, age = _first_failures(distribution, (entry, limit, data.count[alive]), size, random)
+            sets, rows = np.nonzero(left)
+            batch.add(limit[rows], np.inf, entry[rows], left[sets, rows], sets)
             batch.add(age, age, entry[row], 1.0, replicate)
         row = np.tile(np.repeat(np.flatnonzero(data.failed), data.count[data.failed].astype(int)), size)
         limit, entry = self._censoring_ages(data.lower[row], random), data.entry[row]

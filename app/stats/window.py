@@ -1,14 +1,17 @@
 """When a subject was watched, and how many components it had then."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Literal
 
 from app.stats.records import DAY, INSTANT, Member, Population, Records, boundary, hours, moment_text
 from app.stats.results import AnalysisError, Notice, some_of
 
 Origin = Literal["window", "installation"]
+AskedOrigin = Literal["auto", "window", "installation"]
+EdgeRule = Literal["auto", "tests", "window"]
 
 
 @dataclass(frozen=True)
@@ -18,7 +21,9 @@ class Scope:
     start: datetime | None = None
     end: datetime | None = None
     components: int | None = None
-    origin: Origin = "window"
+    origin: AskedOrigin = "auto"
+    edges: EdgeRule = "auto"
+    repeat_days: float | None = None
 
 
 @dataclass(frozen=True)
@@ -28,15 +33,21 @@ class Step:
     start: datetime
     end: datetime
     components: int
+    installed: datetime | None = None
 
 
 @dataclass(frozen=True)
 class Window:
+    """`vintages` has the components at its start as (when they were new, how many), the oldest first."""
+
     start: datetime
     end: datetime
     steps: list[Step]
     counted_objects: bool
     warnings: list[Notice]
+    vintages: Sequence[tuple[datetime | None, int]] = ()
+    start_inferred: bool = False
+    end_inferred: bool = False
 
 
 def find_window(records: Records, scope: Scope, now: datetime) -> Window:
@@ -50,7 +61,38 @@ def find_window(records: Records, scope: Scope, now: datetime) -> Window:
     else:
         counted_objects = not any(records.groups.values())
         steps = [Step(start, end, _group_components(records, start, end, warnings))]
-    return Window(start, end, steps, counted_objects, warnings)
+    start_inferred = not (scope.start or records.populations or records.span)
+    end_inferred = any(notice.code == "open_end" for notice in warnings)
+    vintages = _vintages(records.populations, steps[0])
+    return Window(start, end, steps, counted_objects, warnings, vintages, start_inferred, end_inferred)
+
+
+def renews_all(before: Population | Step, after: Population | Step) -> bool:
+    """A later `installed` without growth can only be about the components that were there."""
+    is_later = after.installed is not None and after.installed > (before.installed or before.start)
+    return is_later and after.components <= before.components
+
+
+def _vintages(populations: Sequence[Population], first: Step) -> list[tuple[datetime | None, int]]:
+    """Replays the populations up to the window, so that a later `start` does not change anyone's age."""
+    earlier = sorted((one for one in populations if one.start <= first.start), key=lambda one: one.start)
+    if not earlier:
+        return [(None, first.components)]
+    held = [(earlier[0].installed, earlier[0].components)]
+    for before, after in pairwise(earlier):
+        change = after.components - before.components
+        if renews_all(before, after) or not before.components:
+            held = [(after.installed, after.components)]
+        elif change > 0:
+            held.append((after.installed or after.start, change))
+        else:
+            up_to = accumulate(count for _, count in held)
+            held = [(new, min(count, max(sum_ + change, 0))) for (new, count), sum_ in zip(held, up_to, strict=True)]
+    # A request may give another number of components, which then keeps the same mix.
+    scale = first.components / max(sum(count for _, count in held), 1)
+    ends = [0, *(round(total * scale) for total in accumulate(count for _, count in held))]
+    scaled = [(new, until - since) for (new, _), (since, until) in zip(held, pairwise(ends), strict=True)]
+    return [one for one in scaled if one[1]] or [(None, first.components)]
 
 
 def in_service(member: Member, start: datetime, end: datetime) -> bool:
@@ -113,7 +155,7 @@ def _population_steps(records: Records, start: datetime, end: datetime, warnings
     for since, until in pairwise(edges):
         population = holding(since)
         if population and population.components:
-            steps.append(Step(since, ends.get(until, until), population.components))
+            steps.append(Step(since, ends.get(until, until), population.components, population.installed))
     if not steps:
         raise AnalysisError(f"{records.code} has no components in this window. Give `components` or another window.")
     if sum(hours(step.start, step.end) for step in steps) < hours(start, end) - 1e-6:

@@ -8,7 +8,7 @@ from fastapi.responses import HTMLResponse
 from pydantic import BeforeValidator, Field
 
 from app.api.bodies import Body
-from app.api.parameters import Confidence, Period, Scoped, Significance
+from app.api.parameters import UNCHANGED, Confidence, Period, RepeatDaysValue, Scoped, Significance
 from app.api.turns import Analysing, Author, Reading, Writing
 from app.db.records import Selection
 from app.errors import RefusalError
@@ -27,7 +27,7 @@ from app.stats.fault_trees.analysis import TreeSettings
 from app.stats.models import MODELS
 from app.stats.results import AnalysisError
 from app.stats.trends.trend import TrendSettings
-from app.stats.window import Origin, Scope
+from app.stats.window import AskedOrigin, EdgeRule, Scope
 from app.web import lifetimes_page, record_pages, setup_page
 from app.web.rendering import POLICY, PageRoute, embedded, page
 from app.web.report import report_html, tree_results
@@ -41,6 +41,7 @@ MOST_RECORDS_SHOWN, LATEST_MALFUNCTIONS = 500, 50
 TypedCount = Annotated[
     Annotated[int, Field(ge=1, le=MOST_COMPONENTS)] | None, BeforeValidator(lambda text: text or None)
 ]
+TypedDays = Annotated[RepeatDaysValue | None, BeforeValidator(lambda text: text or None)]
 
 
 @router.get("/")
@@ -58,9 +59,12 @@ def type_code(
     site: Analysing,
     period: Period,
     components: TypedCount = None,
-    origin: Origin = "window",
+    origin: AskedOrigin = "auto",
+    edges: EdgeRule = "auto",
+    repeat_days: TypedDays = None,
 ) -> HTMLResponse:
-    (stored, demo), scope = load_type_code(site, code), Scope(period.start, period.end, components, origin)
+    stored, demo = load_type_code(site, code)
+    scope = Scope(period.start, period.end, components, origin, edges, repeat_days)
     asked = {name: request.query_params.get(name, "") for name in vars(scope)}
     found = find_records(site, MALFUNCTIONS, Selection({"type_code": stored.code}), LATEST_MALFUNCTIONS, 0)
     values: dict[str, Any] = {"answer": None, "trend": None, "reason": None}
@@ -92,8 +96,8 @@ def barrier(request: Request, code: str, site: Analysing) -> HTMLResponse:
 
 
 @router.get("/fault-trees/{code:code}")
-def fault_tree(request: Request, code: str, site: Analysing) -> HTMLResponse:
-    result = tree_results(FaultTree.stored(site, code), TreeSettings())
+def fault_tree(request: Request, code: str, site: Analysing, scope: Scoped = UNCHANGED) -> HTMLResponse:
+    result = tree_results(FaultTree.stored(site, code, scope), TreeSettings())
     return page(request, "fault_tree.html", result=result, demo=site.is_demo())
 
 

@@ -26,6 +26,7 @@ from app.stats.assessment import range_text
 from app.stats.models import MODELS
 from app.stats.records import moment_text
 from app.stats.results import counted, percent, rough
+from app.stats.rivals.catalogue import CAUSES
 
 FOLDER = Path(__file__).parent
 STYLE, SCRIPT = ((FOLDER / name).read_text(encoding="utf-8") for name in ("style.css", "script.js"))
@@ -73,6 +74,7 @@ templates.globals |= {
     "version": __version__,
     "demo_label": DEMO_LABEL,
     "models": MODELS,
+    "causes": CAUSES,
 }
 templates.filters |= {
     "number": lambda value, digits=3: NOTHING if value is None else rough(value, digits),

@@ -31,10 +31,14 @@ def test_each_event_ends_a_lifetime_in_its_own_way(client):
     client.submit("tests", [{"tested_at": day(number)} for number in (30, 60, 90)])
     client.submit("objects", [{"code": "B", "maintenance_group": None}])
     client.submit("replacements", [{"object": "A", "replaced_at": day(95)}])
-    assert lifetimes(client) == (
+    assert lifetimes(client, edges="window") == (
         [("A", 10, 10, 0, 1), ("A", 48, 78, 0, 1), ("A", 5, None, 0, 1), ("A", 5, None, 0, 1), (None, 100, None, 0, 9)],
         [],
     )
+    # Half the failures wait for a test, and no test has looked at the last ten days.
+    rows, warnings = lifetimes(client)
+    assert rows[2:] == [("A", 5, None, 0, 0.5)] * 2 + [(None, 90, None, 0, 4.5), (None, 100, None, 0, 4.5)]
+    assert warnings == ["watched_between_tests"]
 
 
 def test_a_bare_end_date_counts_whole(demo):

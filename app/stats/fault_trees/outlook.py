@@ -1,6 +1,6 @@
 """The top probability in the coming years, if rates stay constant and if they follow the fitted Weibulls."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from app.stats.fault_trees.rates import LiveRates, live_events
 from app.stats.fault_trees.solved import SolvedTree
 from app.stats.profile import parameter_bounds
 from app.stats.results import HOURS_PER_YEAR, Array, Estimate, Notice, some_of
+from app.stats.rivals.standing import Standing
 
 DEFAULT_YEARS = 10
 
@@ -19,7 +20,8 @@ class OutlookYear:
     """`year` counts from the end of the records.
 
     `constant` has the tree's own constant rates. In `fitted_constant` the ageing type-codes have their fitted
-    constant rate instead, so that its gap with `weibull` is due to age alone.
+    constant rate instead, so that its gap with `weibull` is due to age alone. In `firm` only the type-codes with a firm
+    verdict follow their Weibull.
     """
 
     year: int
@@ -27,41 +29,52 @@ class OutlookYear:
     fitted_constant: float
     weibull: float
     extrapolated: bool
+    firm: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Outlook:
-    """`shapes` has the type-codes that follow their Weibull; the others keep their constant rate."""
+    """`shapes` has the type-codes that follow their Weibull; the others keep their constant rate.
+
+    `standings` has the standing of the verdict on each of them.
+    """
 
     years: list[OutlookYear]
     required_probability: float | None
     shapes: dict[str, Estimate]
     warnings: list[Notice]
+    standings: dict[str, Standing | None] = field(default_factory=dict)
 
 
 def outlook(tree: Tree, live: LiveRates, required: float | None, years: int, confidence: float) -> Outlook:
     solved = SolvedTree(tree, tree.find_top())
     rates: dict[str, Array] = {}
     shapes: dict[str, Estimate] = {}
+    standings: dict[str, Standing | None] = {}
     kept, room = set(), np.inf
     for name, (event, source) in live_events(tree, live).items():
         own = source.fitted if event.rate_source == "weibull" else source.rate_for(event)
-        rates[name] = np.full(years + 2, own)
+        rates[name] = np.full(2 * years + 2, own)
         if source.can_age or (event.rate_source == "weibull" and source.rate_for(event)):
-            rates[name][1:] = [source.fitted, *source.yearly_weibull_rates(event, years)]
+            yearly, standings[source.code] = source.yearly_weibull_rates(event, years), source.judgement.standing
+            firm = yearly if standings[source.code] == "firm" else np.full(years, source.fitted)
+            rates[name][1:] = [source.fitted, *yearly, *firm]
             shapes[source.code] = parameter_bounds(source.weibull, confidence)["shape"]
             room = min(room, source.lifetimes.data.longest - source.oldest(event))
         else:
             kept.add(source.code)
     constant, fitted, *ageing = solved.probability(
-        solved.event_probabilities(tree, rates, years + 2), years + 2
+        solved.event_probabilities(tree, rates, 2 * years + 2), 2 * years + 2
     ).tolist()
     rows = [
-        OutlookYear(year, constant, fitted, value, bool(year * HOURS_PER_YEAR > room))
-        for year, value in enumerate(ageing, start=1)
+        OutlookYear(year, constant, fitted, value, bool(year * HOURS_PER_YEAR > room), ageing[years + year - 1])
+        for year, value in enumerate(ageing[:years], start=1)
     ]
     unsure = sorted(code for code, shape in shapes.items() if (shape.lower or 0) <= 1 <= (shape.upper or np.inf))
+    doubtful = sorted(code for code, standing in standings.items() if standing == "doubtful")
     cautions = {
+        "doubtful_shapes": doubtful
+        and f"The Weibull line is no finding: it follows doubtful verdicts on {some_of(doubtful)}.",
         "extrapolation": any(row.extrapolated for row in rows)
         and "Components get older than any in the records, so the Weibull line is an extrapolation.",
         "shape_includes_one": unsure and f"The data do not show that these type-codes age: {some_of(unsure)}.",
@@ -70,4 +83,4 @@ def outlook(tree: Tree, live: LiveRates, required: float | None, years: int, con
         "no_live_rates": not rates and "No event takes its rate from a type-code, so nothing changes with the years.",
     }
     warnings = [Notice(code, message) for code, message in cautions.items() if isinstance(message, str)]
-    return Outlook(years=rows, required_probability=required, shapes=shapes, warnings=warnings)
+    return Outlook(years=rows, required_probability=required, shapes=shapes, warnings=warnings, standings=standings)

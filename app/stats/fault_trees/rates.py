@@ -10,8 +10,10 @@ from app.stats.assessment import FAILURES_TO_ACCEPT
 from app.stats.fault_trees.definition import Event, Logic
 from app.stats.fitting import Fit, fit
 from app.stats.forecast import expected_failures
+from app.stats.judgement import Judgement, judge
 from app.stats.models import EXPONENTIAL, WEIBULL
 from app.stats.rate_update import JEFFREYS_SHAPE, GammaPosterior, stated_rate, update_rate
+from app.stats.record_notices import about_unknown_ages
 from app.stats.records import Records
 from app.stats.renewals import FIRST_HOUR, Lifetimes
 from app.stats.results import HOURS_PER_YEAR, AnalysisError, Array, Notice
@@ -21,14 +23,15 @@ from app.stats.window import Scope
 class TypeCodeRates:
     """Lifetimes are only worked out if a rate needs them, so a stated rate needs no window."""
 
-    def __init__(self, records: Records, now: datetime) -> None:
+    def __init__(self, records: Records, now: datetime, scope: Scope | None = None) -> None:
         self.code, self.stated = records.code, stated_rate(records)
-        self._records, self._now = records, now
+        self.follows_weibull = False
+        self.records, self._now, self._scope = records, now, scope or Scope()
 
     @cached_property
     def lifetimes(self) -> Lifetimes:
         try:
-            return Lifetimes(self._records, Scope(), self._now)
+            return Lifetimes(self.records, self._scope, self._now)
         except AnalysisError as error:
             raise self._unusable(str(error)) from None
 
@@ -36,7 +39,13 @@ class TypeCodeRates:
     def warnings(self) -> list[Notice]:
         """Those of the lifetimes, if a rate needed them."""
         found = self.lifetimes.warnings if "lifetimes" in vars(self) else []
+        if self.follows_weibull:
+            found = [*self.judgement.doubts, *about_unknown_ages(self.lifetimes.exposure), *found]
         return [Notice(one.code, f"{self.code}: {one.message}") for one in found]
+
+    @cached_property
+    def judgement(self) -> Judgement:
+        return judge(self.lifetimes)
 
     def _unusable(self, reason: str) -> AnalysisError:
         return AnalysisError(f"Type-code {self.code} has no usable rate. {reason}")
@@ -81,6 +90,7 @@ class TypeCodeRates:
         return rate
 
     def _ages(self, event: Event) -> Mapping[float, int]:
+        self.follows_weibull = True
         ages = self.lifetimes.final_ages if event.age is None else {event.age: 1}
         if not ages:
             raise self._unusable("None of its components is in service at the window's end; give the event an `age`.")

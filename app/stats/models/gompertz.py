@@ -5,6 +5,9 @@ from scipy import special
 
 from app.stats.models.base import Model
 from app.stats.results import Array
+from app.stats.terms import Rows, Terms
+
+STEEP_FALL = -2.0
 
 
 class Gompertz(Model):
@@ -14,7 +17,7 @@ class Gompertz(Model):
     title = "Gompertz"
     parameters = ("rate", "growth")
     shape_limits = (-1e5, 1e5)
-    start_shapes = (0.0, -1.0, 1.0)
+    start_shapes = (0.0, -1.0, 1.0, -8.0, 8.0, -60.0)
     concave = False
 
     def cumulative_hazard(self, x: Array, level: Array, shape: Array) -> Array:
@@ -23,6 +26,28 @@ class Gompertz(Model):
 
     def log_hazard(self, x: Array, level: Array, shape: Array) -> Array:
         return np.asarray(shape * np.expm1(x) - level)
+
+    def log_likelihood(self, terms: Terms, level: Array, shape: Array) -> Array:
+        plain = super().log_likelihood(terms, level, shape)
+        if not (shape < STEEP_FALL).any():
+            return plain
+        return np.where(shape < STEEP_FALL, self._from_the_tail(terms, level, np.minimum(shape, STEEP_FALL)), plain)
+
+    def _from_the_tail(self, terms: Terms, level: Array, shape: Array) -> Array:
+        """With the hazard still to come at each age. A steep fall leaves no digits in a difference of two sums."""
+
+        def log_left(rows: Rows, x: Array) -> Array:
+            return self.log_hazard(x, rows.spread(level), rows.spread(shape)) - np.log(-rows.spread(shape))
+
+        survived, exact, interval = terms.survived, terms.exact, terms.interval
+        from_new = survived.total(survived.weight).round(6)
+        total = terms.constant - np.where(from_new > 0, from_new * np.exp(-shape - level) / -shape, 0.0)
+        total = total + survived.total(survived.weight * np.exp(log_left(survived, survived.log_age)))
+        total += exact.total(exact.weight * self.log_hazard(exact.log_age, exact.spread(level), exact.spread(shape)))
+        start = log_left(interval, np.where(terms.starts_after_zero, terms.interval_start, -np.inf))
+        log_within = start + np.log(-np.expm1(log_left(interval, interval.log_age) - start))
+        chance = np.where(log_within < -30, log_within, np.log(-np.expm1(-np.exp(log_within))))
+        return np.asarray(total + interval.total(interval.weight * chance))
 
     def log_age_at(self, cumulative: Array, level: Array, shape: Array) -> Array:
         flat = np.log(cumulative) + level + shape

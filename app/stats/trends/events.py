@@ -10,11 +10,13 @@ from typing import Self
 
 import numpy as np
 
+from app.stats.ages import known_birth
+from app.stats.edges import WORTH_FOLLOWING
+from app.stats.episodes import episodes
 from app.stats.positions import Exposure
+from app.stats.recording import Failure, could_date_from, found_by_test, own_last_test, predates_window
 from app.stats.records import DAY, INSTANT, Calendars, Records, Report, hours, latest_before
-from app.stats.renewals import Failure
 from app.stats.results import AnalysisError, Array, Notice, counted, some_of
-from app.stats.simulation import found_by_test
 
 ONE_FAILURE_PER_HOURS = 1.0
 
@@ -28,6 +30,7 @@ class Cleaning:
     duplicates: int = 0
     merged_within_an_hour: int = 0
     repairs_cut_short: int = 0
+    repeats: int = 0
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Event:
     """A failure of `position`, seen at `time`.
 
     It happened after `earliest`, for all that is known after `since`, and could have been seen until `visible_until`.
+    Its like could date from `early` hours before its position's window, and `earliest` then may as well.
     """
 
     position: int
@@ -44,6 +48,7 @@ class Event:
     visible_until: float
     duration: float | None = None
     hidden: bool = False
+    early: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -113,8 +118,18 @@ class Events:
         kept: list[tuple[int, Failure, float | None]] = []
         every: list[tuple[int, float]] = []
         for index, position in enumerate(exposure.positions):
-            reports = [report for report in position.member.reports if position.holds(report.detected_at)]
+            member = position.member
+            reports = [
+                report
+                for report in member.reports
+                if position.holds(report.detected_at)
+                and not predates_window(Failure(position, report, calendars.of(member, report)), exposure)
+            ]
             every += [(index, hours(zero, report.detected_at)) for report in reports]
+            if exposure.repeat_days:
+                firsts = {one.report.number: one.report for one in episodes(member.reports, exposure.repeat_days)}
+                rules["repeats"] += sum(report.number not in firsts for report in reports)
+                reports = [firsts[report.number] for report in reports if report.number in firsts]
             for report, duration in _cleaned(reports, rules):
                 kept.append((index, Failure(position, report, calendars.of(position.member, report)), duration))
         total = sum(len(member.reports) for member in records.members)
@@ -122,7 +137,7 @@ class Events:
         return cls(
             np.array(windows, dtype=float).reshape(-1, 3),
             [position.member.code for position in exposure.positions],
-            sorted((_event(*one, zero) for one in kept), key=lambda event: (event.time, event.position)),
+            sorted((_event(*one, exposure) for one in kept), key=lambda event: (event.time, event.position)),
             np.array(every, dtype=float).reshape(-1, 2),
             Cleaning(total, total - len(every), **rules),
         )
@@ -145,7 +160,8 @@ class Events:
 
     @cached_property
     def likeliest_times(self) -> Array:
-        return np.sort((self.column("earliest") + self.column("time")) / 2)
+        starts = self.windows[self.column("position"), 0]
+        return np.sort((np.maximum(self.column("earliest"), starts) + self.column("time")) / 2)
 
     @cached_property
     def _exposure_curve(self) -> tuple[Array, Array]:
@@ -164,10 +180,10 @@ class Events:
 
     @cached_property
     def visible_exposure(self) -> float:
-        return float(self.exposure_until(self._visible_until.max(initial=0.0) or self.end))
+        return float(self.exposure_until(self.visible_until.max(initial=0.0) or self.end))
 
     @cached_property
-    def _visible_until(self) -> Array:
+    def visible_until(self) -> Array:
         """Per failure, until when its like could have been seen at any position."""
         own_end = self.windows[self.column("position"), 1]
         visible = self.column("visible_until")
@@ -179,9 +195,15 @@ class Events:
 
         A hidden failure gets a seeded moment since its last good test; midpoints would pile up.
         """
-        earliest, time = self.exposure_until(self.column("earliest")), self.exposure_until(self.column("time"))
+        earliest, time = self.clock(self.column("earliest")), self.clock(self.column("time"))
         drawn = time - np.random.default_rng(seed).random(time.size) * (time - earliest)
-        return np.sort(np.minimum(drawn / self.exposure_until(self._visible_until), 1.0))
+        opened = self.clock(-self.column("early"))
+        return np.sort(np.minimum((drawn - opened) / (self.exposure_until(self.visible_until) - opened), 1.0))
+
+    def clock(self, time: Array) -> Array:
+        """Like `exposure_until`, and it runs on before the window with the positions that were there at its start."""
+        start, _, count = self.windows.T
+        return np.asarray(self.exposure_until(time) + np.minimum(time, 0.0) * count[start == 0].sum())
 
 
 def _about_bare_times(systems: Sequence[System], cleaning: Cleaning) -> list[Notice]:
@@ -216,21 +238,35 @@ def _cleaned(reports: list[Report], rules: Counter[str]) -> list[tuple[Report, f
     return [(one, hours(one.detected_at, end) if end else None) for one, end in zip(firsts, ends, strict=True)]
 
 
-def _event(index: int, failure: Failure, duration: float | None, zero: datetime) -> Event:
-    position, report, tests = failure.position, failure.report, failure.tests
+def _event(index: int, failure: Failure, duration: float | None, exposure: Exposure) -> Event:
+    position, report, tests, zero = failure.position, failure.report, failure.tests, exposure.start
     detected = report.detected_at
-    earliest, since, visible = detected, detected, position.end
+    earliest, since, visible, opened = detected, detected, position.end, position.start
     if not report.observable:
-        own = report.last_test_at if report.last_test_at != detected else None
         by_test = found_by_test(failure) is not None
-        tested = own or latest_before(tests, detected - DAY + INSTANT if by_test else detected)
-        since = max(tested or position.start, position.start)
-        # Without a test that found it, the report's own time is all that there is to go by.
-        earliest = since if own or by_test else detected
         if by_test:
             visible = max(latest_before(tests, position.end + INSTANT) or detected, detected)
+            opened = _opening(failure, exposure)
+        earliest = max(could_date_from(failure) or opened, opened)
+        since = earliest if by_test or own_last_test(report) else max(latest_before(tests, detected) or opened, opened)
     time, until = hours(zero, detected), hours(zero, visible)
     if hours(position.start, detected) == 0:
         first_hour = min(time + ONE_FAILURE_PER_HOURS, hours(zero, position.end))
         return Event(index, first_hour, time, time, max(until, first_hour), duration, not report.observable)
-    return Event(index, time, hours(zero, earliest), hours(zero, since), until, duration, not report.observable)
+    early = hours(opened, position.start)
+    return Event(index, time, hours(zero, earliest), hours(zero, since), until, duration, not report.observable, early)
+
+
+def _opening(failure: Failure, exposure: Exposure) -> datetime:
+    """The test before the window, if its failures are watched from then."""
+    start, tests = failure.position.start, failure.tests
+    before = latest_before(tests, start + DAY)
+    if exposure.edges == "window" or start > exposure.start or before is None or before >= start:
+        return start
+    gaps = [then - one for one, then in pairwise(tests) if one >= start]
+    if gaps and start - before > 2 * sorted(gaps)[len(gaps) // 2]:
+        return start
+    opened = min(max(before, known_birth(failure.position) or before), start)
+    return (
+        opened if exposure.edges == "tests" or start - opened > WORTH_FOLLOWING / 2 * (exposure.end - start) else start
+    )

@@ -1,5 +1,6 @@
 """Two things that imitate a falling hazard: objects that keep failing, and objects that fail together."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ from scipy import special
 
 from app.stats.results import Array
 from app.stats.trends.events import Events
+from app.stats.trends.pace import Pace
 
 TOGETHER_HOURS = 24.0
 
@@ -51,24 +53,52 @@ def repeat_offenders(events: Events, significance: float) -> list[RepeatOffender
 
 
 def clusters(events: Events, significance: float) -> list[Cluster]:
+    """What neither a constant rate nor the fitted trend explains."""
     if events.windows[:, 2].sum() < 2 or not events.in_hours:
         return []
-    hidden = events.column("hidden") > 0
-    found = [one for kind in (False, True) for one in _clusters(events, hidden == kind, kind, significance)]
+    hidden, found = events.column("hidden") > 0, []
+    for kind in (False, True):
+        if _clusters(events, hidden == kind, kind, significance, [events.clock]):
+            found += _clusters(events, hidden == kind, kind, significance, [events.clock, Pace(events).expected_until])
     return sorted(found, key=lambda cluster: cluster.p_value)
 
 
-def _clusters(events: Events, chosen: Array, hidden: bool, significance: float) -> list[Cluster]:
+def bunching(events: Events) -> float:
+    """How many times the variance of independent failures: from the pairs that come together beyond the trend's."""
+    time, earliest = events.column("time"), events.column("earliest")
+    if time.size < 2 or events.windows[:, 2].sum() < 2:
+        return 1.0
+    excess, pace = 0.0, None
+    for waited in (False, True):
+        chosen = (time - earliest >= TOGETHER_HOURS) == waited
+        own = time[chosen]
+        others = np.searchsorted(own, own + TOGETHER_HOURS) - np.searchsorted(own, own - TOGETHER_HOURS, "right") - 1
+        if not others.any():
+            continue
+        pace = pace or Pace(events)
+        half = TOGETHER_HOURS if (np.diff(own) % TOGETHER_HOURS).any() else TOGETHER_HOURS / 2
+        since, until = (earliest[chosen], own) if waited else (own - half, own + half)
+        whole = pace.expected_until(events.visible_until[chosen]) - pace.expected_until(-events.column("early")[chosen])
+        chances = (pace.expected_until(until) - pace.expected_until(since)) / whole
+        excess += float(others.sum() - (own.size - 1) * chances.sum())
+    # Twice the excess, since the fitted trend hides part of it and few tests measure it poorly.
+    return 1 + 2 * max(excess, 0.0) / time.size
+
+
+def _clusters(
+    events: Events, chosen: Array, hidden: bool, significance: float, clocks: Sequence[Callable[[Array], Array]]
+) -> list[Cluster]:
     """Hidden failures bunch at tests by nature, so their chance is that of the whole time since the test before."""
-    time, since, position = (events.column(name)[chosen] for name in ("time", "since", "position"))
+    time, since, position, early = (events.column(name)[chosen] for name in ("time", "since", "position", "early"))
     if time.size < 2:
         return []
     stop = np.searchsorted(time, time + TOGETHER_HOURS)
-    whole = events.visible_exposure if hidden else float(events.exposure_until(events.end))
-    until = events.exposure_until(time[stop - 1] if hidden else time + TOGETHER_HOURS)
+    ends = np.array([-early.max(), events.visible_until[chosen].max() if hidden else events.end])
+    until = time[stop - 1] if hidden else time + TOGETHER_HOURS
 
     def p_values(first: Array | int, objects: Array, opened: Array) -> Array:
-        chance = np.maximum(until[first] - events.exposure_until(opened), TOGETHER_HOURS * whole / events.end) / whole
+        shares = [(clock(until[first]) - clock(opened)) / np.diff(clock(ends))[0] for clock in clocks]
+        chance = np.maximum(np.max(shares, axis=0), TOGETHER_HOURS / events.end)
         # Each test is one look however many it finds; any observable failure can open a day.
         looks = len(events.failures) / (objects if hidden else 1)
         return np.asarray(_at_least(objects - 1, time.size - 1, chance) * looks)

@@ -24,7 +24,7 @@ class TrendTests:
 def _within_windows(events: Events) -> tuple[Array, Array, Array]:
     """The two ends between which each failure happened, and its window's length, all from that window's start."""
     counted = events.tested
-    start = events.windows[events.column("position"), 0]
+    start = events.windows[events.column("position"), 0] - events.column("early")
     earliest, time, end = ((events.column(name) - start)[counted] for name in ("earliest", "time", "visible_until"))
     return earliest, time, end
 

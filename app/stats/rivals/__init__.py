@@ -1,0 +1,1 @@
+"""What else would give the same records as a rate that changes with age."""
