@@ -18,6 +18,7 @@ def main() -> None:
     parts = {
         "peers": lambda: speed.against_peers(asked.peers),
         "scaling": speed.scaling,
+        "few-failures": speed.few_failures,
         "imports": imports.run,
         "fault-trees": lambda: fault_trees.run(asked.trees),
         "load": load.run,

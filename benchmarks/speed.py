@@ -12,6 +12,7 @@ import numpy as np
 from app.stats.fitting import fit
 from app.stats.lifetime_data import LifetimeData
 from app.stats.models import WEIBULL
+from app.stats.pooling.regression import regress
 from benchmarks.histories import HOURS, moment
 from benchmarks.reporting import duration, medians, print_table, seconds
 from benchmarks.service import Service, get, memory_samples, post, running
@@ -99,3 +100,33 @@ def scaling() -> None:
         spent, total = duration(time.perf_counter() - began), answer.result()["total"]
         slowest = f"slowest of {len(waits)} health checks meanwhile: {duration(max(waits))}"
         print(f"\n{total} type-codes in one request: {spent}; {slowest}.")
+
+
+def few_failures() -> None:
+    codes, random = [f"T{number}" for number in range(100)], np.random.default_rng(1)
+    make, load = random.integers(0, 3, 10_000), random.normal(size=10_000)
+    lives = 10 * random.weibull(1.7, 10_000) * np.exp(-0.2 * make - 0.3 * load)
+    times, failed = np.minimum(lives, 9), lives < 9
+    with running("--demo") as service:
+        _store(service, codes, 500, 500)
+        together, apart = medians(
+            lambda: get(service, "pooled-assessment", type_code=codes, replicates=1000, seed=next(SEEDS)),
+            lambda: [assess(service, code, replicates=1000) for code in codes],
+            repeats=3,
+        )
+        file = service.log_file.with_name("regression.csv")
+        np.savetxt(
+            file, np.column_stack([times, failed, make, load]), delimiter=",", header="t,failed,make,load", comments=""
+        )
+        (survreg,) = _printed_numbers("Rscript", HERE / "peer_regression.R", file)
+    data = LifetimeData(times, np.where(failed, times, np.inf), 0 * times, 1 + 0 * times)
+    covariates = {"make": list(map(str, make)), "load": load}
+    (ours,) = medians(lambda: regress(data, covariates), repeats=20)
+    cases = [
+        ("Pooling 100 type-codes, against their assessments", together, apart),
+        ("Regression on 10,000 lifetimes, against `survreg`", ours, survreg),
+    ]
+    print_table(
+        ["Few failures", "Time", "Against", "Ratio", "At most"],
+        [(name, duration(own), duration(other), f"{own / other:.2f}", 2) for name, own, other in cases],
+    )

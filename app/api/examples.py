@@ -24,6 +24,16 @@ LIFETIMES = {
         {"lower": 13000, "count": 14},
     ]
 }
+_PUMP_GAPS = {"P1": (52, 31, 24, 15), "P2": (61, 40, 22), "P3": (88, 47), "P4": (95,), "P5": (70, 58), "P6": (121,)}
+LIFETIMES_OF_PUMPS = {
+    "lifetimes": [
+        {"time": time, "event": time in gaps, "pump": pump, "make": "A" if pump < "P4" else "B"}
+        for pump, gaps in _PUMP_GAPS.items()
+        for time in (*gaps, 140 - sum(gaps))
+    ],
+    "covariates": ["make"],
+    "by": "pump",
+}
 # The series of the NIST/SEMATECH e-Handbook, 8.4.5.2.
 EVENT_TIMES = {"times": [5, 40, 43, 175, 389, 712, 747, 795, 1299, 1478], "end": 1500}
 OPEN_PSA = """<opsa-mef><define-fault-tree name="TWO-PUMPS">

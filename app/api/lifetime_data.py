@@ -1,6 +1,6 @@
 """Analyses and plots of lifetimes that are sent along, as JSON or as a file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated
 
@@ -10,13 +10,17 @@ from pydantic import SkipValidation
 from app.api import examples
 from app.api.bodies import FILE_BODY, Body, takes
 from app.api.parameters import (
+    AgeValue,
     Confidence,
     ConfidenceValue,
+    GivenAge,
+    KnownShape,
     ModelName,
     Models,
     PositiveValue,
     ReplicatesValue,
     SeedValue,
+    ShapeValue,
     Significance,
     SignificanceValue,
     Simulated,
@@ -32,7 +36,8 @@ from app.services import charts
 from app.services import lifetime_data as service
 from app.services.importing import ImportOptions, column_mapping
 from app.services.lifetimes import Simulation
-from app.stats.fault_trees.definition import Input
+from app.stats.inputs import Input
+from app.stats.pooling.regression import RegressionModel
 
 router = APIRouter(prefix="/lifetime-data", tags=["Lifetimes and fits"])
 
@@ -41,7 +46,8 @@ router = APIRouter(prefix="/lifetime-data", tags=["Lifetimes and fits"])
 class BareLifetime:
     """`upper` equals `lower` for a failure at a known age, and is null for a unit that still worked.
 
-    In place of the bounds, a row may have a `time` and an `event`: 1 or failed, 0 or censored.
+    In place of the bounds, a row may have a `time` and an `event`: 1 or failed, 0 or censored. Further fields,
+    such as a make or a temperature, are read where `covariates` or `by` names them.
     """
 
     lower: float | None = None
@@ -66,38 +72,66 @@ class LifetimesBody(Input):
     horizon: PositiveValue | None = None
     preventive_cost: PositiveValue | None = None
     failure_cost: PositiveValue | None = None
+    shape: ShapeValue | None = None
+    age: AgeValue | None = None
+    covariates: list[str] | None = None
+    categories: list[str] | None = None
+    by: str | None = None
+    model: RegressionModel | None = None
 
     def simulation(self, given: Simulation) -> Simulation:
         return Simulation(self.replicates or given.replicates, given.seed if self.seed is None else self.seed)
 
 
-def _sent(
-    site: Analysing,
-    body: Body,
-    columns: Annotated[list[str] | None, Query(description="For a file: Header=field")] = None,
-    sheet: Annotated[str | None, Query(description="For a workbook: the sheet to read")] = None,
-    where: Annotated[list[str] | None, Query(description="For a file, the rows to read: Header=a|b")] = None,
-    confidence: Confidence = 0.95,
-) -> tuple[service.BareLifetimes, LifetimesBody]:
-    if body.form is None:
-        asked = body.parsed(LifetimesBody)
-        return replace(service.from_json(site, asked.lifetimes), confidence=asked.confidence or confidence), asked
-    upload, *others = body.uploads(BARE_LIFETIMES, sheet or body.text("sheet") or None)
-    if others:
-        raise RefusalError("Send one file of lifetimes at a time.")
-    options = ImportOptions(
-        columns=column_mapping([*(columns or []), *body.texts("columns")]),
-        where=row_filters([*(where or []), *body.texts("where")]),
-    )
-    return replace(service.from_file(site, upload, options), confidence=confidence), LifetimesBody([])
+class Received:
+    """The lifetimes in a request, as JSON or as a file. They are read once it is known which columns are wanted."""
+
+    def __init__(
+        self,
+        site: Analysing,
+        body: Body,
+        columns: Annotated[list[str] | None, Query(description="For a file: Header=field")] = None,
+        sheet: Annotated[str | None, Query(description="For a workbook: the sheet to read")] = None,
+        where: Annotated[list[str] | None, Query(description="For a file, the rows to read: Header=a|b")] = None,
+        confidence: Confidence = 0.95,
+    ) -> None:
+        self.site, self.body, self.sheet = site, body, sheet or body.text("sheet") or None
+        self.asked = body.parsed(LifetimesBody) if body.form is None else LifetimesBody([])
+        self.confidence = self.asked.confidence or confidence
+        self.columns, self.where = [*(columns or []), *body.texts("columns")], [*(where or []), *body.texts("where")]
+
+    def read(self, kept: Sequence[str] = (), categories: Sequence[str] = ()) -> service.BareLifetimes:
+        if self.body.form is None:
+            found = service.from_json(self.site, self.asked.lifetimes, kept, categories)
+        else:
+            upload, *others = self.body.uploads(BARE_LIFETIMES, self.sheet)
+            if others:
+                raise RefusalError("Send one file of lifetimes at a time.")
+            options = ImportOptions(columns=column_mapping(self.columns), where=row_filters(self.where), kept=kept)
+            found = service.from_file(self.site, upload, options, categories)
+        return replace(found, confidence=self.confidence)
+
+
+Receiving = Annotated[Received, Depends()]
+
+
+def _sent(received: Receiving) -> tuple[service.BareLifetimes, LifetimesBody]:
+    if received.asked.shape:
+        raise RefusalError("This route tests the shape, so it takes no `shape`. Fits, curves and replacement ages do.")
+    return received.read(), received.asked
+
+
+def _with_shape(received: Receiving, shape: KnownShape = None) -> tuple[service.BareLifetimes, LifetimesBody]:
+    return replace(received.read(), shape=received.asked.shape or shape), received.asked
 
 
 Sent = Annotated[tuple[service.BareLifetimes, LifetimesBody], Depends(_sent)]
+Shaped = Annotated[tuple[service.BareLifetimes, LifetimesBody], Depends(_with_shape)]
 TAKES = takes(LifetimesBody, examples.LIFETIMES, also=FILE_BODY)
 
 
 @router.post("/fits", summary="Fit models to your own lifetimes; nothing is stored", openapi_extra=TAKES)
-def bare_fits(sent: Sent, models: Models, confidence: Confidence = 0.95) -> service.BareFits:
+def bare_fits(sent: Shaped, models: Models, confidence: Confidence = 0.95) -> service.BareFits:
     lifetimes, asked = sent
     return lifetimes.fits(model_names(asked.models or models), asked.confidence or confidence)
 
@@ -117,17 +151,20 @@ def bare_assessment(
 
 @router.post("/curves", summary="Survival, hazard and B-lives of your own lifetimes", openapi_extra=TAKES)
 def bare_curves(
-    sent: Sent,
+    sent: Shaped,
     models: Models,
     horizon: Annotated[PositiveValue | None, Query(description="By default about a tenth of the longest life")] = None,
+    age: GivenAge = None,
 ) -> service.BareCurves:
     lifetimes, asked = sent
-    return lifetimes.curves(model_names(asked.models or models), asked.horizon or horizon)
+    return lifetimes.curves(
+        model_names(asked.models or models), asked.horizon or horizon, age if asked.age is None else asked.age
+    )
 
 
 @router.post("/replacement-age", summary="The best replacement age for your own lifetimes", openapi_extra=TAKES)
 def bare_replacement_age(
-    sent: Sent,
+    sent: Shaped,
     preventive_cost: Annotated[PositiveValue | None, Query(openapi_examples={"demo": {"value": 1000}})] = None,
     failure_cost: Annotated[PositiveValue | None, Query(openapi_examples={"demo": {"value": 20000}})] = None,
 ) -> service.BareReplacement:
@@ -143,22 +180,22 @@ def _plot(name: str, summary: str) -> Callable[[Draw], Draw]:
 
 
 @_plot("cumulative-hazard", "Cumulative hazard")
-def bare_cumulative_hazard_plot(sent: Sent, models: Models) -> Chart:
+def bare_cumulative_hazard_plot(sent: Shaped, models: Models) -> Chart:
     return charts.cumulative_hazard(sent[0], model_names(sent[1].models or models))
 
 
 @_plot("probability", "Probability paper")
-def bare_probability_plot(sent: Sent, model: ModelName = ModelName("weibull")) -> Chart:  # noqa: B008
+def bare_probability_plot(sent: Shaped, model: ModelName = ModelName("weibull")) -> Chart:  # noqa: B008
     return charts.probability(sent[0], str(model))
 
 
 @_plot("hazard", "Failure rate")
-def bare_hazard_plot(sent: Sent, models: Models) -> Chart:
+def bare_hazard_plot(sent: Shaped, models: Models) -> Chart:
     return charts.hazard(sent[0], model_names(sent[1].models or models))
 
 
 @_plot("survival", "Survival")
-def bare_survival_plot(sent: Sent, models: Models) -> Chart:
+def bare_survival_plot(sent: Shaped, models: Models) -> Chart:
     return charts.survival(sent[0], model_names(sent[1].models or models))
 
 

@@ -6,6 +6,8 @@ from fastapi import APIRouter, Depends, Query
 
 from app.api.parameters import (
     Confidence,
+    GivenAge,
+    KnownShape,
     ModelName,
     Models,
     PositiveValue,
@@ -38,6 +40,14 @@ def _load(
 
 
 TypeCode = Annotated[service.TypeCode, Depends(_load)]
+
+
+def _with_shape(subject: TypeCode, shape: KnownShape = None) -> service.TypeCode:
+    subject.shape = shape
+    return subject
+
+
+Shaped = Annotated[service.TypeCode, Depends(_with_shape)]
 Method = Annotated[service.FitMethod, Query(description="`resampling` cannot reject; it repeats published figures")]
 Impute = Annotated[Imputation, Query(description="Where in its interval a hidden failure is put")]
 
@@ -56,7 +66,7 @@ def lifetimes(subject: TypeCode) -> service.LifetimesAnswer:
 
 
 @details.get("/fits", summary="Fit lifetime models, ranked by AIC")
-def fits(subject: TypeCode, models: Models) -> service.FitsAnswer:
+def fits(subject: Shaped, models: Models) -> service.FitsAnswer:
     return subject.fits(models)
 
 
@@ -74,11 +84,12 @@ def imputation_check(subject: TypeCode, simulation: Simulated, models: Models) -
 
 @details.get("/curves", summary="Survival, hazard, B-lives and expected failures")
 def curves(
-    subject: TypeCode,
+    subject: Shaped,
     models: Models,
     horizon: Annotated[PositiveValue, Query(description="Hours ahead, for the expected failures")] = HOURS_PER_YEAR,
+    age: GivenAge = None,
 ) -> service.CurvesAnswer:
-    return subject.curves(models, horizon)
+    return subject.curves(models, horizon, age)
 
 
 @decisions.get("/rate-update", summary="The rate that the risk model should use now", tags=["Rate updates"])
@@ -94,7 +105,7 @@ def rate_update(
 
 @decisions.get("/replacement-age", summary="The best age for preventive replacement", tags=["Maintenance"])
 def replacement_age(
-    subject: TypeCode,
+    subject: Shaped,
     preventive_cost: Annotated[PositiveValue, Query(openapi_examples={"demo": {"value": 1000}})],
     failure_cost: Annotated[PositiveValue, Query(openapi_examples={"demo": {"value": 20000}})],
 ) -> service.ReplacementAnswer:
@@ -102,7 +113,7 @@ def replacement_age(
 
 
 @plot_routes(plots, "/cumulative-hazard", "Cumulative hazard: a constant rate is a straight line")
-def cumulative_hazard_plot(subject: TypeCode, models: Models) -> Chart:
+def cumulative_hazard_plot(subject: Shaped, models: Models) -> Chart:
     return charts.cumulative_hazard(subject, models)
 
 
@@ -112,17 +123,17 @@ def lifetimes_plot(subject: TypeCode) -> Chart:
 
 
 @plot_routes(plots, "/probability", "A model's probability paper")
-def probability_plot(subject: TypeCode, model: ModelName = ModelName("weibull")) -> Chart:  # noqa: B008
+def probability_plot(subject: Shaped, model: ModelName = ModelName("weibull")) -> Chart:  # noqa: B008
     return charts.probability(subject, str(model))
 
 
 @plot_routes(plots, "/hazard", "Failure rate by age")
-def hazard_plot(subject: TypeCode, models: Models) -> Chart:
+def hazard_plot(subject: Shaped, models: Models) -> Chart:
     return charts.hazard(subject, models)
 
 
 @plot_routes(plots, "/survival", "Share still working by age")
-def survival_plot(subject: TypeCode, models: Models) -> Chart:
+def survival_plot(subject: Shaped, models: Models) -> Chart:
     return charts.survival(subject, models)
 
 

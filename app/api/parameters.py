@@ -14,7 +14,7 @@ from app.kinds.catalogue import MOST_REPEAT_DAYS
 from app.kinds.fields import MOST_COMPONENTS
 from app.services.lifetimes import Simulation
 from app.stats.assessment import BASIC_MODELS
-from app.stats.models import MODELS
+from app.stats.models import ALL_MODELS
 from app.stats.significance import DEFAULT_SEED
 from app.stats.window import AskedOrigin, EdgeRule, Scope
 
@@ -23,14 +23,18 @@ MOST_REPLICATES, MOST_LISTED = 100_000, 100_000
 if TYPE_CHECKING:
     ModelName = str
 else:
-    ModelName = StrEnum("ModelName", {name: name for name in MODELS})
+    ModelName = StrEnum("ModelName", {name: name for name in ALL_MODELS})
 
 ConfidenceValue = Annotated[float, Field(ge=0.01, le=0.999999)]
 SignificanceValue = Annotated[float, Field(ge=1e-6, le=0.5)]
 ReplicatesValue = Annotated[int, Field(ge=1, le=MOST_REPLICATES)]
 SeedValue = Annotated[int, Field(ge=0, le=2**53)]
 PositiveValue = Annotated[float, Field(ge=1e-12, le=1e15)]
+ShapeValue = Annotated[float, Field(ge=0.05, le=50)]
+AgeValue = Annotated[float, Field(ge=0, le=1e15)]
 
+KnownShape = Annotated[ShapeValue | None, Query(description="The Weibull's shape, if it is known from elsewhere")]
+GivenAge = Annotated[AgeValue | None, Query(description="Adds survival and remaining life of a unit of this age")]
 Confidence = Annotated[ConfidenceValue, Query(description="Of the bounds")]
 Significance = Annotated[SignificanceValue, Query(description="A test rejects at this p-value or below")]
 Replicates = Annotated[ReplicatesValue | None, Query(description="By default 1,000, or fewer for very large data")]

@@ -9,7 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from app.db.register import OBJECT_COLUMNS, Register
-from app.stats.records import LogDay, Member, Population, Records, Report
+from app.stats.records import Group, LogDay, Member, Population, Records, Report
 
 Row = sa.Row[*tuple[Any, ...]]
 REPORTS = f"""
@@ -127,3 +127,8 @@ def _completed(
 
 def _groups_of(reports: Sequence[Row]) -> set[str]:
     return {name for row in reports if (name := row[-2] or row[1])}
+
+
+def groups(connection: sa.Connection) -> dict[str, Group]:
+    rows = connection.exec_driver_sql("SELECT code, components, barrier FROM maintenance_groups ORDER BY code")
+    return {code: Group(components, barrier) for code, components, barrier in rows}

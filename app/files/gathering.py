@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 WORK_TYPES, STATUSES = listed_keys(WORK_TYPE_HEADERS), listed_keys(STATUS_HEADERS)
 NOT_DONE = re.compile(r"\b(?:can|cancel+ed|dlfl|lövm|geannuleerd|vervallen|afgewezen|storniert|annul[ée]e?|rejected)\b")
-SPARE = "spare_"
+SPARE, KEPT = "spare_", "kept_"
 
 
 def sieves_for(picks: Picks, header: Row, found: Columns) -> list[Sieve]:
@@ -48,7 +48,11 @@ class Gatherer:
             if table.kind.is_log and index not in filtered and header_key(name) in WORK_TYPES | STATUSES
         }
         table.columns = {target: [] for target in found.targets}
-        table.aside = {SPARE + name: [] for name in ("number", "object") if name in found.spare}
+        places = {header_key(name): index for index, name in enumerate(self.names)}
+        self.kept = {KEPT + name: places[header_key(name)] for name in picks.kept if header_key(name) in places}
+        self.aside = {SPARE + name: found.spare[name] for name in ("number", "object") if name in found.spare}
+        self.aside |= self.kept
+        table.aside = {name: [] for name in self.aside}
         table.filters_used = [sieve.wanted for sieve in self.sieves]
 
     def leave_out(self, number: int, row: Row) -> None:
@@ -68,8 +72,8 @@ class Gatherer:
             values.update(cell_text(row[index]) for row in rows)
         for target, index in self.found.targets.items():
             self.table.columns[target] += self._cells(rows, index)
-        for name, cells in self.table.aside.items():
-            cells += self._cells(rows, self.found.spare[name.removeprefix(SPARE)])
+        for name, index in self.aside.items():
+            self.table.aside[name] += self._cells(rows, index)
 
     def _cells(self, rows: Sequence[Sequence[Any]], index: int) -> list[Any]:
         cells = [row[index] for row in rows]
@@ -122,7 +126,7 @@ class Gatherer:
         table.unused_columns = [
             shown(name) or f"column {column_letters(index)}"
             for index, name in self.found.unused.items()
-            if name or index in self.filled_nameless
+            if (name or index in self.filled_nameless) and index not in self.kept.values()
         ]
         table.warnings += [*sheet.warnings, *(one for sieve in self.sieves for one in sieve.warnings(sheet.where))]
         table.warnings += [Notice(code, sentence(sheet.where + text)) for code, text in self._remarks()]

@@ -22,8 +22,11 @@ class RowFilter:
 
 @dataclass(frozen=True)
 class Picks:
+    """`kept` has the headers of further columns whose cells are wanted."""
+
     defaults: Mapping[str, str] = field(default_factory=dict)
     where: Sequence[RowFilter] = ()
+    kept: Sequence[str] = ()
 
 
 NO_PICKS = Picks()

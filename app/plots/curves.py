@@ -20,8 +20,8 @@ from app.plots.canvas import (
 from app.stats.curves import Bands
 from app.stats.fitting import Distribution, Fit
 from app.stats.lifetime_data import LifetimeData
-from app.stats.model_fits import rate_bound_without_failures
-from app.stats.models import EXPONENTIAL, MODELS, Model
+from app.stats.model_fits import bound_without_failures, rate_bound_without_failures
+from app.stats.models import ALL_MODELS, EXPONENTIAL, Model
 from app.stats.nonparametric import Point, kaplan_meier, nelson_aalen
 from app.stats.results import HOURS_PER_YEAR, Array, percent, rough
 from app.stats.risk_table import risk_table
@@ -38,15 +38,16 @@ def age_label(heading: Heading) -> str:
 
 
 def style_of(model: Model) -> dict[str, Any]:
-    index = list(MODELS).index(model.name) % len(COLOURS)
-    return {"color": COLOURS[index], "linestyle": DASHES[index]}
+    turn, index = divmod(list(ALL_MODELS).index(model.name), len(COLOURS))
+    index += 2 * turn
+    return {"color": COLOURS[index], "linestyle": DASHES[index + turn]}
 
 
 def fit_label(fit: Fit) -> str:
     if fit.model is EXPONENTIAL:
         return "Constant rate (exponential)"
-    name = fit.model.parameters[1]
-    return f"{fit.model.title}, {name} {rough(float(fit.distribution.parameters()[name]), 2)}"
+    name, given = fit.model.parameters[1], "" if fit.model.shape_limits else "given "
+    return f"{fit.model.title}, {given}{name} {rough(float(fit.distribution.parameters()[name]), 2)}"
 
 
 def point_columns(points: Sequence[Point]) -> Array:
@@ -114,6 +115,10 @@ class _AgeChart(Chart):
             drawn.append(quantity(limit))
             label = f"Constant rate at its upper {percent(self.confidence)} bound"
             self.axes.plot(self.ages, drawn[-1], label=label, **style_of(EXPONENTIAL))
+            for known in filter(None, (bound_without_failures(fit, self.data, self.confidence) for fit in fits)):
+                drawn.append(quantity(known))
+                label = f"Weibull with given shape {float(known.shape):g}, at that bound"
+                self.axes.plot(self.ages, drawn[-1], label=label, **style_of(known.model))
         return drawn
 
 
@@ -177,7 +182,9 @@ def probability(heading: Heading, data: LifetimeData, fit: Fit, confidence: floa
     straight = model is EXPONENTIAL
     low, high = time[0] / 2, data.longest * (1.02 if straight else 1.2)
     ages = np.linspace(0, high, 120) if straight else np.geomspace(low, high, 120)
-    heights = paper.age_at(middles).clip(1e-250, 1e250)
+    heights = paper.age_at(middles)
+    # Where some units never fail, the paper ends below the last failures.
+    heights = np.fmin(heights, max(heights[np.isfinite(heights)].max(initial=0.0), high)).clip(1e-250, 1e250)
     axes.plot(time[shown], heights[shown], "o", color=INK, markersize=4, label="Observed failures", zorder=4)
     bottom, top = heights[0], heights[-1]
     if not fit.reason:

@@ -5,17 +5,28 @@ from collections.abc import Sequence
 import numpy as np
 
 from app.plots import bootstrap as histograms
-from app.plots import closures, curves, fault_trees, maintenance, overview, timelines, trends
+from app.plots import closures, curves, fault_trees, few_failures, maintenance, overview, timelines, trends
 from app.plots.canvas import Chart, Heading
 from app.services.closures import INCOMPLETE, ClosureAnswer
 from app.services.fault_trees import ComparisonAnswer, OutlookAnswer, SensitivityAnswer, TreeAnalysisAnswer, TreeAnswer
 from app.services.lifetime_data import BareLifetimes
-from app.services.lifetimes import FitMethod, Simulation, TypeCode
+from app.services.lifetime_sets import (
+    BareAnswer,
+    BareComparison,
+    BareHeterogeneity,
+    BarePooled,
+    BareRegression,
+    BareRepairs,
+)
+from app.services.lifetimes import FitMethod, Simulation, TypeCode, TypeCodeAnswer
 from app.services.overview import Assessments
+from app.services.pooling import PooledAnswer, PooledItem, SetsAnswer
+from app.services.repeats import HeterogeneityAnswer, RepairAnswer
 from app.services.trends import Subject
 from app.stats.fitting import fit
 from app.stats.lifetime_data import Imputation
-from app.stats.models import EXPONENTIAL, MODELS
+from app.stats.models import ALL_MODELS, EXPONENTIAL, MODELS
+from app.stats.pooling.pooled import Share
 from app.stats.positions import Exposure
 from app.stats.records import Records, moment_text
 from app.stats.results import counted, rough
@@ -68,7 +79,7 @@ def bootstrap(
             histograms.Histogram("Constant rate", "Likelihood ratio", test, draws.ratio if draws else nothing)
         )
     for name in models:
-        test, title = tester.goodness_of_fit(name, impute), f"{MODELS[name].title} fit"
+        test, title = tester.goodness_of_fit(name, impute), f"{ALL_MODELS[name].title} fit"
         panels.append(histograms.Histogram(title, "KS distance", test, tester.simulated_distances(name)))
     chart = histograms.histograms(_of(subject), panels)
     chart.notes += [RESAMPLING_WARNING.message] * (method == "resampling")
@@ -142,3 +153,30 @@ def comparison(answer: ComparisonAnswer) -> Chart:
 
 def sensitivity(answer: SensitivityAnswer) -> Chart:
     return maintenance.sensitivity(Heading(demo=answer.demo_data), answer)
+
+
+def _of_answer(answer: TypeCodeAnswer | BareAnswer) -> Heading:
+    failures = counted(answer.counts.exact + answer.counts.interval, "failure")
+    if isinstance(answer, BareAnswer):
+        return Heading(data=f"{failures} in {counted(answer.counts.total, 'lifetime')}", in_hours=False)
+    data = f"{failures} in {counted(answer.components, 'component')}"
+    return Heading(answer.type_code, answer.description, data, answer.demo_data)
+
+
+def pooled(answer: PooledAnswer | BarePooled) -> Chart:
+    items: list[tuple[str, Share]] = [
+        (one.type_code if isinstance(one, PooledItem) else one.name, one) for one in answer.items
+    ]
+    return few_failures.pooled(Heading(demo=answer.demo_data), answer, items, answer.settings["confidence"])
+
+
+def hazard_ratios(answer: SetsAnswer | BareComparison | BareRegression) -> Chart:
+    return few_failures.hazard_ratios(_of_answer(answer), answer, answer.settings["confidence"])
+
+
+def unlike_objects(answer: HeterogeneityAnswer | BareHeterogeneity) -> Chart:
+    return few_failures.unlike_objects(_of_answer(answer), answer, answer.settings["confidence"])
+
+
+def repair_profile(answer: RepairAnswer | BareRepairs) -> Chart:
+    return few_failures.repair_profile(_of_answer(answer), answer, answer.settings["confidence"])

@@ -127,7 +127,11 @@ def assessment_table(answer: Assessments, form: ExportFormat) -> Download:
             "warnings": _codes(one.warnings),
             "rivals": [rival.code for rival in one.rivals if rival.explains],
             "origin": one.origin,
+            "risk_model_rate_per_hour": one.risk_model and one.risk_model.rate,
+            "risk_model_expected_failures": one.risk_model and one.risk_model.expected,
+            "risk_model_finding": one.risk_model and one.risk_model.finding,
         }
+        | _bounded("observed_over_expected", one.risk_model.ratio if one.risk_model else None)
         for one in answer.items
     ]
     return _results("assessments", rows, answer, form)

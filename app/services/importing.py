@@ -25,7 +25,7 @@ from app.stats.results import Notice, some_of
 DEMO_FOLDER = Path(__file__).parents[1] / "demo"
 DEMO_LABEL = (
     "Demo data: real counts of the Eastern Scheldt barrier, with simulated dates and object codes."
-    " The verdicts say nothing about the real barrier."
+    " The risk model's rates are made up. The verdicts say nothing about the real barrier."
 )
 TABLE_SUFFIXES = {
     ".csv",
@@ -55,6 +55,7 @@ class ImportOptions:
     defaults: Mapping[str, str] = field(default_factory=dict)
     where: Sequence[RowFilter] = ()
     overwrite: bool = False
+    kept: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -105,11 +106,12 @@ def read_uploads(
     kinds = [upload.kind for upload in uploads if upload.kind] or list(KINDS.values())
     check_mapping(options.columns, kinds)
     _check_defaults(options.defaults, kinds)
-    whole, picks = FileContent(), Picks(options.defaults, options.where)
+    whole, picks = FileContent(), Picks(options.defaults, options.where, options.kept)
+    columns = dict.fromkeys(options.kept, IGNORE) | dict(options.columns)
     for upload in uploads:
         named = f"{shown(upload.name)}: " if len(uploads) > 1 else ""
         try:
-            content = read_file(upload, options.columns, faults, progress, bool(named), picks, previews)
+            content = read_file(upload, columns, faults, progress, bool(named), picks, previews)
             for table in content.tables if upload.kind is BARE_LIFETIMES else ():
                 life_data.prepare(table)
             reader = file_reader(

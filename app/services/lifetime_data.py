@@ -1,12 +1,15 @@
 """Analyses of bare lifetimes. Nothing is stored, and any time unit will do."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from app.errors import Faults, RefusalError
 from app.files import life_data
+from app.files.covariates import covariates_of, split_off
 from app.files.parsing import parse_table
 from app.files.reading import Upload
 from app.files.tables import Table, table_of_records
@@ -20,10 +23,10 @@ from app.stats.assessment import Assessment, assess
 from app.stats.curves import Curves, all_curves
 from app.stats.fitting import Fit, fit
 from app.stats.lifetime_data import Counts, LifetimeData
-from app.stats.model_fits import ModelFit, describe_fit, describe_fits
-from app.stats.models import MODELS, WEIBULL
+from app.stats.model_fits import ModelFit, about_fits, describe_fit, describe_fits
+from app.stats.models import WEIBULL, model_named
 from app.stats.replacement import Replacement, replacement_under
-from app.stats.results import Estimate, Notice, counted
+from app.stats.results import Array, Estimate, Notice, OpenEstimate, counted
 from app.stats.significance import Tester, bare_simulator
 from app.stats.simulation import Resampler
 
@@ -55,32 +58,47 @@ class BareReplacement(Provenance, Replacement):
     """Ages and cost rates are in the unit of the lifetimes that were sent, so `age_years` is null."""
 
     counts: Counts
-    weibull: dict[str, Estimate]
+    weibull: Mapping[str, Estimate | OpenEstimate]
 
 
 @dataclass(frozen=True)
 class BareLifetimes:
-    """`confidence` is that of the plots, the curves and the replacement age."""
+    """`confidence` is that of the plots, the curves and the replacement age, and `shape` is the Weibull's, if known.
+
+    `rows` has the lifetimes as they were sent, unmerged, and each of the `covariates` has a value for each of them.
+    """
 
     data: LifetimeData
     warnings: list[Notice] = field(default_factory=list)
     confidence: float = 0.95
+    shape: float | None = None
+    rows: LifetimeData | None = None
+    covariates: Mapping[str, Array | list[str]] = field(default_factory=dict)
 
-    def _answer(self, answer: type[Built], settings: dict[str, Any], *parts: Any, **more: Any) -> Built:
-        columns = (self.data.lower, self.data.upper, self.data.entry, self.data.count)
-        source = provenance(fingerprint(*(column.tobytes() for column in columns)), False, settings)
+    def answer(self, answer: type[Built], settings: dict[str, Any], *parts: Any, **more: Any) -> Built:
+        data = self.rows or self.data
+        parts_used = [column.tobytes() for column in (data.lower, data.upper, data.entry, data.count)]
+        further = [(name, np.asarray(values).tolist()) for name, values in self.covariates.items()]
+        settings = settings | ({"shape": self.shape} if self.shape else {})
+        source = provenance(fingerprint(*parts_used, *further), False, settings)
         return combine(answer, source, {"warnings": self.warnings}, *parts, **more)
 
     def fit(self, model: str) -> Fit:
-        return fit(MODELS[model], self.data)
+        return fit(model_named(model, self.shape), self.data)
 
     def tester(self, simulation: Simulation, method: FitMethod = "simulated") -> Tester:
         simulator = bare_simulator(self.data) if method == "simulated" else Resampler(self.data)
         return Tester(self.data, simulator, simulation.replicates, simulation.seed)
 
     def fits(self, models: Sequence[str], confidence: float) -> BareFits:
-        fits = describe_fits(map(self.fit, models), self.data, confidence)
-        return self._answer(BareFits, {"models": models, "confidence": confidence}, counts=self.data.counts, fits=fits)
+        fits, data = list(map(self.fit, models)), self.data
+        return self.answer(
+            BareFits,
+            {"models": models, "confidence": confidence},
+            counts=data.counts,
+            fits=describe_fits(fits, data, confidence),
+            warnings=about_fits(fits, data),
+        )
 
     def assessment(
         self, models: Sequence[str], confidence: float, simulation: Simulation, significance: float
@@ -88,39 +106,51 @@ class BareLifetimes:
         tester = self.tester(simulation)
         result = assess(tester, models, confidence, significance, unit="unit of time")
         settings = {"models": sorted(result.fits), "confidence": confidence, "significance": significance}
-        return self._answer(BareAssessment, settings | simulation.used_by(tester), result)
+        return self.answer(BareAssessment, settings | simulation.used_by(tester), result)
 
-    def curves(self, models: Sequence[str], horizon: float | None) -> BareCurves:
+    def curves(self, models: Sequence[str], horizon: float | None, age: float | None = None) -> BareCurves:
         data, ages = self.data, Counter[float]()
-        for age, count in zip(data.lower[~data.failed].tolist(), data.count[~data.failed].tolist(), strict=True):
-            ages[age] += int(count)
+        for reached, count in zip(data.lower[~data.failed].tolist(), data.count[~data.failed].tolist(), strict=True):
+            ages[reached] += int(count)
         horizon = horizon or float(f"{DEFAULT_HORIZON_SHARE * data.longest:.1g}")
-        curves = all_curves(list(map(self.fit, models)), data, ages, horizon, self.confidence, "")
+        curves = all_curves(list(map(self.fit, models)), data, ages, horizon, self.confidence, "", age)
         settings = {"models": models, "horizon": horizon, "confidence": self.confidence}
-        return self._answer(BareCurves, settings, curves, counts=data.counts)
+        settings |= {} if age is None else {"age": age}
+        return self.answer(BareCurves, settings, curves, counts=data.counts)
 
     def replacement_age(self, preventive_cost: float, failure_cost: float) -> BareReplacement:
-        weibull = describe_fit(self.fit(WEIBULL.name), self.data, self.confidence)
+        fitted = self.fit(WEIBULL.name)
+        weibull = describe_fit(fitted, self.data, self.confidence)
         best = replacement_under(weibull, preventive_cost, failure_cost, self.data.longest, in_hours=False)
         settings = {"preventive_cost": preventive_cost, "failure_cost": failure_cost, "confidence": self.confidence}
-        return self._answer(BareReplacement, settings, best, counts=self.data.counts, weibull=weibull.parameters)
+        return self.answer(
+            BareReplacement,
+            settings,
+            best,
+            counts=self.data.counts,
+            weibull=weibull.parameters,
+            warnings=about_fits([fitted], self.data),
+        )
 
 
-def from_json(site: Site, rows: object) -> BareLifetimes:
-    faults = Faults()
+def from_json(site: Site, rows: object, kept: Sequence[str] = (), categories: Sequence[str] = ()) -> BareLifetimes:
+    """`kept` names further fields of each row; those in `categories` are names even if they look like numbers."""
+    faults, (rows, aside) = Faults(), split_off(rows, kept)
     table = table_of_records(BARE_LIFETIMES, rows, faults)
+    table.aside |= aside
     life_data.prepare(table)
     parse_table(table, site.json_reader(), faults)
     life_data.to_bounds(table, faults)
-    return _checked(table, faults, table.warnings)
+    return _checked(table, faults, table.warnings, kept, categories)
 
 
-def from_file(site: Site, upload: Upload, options: ImportOptions) -> BareLifetimes:
+def from_file(site: Site, upload: Upload, options: ImportOptions, categories: Sequence[str] = ()) -> BareLifetimes:
     faults = Faults()
     content = read_uploads(site, [upload], options, faults)
     table = content.tables[0]
     life_data.to_bounds(table, faults)
-    return _checked(table, faults, content.warnings + table.warnings + unused_columns_warning([table]))
+    warnings = content.warnings + table.warnings + unused_columns_warning([table])
+    return _checked(table, faults, warnings, options.kept, categories)
 
 
 def _fault(lower: float | None, upper: float | None, entry: float) -> tuple[str, Any, str] | None:
@@ -140,7 +170,9 @@ def _fault(lower: float | None, upper: float | None, entry: float) -> tuple[str,
     return (*tiny[0], f"must be 0 or at least {YOUNGEST_AGE:g}") if tiny else None
 
 
-def _checked(table: Table, faults: Faults, warnings: list[Notice]) -> BareLifetimes:
+def _checked(
+    table: Table, faults: Faults, warnings: list[Notice], kept: Sequence[str], categories: Sequence[str]
+) -> BareLifetimes:
     def column(name: str, default: Any) -> list[Any]:
         cells = table.columns.get(name, [None] * len(table.rows))
         return [default if cell is None or cell is OMITTED else cell for cell in cells]
@@ -152,12 +184,25 @@ def _checked(table: Table, faults: Faults, warnings: list[Notice]) -> BareLifeti
     )
     found = {index: fault for index, row in enumerate(rows) if (fault := _fault(*row[:3]))}
     table.report(faults, list(found), found.__getitem__)
+    covariates = covariates_of(table, kept, categories, faults)
     faults.raise_any("")
     data = LifetimeData.from_rows(rows)
     if not data.count.size:
         raise RefusalError("There are no lifetimes. Give at least one row with a `lower` or `upper` above zero.")
-    if idle := sum(count == 0 or (upper is None and lower == entry) for lower, upper, entry, count in rows):
+    used = [at for at, (lower, upper, entry, count) in enumerate(rows) if count and (upper or lower > entry)]
+    if idle := len(rows) - len(used):
         warnings.append(
             Notice("empty_lifetimes", f"{counted(idle, 'row')} without length or with count 0 add nothing.")
         )
-    return BareLifetimes(data, warnings)
+    lifetimes = BareLifetimes(data, warnings)
+    if not kept:
+        return lifetimes
+    lower, upper, entry, count = np.array([rows[at] for at in used], dtype=float).T.copy()
+    return replace(
+        lifetimes,
+        rows=LifetimeData(lower, np.where(np.isnan(upper), np.inf, upper), entry, count),
+        covariates={
+            name: values[used] if isinstance(values, np.ndarray) else [values[at] for at in used]
+            for name, values in covariates.items()
+        },
+    )

@@ -1,6 +1,6 @@
 """The analyses of one type-code's lifetimes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
@@ -17,14 +17,15 @@ from app.stats.curves import Curves, all_curves
 from app.stats.fitting import Fit, fit
 from app.stats.judgement import DEFAULT_SIGNIFICANCE, Judgement, judge, rivals_of
 from app.stats.lifetime_data import Counts, Imputation
-from app.stats.model_fits import ModelFit, describe_fit, describe_fits
-from app.stats.models import EXPONENTIAL, MODELS, WEIBULL
+from app.stats.model_fits import ModelFit, about_fits, describe_fit, describe_fits
+from app.stats.models import EXPONENTIAL, WEIBULL, model_named
 from app.stats.rate_update import RateUpdate, stated_rate, update_rate
 from app.stats.record_notices import about_unknown_ages
 from app.stats.records import Records
 from app.stats.renewals import Lifetime, Lifetimes
 from app.stats.replacement import Replacement, replacement_under
-from app.stats.results import AnalysisError, Estimate, Notice, TestResult
+from app.stats.results import AnalysisError, Estimate, Notice, OpenEstimate, TestResult
+from app.stats.risk_model import RiskModelCheck, check_risk_model
 from app.stats.rivals.standing import Rival, Standing, doubt_text
 from app.stats.significance import DEFAULT_SEED, RESAMPLING_WARNING, ImputationCheck, Tester
 from app.stats.simulation import ExposureSimulator, Resampler
@@ -67,6 +68,8 @@ class FitsAnswer(TypeCodeAnswer):
 class AssessmentAnswer(TypeCodeAnswer, Assessment):
     """Is the rate constant? Times are in hours and rates per hour."""
 
+    risk_model: RiskModelCheck | None = None
+
 
 @dataclass(frozen=True, kw_only=True)
 class GoodnessAnswer(TypeCodeAnswer):
@@ -91,7 +94,7 @@ class RateUpdateAnswer(TypeCodeAnswer, RateUpdate):
 
 @dataclass(frozen=True, kw_only=True)
 class ReplacementAnswer(TypeCodeAnswer, Replacement):
-    weibull: dict[str, Estimate]
+    weibull: Mapping[str, Estimate | OpenEstimate]
     verdict: Verdict | None = None
     standing: Standing | None = None
 
@@ -106,7 +109,9 @@ def load_type_code(site: Site, code: str) -> tuple[Records, bool]:
 
 
 class TypeCode:
-    """One type-code within one scope."""
+    """One type-code within one scope. A `shape` is that of the Weibull, known from elsewhere."""
+
+    shape: float | None = None
 
     def __init__(self, stored: Records, demo: bool, scope: Scope, confidence: float, now: datetime) -> None:
         self.records, self.demo, self.scope, self.confidence = stored, demo, scope, confidence
@@ -125,11 +130,11 @@ class TypeCode:
     def judgement(self) -> Judgement:
         return judge(self.lifetimes, self.tester(Simulation()), DEFAULT_SIGNIFICANCE)
 
-    def _answer(
+    def answer(
         self, answer: type[Built], settings: dict[str, Any], *parts: Any, rivals: Sequence[Rival] = (), **more: Any
     ) -> Built:
         settings = scope_settings(self.scope) | {"confidence": self.confidence} | settings
-        settings |= log_setting(self.records, rivals)
+        settings |= log_setting(self.records, rivals) | ({"shape": self.shape} if self.shape else {})
         return combine(
             answer,
             provenance(self.fingerprint, self.demo, settings),
@@ -142,18 +147,19 @@ class TypeCode:
         )
 
     def fit(self, model: str) -> Fit:
-        return fit(MODELS[model], self.data)
+        return fit(model_named(model, self.shape), self.data)
 
     def tester(self, simulation: Simulation, method: FitMethod = "simulated") -> Tester:
         simulator = ExposureSimulator(self.lifetimes) if method == "simulated" else Resampler(self.data)
         return Tester(self.data, simulator, simulation.replicates, simulation.seed)
 
     def listing(self) -> LifetimesAnswer:
-        return self._answer(LifetimesAnswer, {}, items=self.lifetimes.items)
+        return self.answer(LifetimesAnswer, {}, items=self.lifetimes.items)
 
     def fits(self, models: Sequence[str] = BASIC_MODELS) -> FitsAnswer:
-        fits = describe_fits(map(self.fit, models), self.data, self.confidence)
-        return self._answer(FitsAnswer, {"models": models}, fits=fits)
+        fits = list(map(self.fit, models))
+        described, warnings = describe_fits(fits, self.data, self.confidence), about_fits(fits, self.data)
+        return self.answer(FitsAnswer, {"models": models}, fits=described, warnings=warnings)
 
     def assessment(
         self, simulation: Simulation, significance: float, models: Sequence[str] = (), goodness_of_fit: bool = True
@@ -171,7 +177,10 @@ class TypeCode:
         events = Events.of_records(self.records, self.lifetimes.exposure)
         settings = simulation.used_by(tester) | {"significance": significance, "models": sorted(result.fits)}
         doubts = doubts_about_lifetimes(events, result.verdict, significance)
-        return self._answer(AssessmentAnswer, settings, result, rivals=result.rivals, warnings=doubts)
+        risk_model = check_risk_model(self.lifetimes, self.confidence)
+        return self.answer(
+            AssessmentAnswer, settings, result, rivals=result.rivals, warnings=doubts, risk_model=risk_model
+        )
 
     def goodness_of_fit(
         self, simulation: Simulation, models: Sequence[str], method: FitMethod, impute: Imputation
@@ -180,7 +189,7 @@ class TypeCode:
         tests = {model: tester.goodness_of_fit(model, impute) for model in models}
         settings = simulation.used_by(tester) | {"models": models, "method": method, "impute": impute}
         warnings = tester.warnings + [RESAMPLING_WARNING] * (method == "resampling")
-        return self._answer(GoodnessAnswer, settings, goodness_of_fit=tests, warnings=warnings)
+        return self.answer(GoodnessAnswer, settings, goodness_of_fit=tests, warnings=warnings)
 
     def imputation_check(self, simulation: Simulation, models: Sequence[str]) -> ImputationAnswer:
         tester = self.tester(simulation, "resampling")
@@ -188,16 +197,16 @@ class TypeCode:
         idle = Notice("no_intervals", "No failure lies in an interval, so there are no midpoints to distort the fit.")
         warnings = tester.warnings + [idle] * (not self.data.counts.interval)
         settings = simulation.used_by(tester) | {"models": models}
-        return self._answer(ImputationAnswer, settings, models=checks, warnings=warnings)
+        return self.answer(ImputationAnswer, settings, models=checks, warnings=warnings)
 
-    def curves(self, models: Sequence[str], horizon: float) -> CurvesAnswer:
+    def curves(self, models: Sequence[str], horizon: float, age: float | None = None) -> CurvesAnswer:
         fits, ages = list(map(self.fit, models)), self.lifetimes.final_ages
-        curves = all_curves(fits, self.data, ages, horizon, self.confidence, "hours")
-        settings = {"models": models, "horizon": horizon}
-        if list(models) == [EXPONENTIAL.name]:
-            return self._answer(CurvesAnswer, settings, curves)
+        curves = all_curves(fits, self.data, ages, horizon, self.confidence, "hours", age)
+        settings = {"models": models, "horizon": horizon} | ({} if age is None else {"age": age})
+        if self.shape or list(models) == [EXPONENTIAL.name]:
+            return self.answer(CurvesAnswer, settings, curves)
         judged = self.judgement
-        return self._answer(CurvesAnswer, settings, curves, rivals=judged.rivals, warnings=judged.doubts)
+        return self.answer(CurvesAnswer, settings, curves, rivals=judged.rivals, warnings=judged.doubts)
 
     def rate_update(
         self, prior_rate: float | None, prior_shape: float, simulation: Simulation, significance: float
@@ -215,7 +224,7 @@ class TypeCode:
             message = f"The rate is {judged.verdict} with {clock}, so one constant rate describes it poorly."
             warnings = [Notice("rate_not_constant", message)]
         settings = {"prior_rate": prior_rate, "prior_shape": prior_shape, "significance": significance}
-        return self._answer(
+        return self.answer(
             RateUpdateAnswer,
             settings | simulation.used_by(tester),
             update,
@@ -226,12 +235,14 @@ class TypeCode:
         )
 
     def replacement_age(self, preventive_cost: float, failure_cost: float) -> ReplacementAnswer:
-        weibull = describe_fit(self.fit(WEIBULL.name), self.data, self.confidence)
+        fitted = self.fit(WEIBULL.name)
+        weibull = describe_fit(fitted, self.data, self.confidence)
         best, judged = replacement_under(weibull, preventive_cost, failure_cost, self.data.longest), self.judgement
-        if judged.standing == "doubtful":
+        doubts = [] if self.shape else judged.doubts
+        if doubts:
             explanation = f"{doubt_text(judged.rivals)} If the fitted Weibull holds all the same: {best.explanation}"
             best = replace(best, explanation=explanation)
-        return self._answer(
+        return self.answer(
             ReplacementAnswer,
             {"preventive_cost": preventive_cost, "failure_cost": failure_cost},
             best,
@@ -239,5 +250,5 @@ class TypeCode:
             verdict=judged.verdict,
             standing=judged.standing,
             rivals=judged.rivals,
-            warnings=judged.doubts + about_unknown_ages(self.lifetimes.exposure),
+            warnings=doubts + about_fits([fitted], self.data) + about_unknown_ages(self.lifetimes.exposure),
         )

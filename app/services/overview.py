@@ -1,6 +1,6 @@
 """All type-codes at once. One that cannot be analysed says why, and does not stop the rest."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from typing import Any, Literal, Self
@@ -15,8 +15,9 @@ from app.stats.assessment import AicDifference, Verdict
 from app.stats.lifetime_data import Counts
 from app.stats.model_fits import ModelFit
 from app.stats.rate_update import GammaPosterior, GammaPrior
-from app.stats.records import Records
+from app.stats.records import Group, Records
 from app.stats.results import AnalysisError, Estimate, Notice, TestResult
+from app.stats.risk_model import RiskModelCheck
 from app.stats.rivals.standing import Rival, Standing
 from app.stats.significance import (
     DEFAULT_REPLICATES,
@@ -58,9 +59,10 @@ class AssessmentItem(Item):
     goodness_of_fit: dict[str, TestResult] = field(default_factory=dict)
     aic_difference: AicDifference | None = None
     rivals: list[Rival] = field(default_factory=list)
+    risk_model: RiskModelCheck | None = None
 
     def estimate(self, model: str, parameter: str) -> Estimate | None:
-        return self.fits[model].parameters.get(parameter) if self.fits else None
+        return self.fits[model].estimate(parameter) if self.fits else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,6 +93,8 @@ class Overview:
     demo: bool
     scope: Scope
     confidence: float
+    groups: Mapping[str, Group] = field(default_factory=dict)
+    _subjects: dict[str, TypeCode] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
     def load(cls, site: Site, scope: Scope, confidence: float) -> Self:
@@ -102,7 +106,9 @@ class Overview:
         return cls(site.now(), subjects.type_codes(connection, None), records.is_demo(connection), scope, confidence)
 
     def subject(self, stored: Records) -> TypeCode:
-        return TypeCode(stored, self.demo, self.scope, self.confidence, self.now)
+        if stored.code not in self._subjects:
+            self._subjects[stored.code] = TypeCode(stored, self.demo, self.scope, self.confidence, self.now)
+        return self._subjects[stored.code]
 
     def _each(self, kind: type[Built], analyse: Callable[[TypeCode], Any]) -> list[Built]:
         names, items = {one.name for one in fields(kind)}, []  # type: ignore[arg-type]

@@ -9,7 +9,8 @@ from app.services.answers import fingerprint
 from app.services.closures import ClosureAnswer, ClosureQuestion, reliability_of
 from app.services.fault_trees import FaultTree
 from app.services.lifetimes import Simulation
-from app.services.overview import Assessments, Overview
+from app.services.overview import AssessmentItem, Assessments, Overview
+from app.services.pooling import PooledAnswer, pooled
 from app.services.quality import Quality, quality_of
 from app.services.site import Site
 from app.stats.window import Scope
@@ -25,6 +26,21 @@ class Summary:
     trees: list[FaultTree]
     quality: Quality
     empty: bool
+    pooled: PooledAnswer | None = None
+
+    @property
+    def firm(self) -> list[AssessmentItem]:
+        return [one for one in self.assessments.items if one.standing == "firm"]
+
+    @property
+    def above_the_risk_model(self) -> list[AssessmentItem]:
+        """The most clearly above first."""
+        above = [
+            (one.risk_model.p_value, index, one)
+            for index, one in enumerate(self.assessments.items)
+            if one.risk_model and one.risk_model.finding == "above"
+        ]
+        return [one for *_, one in sorted(above)]
 
     @property
     def fingerprint(self) -> str:
@@ -39,4 +55,7 @@ def summarise(site: Site, scope: Scope, confidence: float = 0.95, significance: 
         barriers = [reliability_of(connection, one, question) for one in list(records.every(connection, BARRIERS))]
         trees = [FaultTree(site, connection, one, [], scope) for one in list(records.every(connection, FAULT_TREES))]
         quality, empty = quality_of(connection, FINDINGS_PER_CHECK), not records.has_records(connection)
-    return Summary(overview, overview.assessments(Simulation(), significance), barriers, trees, quality, empty)
+    assessments = overview.assessments(Simulation(), significance)
+    several = sum(bool(one.failures) for one in assessments.items) > 1
+    together = pooled(overview, Simulation(), significance) if several else None
+    return Summary(overview, assessments, barriers, trees, quality, empty, together)

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING
 
+from app.stats.episodes import episodes, is_repair
+from app.stats.records import hours
 from app.stats.window import AskedOrigin, Origin
 
 if TYPE_CHECKING:
@@ -18,6 +20,15 @@ def known_birth(position: "Position") -> datetime | None:
     renewals = [report.over_at for report in member.reports if report.detected_at < start]
     renewals += [moment for moment in member.replacements if moment < start]
     return max(filter(None, [member.in_service_from, position.installed, *renewals]), default=None)
+
+
+def served_before(position: "Position", born: datetime) -> float:
+    """Hours from the installation or last planned replacement to `born`, where a repair began the first lifetime."""
+    member = position.member
+    repairs = episodes(member.reports, 0.0) if member.reports else []
+    planned = [moment for moment in member.replacements if moment <= born and not is_repair(moment, repairs)]
+    new = max(filter(None, [member.in_service_from, position.installed, *planned]), default=born)
+    return max(hours(new, born), 0.0)
 
 
 def known_share(positions: Sequence["Position"], start: datetime) -> float:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from app.stats.lifetime_data import Counts
-from app.stats.model_fits import ModelFit, describe_fits
+from app.stats.model_fits import ModelFit, about_fits, describe_fits
 from app.stats.models import EXPONENTIAL, WEIBULL
-from app.stats.results import Estimate, Notice, TestResult, counted, p_text, percent, rough
+from app.stats.results import Estimate, Notice, OpenEstimate, TestResult, counted, p_text, percent, rough
 from app.stats.rivals.standing import Rival, Standing, doubt_text, standing_of
 from app.stats.significance import Tester
 
@@ -69,14 +69,19 @@ def assess(
         constant_rate_test=test,
         goodness_of_fit=goodness,
         aic_difference=_aic_difference(fits),
-        warnings=tester.warnings + _doubts(verdict, test, goodness, significance),
+        warnings=tester.warnings
+        + about_fits(map(tester.fit, names), data)
+        + _doubts(verdict, test, goodness, significance),
     )
 
 
 def verdict_of(tester: Tester, test: TestResult, significance: float) -> Verdict:
-    failures = tester.data.failures
+    return verdict_from(test, tester.data.failures, float(tester.fit(WEIBULL.name).distribution.shape), significance)
+
+
+def verdict_from(test: TestResult, failures: int, shape: float, significance: float) -> Verdict:
     if test.p_value is not None and test.p_value <= significance and failures >= FAILURES_TO_REJECT:
-        return "increasing" if tester.fit(WEIBULL.name).distribution.shape > 1 else "decreasing"
+        return "increasing" if shape > 1 else "decreasing"
     return "insufficient_data" if failures < FAILURES_TO_ACCEPT or test.p_value is None else "consistent_with_constant"
 
 
@@ -108,7 +113,7 @@ def _doubts(verdict: Verdict, test: TestResult, goodness: dict[str, TestResult],
     return doubts
 
 
-def range_text(estimate: Estimate, digits: int = 3) -> str:
+def range_text(estimate: Estimate | OpenEstimate, digits: int = 3) -> str:
     def text(bound: float) -> str:
         # For a shape, it matters on which side of 1 a bound lies.
         return rough(bound, digits + (rough(bound, digits) == "1"))
@@ -129,7 +134,7 @@ def _explain(
     rivals: Sequence[Rival],
     by_real_age: bool,
 ) -> str:
-    rate, shape = fits[EXPONENTIAL.name].parameters.get("rate"), fits[WEIBULL.name].parameters.get("shape")
+    rate, shape = fits[EXPONENTIAL.name].estimate("rate"), fits[WEIBULL.name].estimate("shape")
     seen, level = counted(failures, "failure"), percent(confidence)
     if not failures:
         bound = f"; with {level} confidence it is below {rough(rate.upper)} per {unit}" if rate and rate.upper else ""
@@ -156,7 +161,7 @@ def change_text(verdict: Verdict, evidence: str, rivals: Sequence[Rival], by_rea
     change, underrated = ("rise", "old") if verdict == "increasing" else ("fall", "new")
     clock = "age" if by_real_age else "the time since the window's start or the last renewal"
     if standing_of(verdict, rivals) == "doubtful":
-        return f"{doubt_text(rivals)} Until then the rate only seems to {change} with {clock} ({evidence})."
+        return f"{doubt_text(rivals)} Until that is settled, the rate only seems to {change} with {clock} ({evidence})."
     if by_real_age:
         meaning = f": a constant rate understates the risk of {underrated} components."
     else:

@@ -4,12 +4,16 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from scipy import special
 
 from app.stats.lifetime_data import LifetimeData
-from app.stats.models import Model
+from app.stats.models import EXPONENTIAL, WEIBULL, Model
+from app.stats.models.wider import WiderModel
 from app.stats.newton import Maximum, maximise
 from app.stats.results import Array
+from app.stats.search import MOST_ROWS, TOO_MANY_ROWS, Peak, level_at_shape
 from app.stats.terms import Terms, natural_unit
+from app.stats.wider_search import find_peak
 
 PRECISE = 1e-10
 NO_FAILURES = "There are no failures, so nothing shows how the rate changes with age."
@@ -64,13 +68,18 @@ class Distribution:
 
 @dataclass(frozen=True)
 class Fit:
-    """Where the search ended. With a `reason` that is no maximum, and `log_likelihood` is the supremum."""
+    """Where the search ended. With a `reason` that is no maximum, and `log_likelihood` is the supremum.
+
+    A model with three parameters has a `peak`, and names the `simpler` one from which the data cannot tell it.
+    """
 
     distribution: Distribution
     log_likelihood: float
     terms: Terms
     derivatives: Array
     reason: str | None
+    peak: Peak | None = None
+    simpler: str | None = None
 
     @property
     def model(self) -> Model:
@@ -95,7 +104,11 @@ def fit(model: Model, data: LifetimeData) -> Fit:
     if not data.failures:
         never = Distribution(model, np.array(np.inf), np.array(1.0), terms.unit)
         return Fit(never, 0.0, terms, np.zeros(6), NO_FAILURES)
+    if isinstance(model, WiderModel):
+        return _fit_wider(model.for_data(data, terms.unit), data, terms)
     start = constant_rate_start(model, data, terms.unit)
+    if model.shape_limits is None and model is not EXPONENTIAL:
+        start[0] = level_at_shape(data, terms.unit, model.start_shapes[0])
     uncertain = model.shape_limits is not None and (data.truncated or not model.concave)
     if uncertain:
         starts = np.array([np.full(len(model.start_shapes), start[0, 0]), model.start_shapes])
@@ -106,6 +119,31 @@ def fit(model: Model, data: LifetimeData) -> Fit:
     result = Fit(distribution, float(found.value[best]), terms, found.derivatives[:, best], None)
     reason = _no_maximum_by_design(model, data) or _no_maximum_found(result, found.converged[best], uncertain)
     return replace(result, reason=reason)
+
+
+def placed(model: WiderModel, points: Array, unit: float) -> Distribution:
+    shape = np.exp(points[1])
+    return Distribution(model.at(points[2]), points[0] * shape, shape, unit)
+
+
+def point_of(weibull: Distribution) -> Array:
+    """As a search takes it, with the third parameter at zero."""
+    return np.array([weibull.level / weibull.shape, np.log(weibull.shape), 0.0])
+
+
+def _fit_wider(model: WiderModel, data: LifetimeData, terms: Terms) -> Fit:
+    plain = fit(WEIBULL, data)
+    point, found = point_of(plain.distribution), plain.reason
+    if data.failures < len(model.parameters):
+        found = f"Three parameters take at least {len(model.parameters)} failures."
+    peak = found or (TOO_MANY_ROWS if data.count.size > MOST_ROWS else find_peak(model, data, terms, point))
+    if isinstance(peak, str):
+        return Fit(placed(model, point, terms.unit), plain.log_likelihood, terms, np.zeros(6), peak)
+    inner = ((fit(EXPONENTIAL, data), 2), (plain, 1))
+    alike = (
+        one.model.name for one, fewer in inner if 2 * (peak.top - one.log_likelihood) < special.chdtri(fewer, 0.05)
+    )
+    return Fit(placed(model, peak.point, terms.unit), peak.top, terms, np.zeros(6), None, peak, next(alike, None))
 
 
 def _no_maximum_by_design(model: Model, data: LifetimeData) -> str | None:

@@ -1,42 +1,100 @@
 """Fits as they are reported: parameters with bounds, ranked by AIC."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from app.stats.fitting import Fit
+import numpy as np
+from scipy import special
+
+from app.stats.fitting import Distribution, Fit, fit
 from app.stats.lifetime_data import LifetimeData
-from app.stats.models import EXPONENTIAL
+from app.stats.models import EXPONENTIAL, MODELS, WEIBULL
+from app.stats.models.known_shape import KnownShapeWeibull
 from app.stats.profile import parameter_bounds
-from app.stats.results import Estimate, finite
+from app.stats.results import Estimate, Notice, OpenEstimate, finite, p_text, rough
+from app.stats.search import level_at_shape
 
 
 @dataclass(frozen=True)
 class ModelFit:
-    """One model's parameters with profile-likelihood bounds. Rank 1 has the lowest AIC."""
+    """One model's parameters with profile-likelihood bounds. Rank 1 has the lowest AIC.
+
+    A model with three parameters is `indistinguishable_from` a simpler one unless it fits better at the 5% level.
+    """
 
     status: Literal["ok", "not_estimable"]
     reason: str | None = None
-    parameters: dict[str, Estimate] = field(default_factory=dict)
+    parameters: Mapping[str, Estimate | OpenEstimate] = field(default_factory=dict)
     log_likelihood: float | None = None
     aic: float | None = None
     delta_aic: float | None = None
     rank: int | None = None
+    indistinguishable_from: str | None = None
+
+    def estimate(self, name: str) -> Estimate | None:
+        found = self.parameters.get(name)
+        return found if isinstance(found, Estimate) else None
 
 
 def rate_bound_without_failures(data: LifetimeData, confidence: float) -> float:
     return -math.log1p(-confidence) / data.exposure
 
 
+def bound_without_failures(fit: Fit, data: LifetimeData, confidence: float) -> Distribution | None:
+    """With a known shape, the shortest-lived Weibull under which no failure is still plausible."""
+    if data.failures or not isinstance(fit.model, KnownShapeWeibull) or data.exposure <= 0:
+        return None
+    shape, unit = fit.model.start_shapes[0], fit.distribution.unit
+    level = level_at_shape(data, unit, shape)[0] - math.log(-math.log1p(-confidence))
+    return Distribution(fit.model, np.array(level), np.array(shape), unit)
+
+
 def describe_fit(fit: Fit, data: LifetimeData, confidence: float) -> ModelFit:
+    parameters: Mapping[str, Estimate | OpenEstimate]
     if fit.model is EXPONENTIAL and not data.failures and data.exposure > 0:
         parameters = {"rate": Estimate(0.0, 0.0, finite(rate_bound_without_failures(data, confidence)))}
+    elif bound := bound_without_failures(fit, data, confidence):
+        scale, shape = map(float, bound.parameters().values())
+        parameters = {"scale": OpenEstimate(None, finite(scale), None), "shape": Estimate(shape, shape, shape)}
     elif fit.reason is not None:
         return ModelFit("not_estimable", fit.reason)
     else:
         parameters = parameter_bounds(fit, confidence)
-    return ModelFit("ok", None, parameters, fit.log_likelihood, 2 * len(parameters) - 2 * fit.log_likelihood)
+    aic = 2 * (len(parameters) if fit.model.shape_limits else 1) - 2 * fit.log_likelihood
+    return ModelFit("ok", None, parameters, fit.log_likelihood, aic, indistinguishable_from=fit.simpler)
+
+
+def about_fits(fits: Iterable[Fit], data: LifetimeData) -> list[Notice]:
+    notices = []
+    for one in fits:
+        if one.simpler:
+            message = (
+                f"The data cannot tell the {one.model.title} model from the {MODELS[one.simpler].title},"
+                " so its further parameters may describe chance."
+            )
+            notices.append(Notice("indistinguishable_model", message))
+        elif isinstance(one.model, KnownShapeWeibull):
+            notices += _about_known_shape(one, data)
+    return notices
+
+
+def _about_known_shape(known: Fit, data: LifetimeData) -> list[Notice]:
+    shape = f"{known.model.start_shapes[0]:g}"
+    if not data.failures:
+        message = f"Nothing failed, so with the given shape of {shape} the scale has only a lower bound."
+        return [Notice("scale_lower_bound", message)]
+    free = fit(WEIBULL, data)
+    p = float(special.chdtrc(1, max(2 * (free.log_likelihood - known.log_likelihood), 0.0)))
+    if free.reason or p > 0.05:
+        return [
+            Notice("shape_given", f"The Weibull shape is taken as {shape}; the bounds leave out any doubt of that.")
+        ]
+    message = (
+        f"The data speak against the given shape of {shape}: they suggest {rough(float(free.distribution.shape), 2)}"
+    )
+    return [Notice("shape_conflict", f"{message} ({p_text(p)}).")]
 
 
 def describe_fits(fits: Iterable[Fit], data: LifetimeData, confidence: float) -> dict[str, ModelFit]:

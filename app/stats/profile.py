@@ -1,18 +1,16 @@
 """Profile-likelihood bounds, for parameters and for anything computed from them."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy import special
 
-from app.stats.fitting import Distribution, Fit
+from app.stats.fitting import Distribution, Fit, placed
+from app.stats.models.wider import WiderModel
 from app.stats.newton import differences, maximise
 from app.stats.results import Array, Estimate, finite
+from app.stats.search import FARTHEST_LOCATION, distance_to_drop, drop_for
 
-# exp() of a log scale further out than this is no longer a number.
-FARTHEST_LOCATION = 700.0
 REGION_SLICES = 41
 
 
@@ -78,37 +76,6 @@ def _covariance(fit: Fit) -> Array:
     return np.asarray(jacobian @ working @ jacobian.T)
 
 
-def _distance_to_drop(height: Callable[[Array], Array], top: Array, drop: Array, first: Array, last: Array) -> Array:
-    """How far each `height` goes before it is `drop` below `top`; infinite if not by `last`.
-
-    The secant method on the square root of the fall, which is nearly straight, kept inside a bracket.
-    """
-    target = np.sqrt(drop)
-    inside, outside = np.zeros(first.size), np.full(first.size, np.inf)
-    previous, previous_miss = inside, inside - target
-    distance = np.minimum(first, last)
-    answer = np.full(first.size, np.nan)
-    for iteration in range(80):
-        miss = np.sqrt(np.maximum(np.nan_to_num(top - height(distance), nan=np.inf), 0.0)) - target
-        inside, outside = np.where(miss < 0, distance, inside), np.where(miss < 0, outside, distance)
-        secant = distance - miss * (distance - previous) / (miss - previous_miss)
-        trusted = (secant > inside) & (secant < outside) & (iteration < 10 or iteration % 2 == 0)
-        onward = np.where(trusted, secant, (inside + outside) / 2)
-        onward = np.minimum(np.where(np.isinf(outside), np.minimum(onward, 4 * distance), onward), last)
-        found = (np.abs(miss) < 1e-5) | (outside - inside < 1e-10 * inside)
-        result = np.where(found, np.where(trusted, secant, distance), np.where(inside >= last, np.inf, np.nan))
-        answer = np.where(np.isnan(answer), result, answer)
-        if not np.isnan(answer).any():
-            break
-        previous, previous_miss = distance, miss
-        distance = np.where(np.isnan(answer), onward, distance)
-    return np.where(np.isnan(answer), np.inf, answer)
-
-
-def _drop(confidence: float) -> Array:
-    return np.asarray(special.chdtri(1, 1 - confidence) / 2)
-
-
 def _shape_range(fit: Fit) -> Array:
     assert fit.model.shape_limits is not None
     return fit.model.stretch(np.array(fit.model.shape_limits))
@@ -118,28 +85,30 @@ def _shape_range(fit: Fit) -> Array:
 def _edges(fit: Fit, confidence: float) -> tuple[Array, Array]:
     """The two bounds of the location and of the stretched shape; infinite where the likelihood never falls enough."""
     model, level, shape = fit.model, fit.distribution.level, fit.distribution.shape
-    drop, top, sides = _drop(confidence), np.asarray(fit.log_likelihood), np.array([-1.0, 1.0])
+    drop, top, sides = drop_for(confidence), np.asarray(fit.log_likelihood), np.array([-1.0, 1.0])
     if model.shape_limits is None:
         first = np.full(2, min(np.sqrt(2 * drop / abs(fit.derivatives[3])), 2.0))
-        distance = _distance_to_drop(
-            lambda away: model.log_likelihood(fit.terms, level + sides * away, np.ones(2)),
+        distance = distance_to_drop(
+            lambda away: model.log_likelihood(fit.terms, level + sides * away, np.full(2, shape)),
             top,
             drop,
             first,
             np.full(2, FARTHEST_LOCATION),
         )
-        return level + sides * distance, np.zeros(2)
+        return model.location(level + sides * distance, shape), np.full(2, model.stretch(shape))
     profile = Profile(fit, np.array([False, False, True, True]), np.tile(sides, 2))
     reach = FARTHEST_LOCATION + abs(model.location(level, shape))
     last = np.concatenate([[reach, reach], np.abs(_shape_range(fit) - model.stretch(shape))])
     first = np.nan_to_num(np.sqrt(2 * drop) * profile.standard_error, nan=1.0) * np.array([0.3, 0.7, 0.9, 0.7])
     first[2:] = np.minimum(first[2:], 1.0)
-    edges = profile.centre + profile.directions * _distance_to_drop(profile, top, drop, first, last)
+    edges = profile.centre + profile.directions * distance_to_drop(profile, top, drop, first, last)
     return edges[:2], edges[2:]
 
 
 @np.errstate(all="ignore")
 def parameter_bounds(fit: Fit, confidence: float) -> dict[str, Estimate]:
+    if fit.peak and isinstance(fit.model, WiderModel):
+        return _wider_bounds(fit, fit.model, fit.peak.edges(confidence)[0])
     locations, stretched = _edges(fit, confidence)
     reported = fit.model.report(locations, fit.model.unstretch(stretched), fit.distribution.unit)
     estimates = {}
@@ -149,7 +118,19 @@ def parameter_bounds(fit: Fit, confidence: float) -> dict[str, Estimate]:
         order = slice(None) if ends[0] <= ends[1] else slice(None, None, -1)
         lower, upper = (finite(end) for end in np.where(np.isfinite(edges), ends, np.nan)[order])
         estimates[name] = Estimate(float(value), lower, upper)
+    if fit.model.shape_limits is None and "shape" in estimates:
+        estimates["shape"] = Estimate(*[float(fit.distribution.shape)] * 3)
     return estimates
+
+
+def _wider_bounds(fit: Fit, model: WiderModel, edges: Array) -> dict[str, Estimate]:
+    """The third parameter ends where the model becomes a Weibull, and that is a bound."""
+    unit = fit.distribution.unit
+    ends = [unit * np.exp(edges[0]), np.exp(edges[1]), np.sort(model.at(edges[2].clip(0)).third_value(unit))]
+    for index in (0, 1):
+        ends[index] = np.where(np.isfinite(edges[index]), ends[index], np.nan)
+    values = fit.distribution.parameters().items()
+    return {name: Estimate(float(value), *map(finite, own)) for (name, value), own in zip(values, ends, strict=True)}
 
 
 @np.errstate(all="ignore")
@@ -159,9 +140,12 @@ def confidence_region(fit: Fit, confidence: float) -> Distribution:
     The least and greatest value of any quantity over them are its profile bounds.
     """
     model, unit = fit.model, fit.distribution.unit
+    if fit.peak and isinstance(model, WiderModel):
+        return placed(model, fit.peak.region(confidence)[..., None], unit)
     locations, stretched = _edges(fit, confidence)
     if model.shape_limits is None:
-        return Distribution(model, locations[:, None], np.ones((2, 1)), unit)
+        shapes = np.full((2, 1), fit.distribution.shape)
+        return Distribution(model, model.level_at(locations[:, None], shapes), shapes, unit)
     centre = model.stretch(fit.distribution.shape)
     reach = np.abs(np.clip(stretched, *_shape_range(fit)) - centre)
     # Slices crowd towards the two ends, where the edge turns.
@@ -174,10 +158,10 @@ def confidence_region(fit: Fit, confidence: float) -> Distribution:
     levels, ridge = np.tile(profile.free, 2), np.tile(ridge, 2)
     shapes = np.tile(model.unstretch(centre + np.sign(shares) * distance), 2)
     sides = np.repeat([-1.0, 1.0], shares.size)
-    room = np.maximum(ridge - fit.log_likelihood + _drop(confidence), 1e-9)
+    room = np.maximum(ridge - fit.log_likelihood + drop_for(confidence), 1e-9)
     first = np.sqrt(2 * room / abs(fit.derivatives[3]))
     last = np.full(sides.size, 1e6)
-    away = _distance_to_drop(
+    away = distance_to_drop(
         lambda away: model.log_likelihood(fit.terms, levels + sides * away, shapes), ridge, room, first, last
     )
     keep = np.isfinite(ridge)

@@ -62,6 +62,14 @@ class LogDay:
 
 
 @dataclass(frozen=True)
+class Group:
+    """A maintenance group."""
+
+    components: int | None
+    barrier: str | None
+
+
+@dataclass(frozen=True)
 class Member:
     """A registered object with its events, or `count` objects to which nothing happened."""
 

@@ -1,6 +1,7 @@
 """From positions and their records to censored lifetimes: each position is a renewal process."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from app.stats import record_notices as notices
-from app.stats.ages import known_birth
+from app.stats.ages import known_birth, served_before
 from app.stats.edges import WORTH_FOLLOWING, Edges
 from app.stats.episodes import Episode, episodes, is_repair
 from app.stats.lifetime_data import LifetimeData
@@ -63,6 +64,15 @@ class History:
     planned: list[datetime]
 
 
+@dataclass(frozen=True)
+class Spell:
+    """A lifetime of the position at this index, which had `served` that long since it was last really new."""
+
+    position: int
+    lifetime: Lifetime
+    served: float
+
+
 class Lifetimes:
     """The lifetimes of one type-code, and what a simulation needs to repeat its history."""
 
@@ -70,7 +80,8 @@ class Lifetimes:
         self.records, self.scope, self.now = records, scope, now
         self.exposure: Exposure = exposure or find_exposure(records, scope, now)
         self.origin, self.calendars = self.exposure.origin, Calendars(records)
-        self.items: list[Lifetime] = []
+        self.spells: list[Spell] = []
+        self.final_states: Counter[tuple[float, float]] = Counter()
         self.failures: list[Failure] = []
         self.stretches: Counter[Stretch] = Counter()
         self.final_ages: Counter[float] = Counter()
@@ -83,11 +94,11 @@ class Lifetimes:
         self.edges = self.visible if self._follows_tests() else Edges()
         self._opening = self._moment(self.edges.first_opening())
         self.own_stretches = [self._stretches(history, self._opening) for history in self.histories]
-        for history, stretches in zip(self.histories, self.own_stretches, strict=True):
-            self._follow(history)
+        for index, (history, stretches) in enumerate(zip(self.histories, self.own_stretches, strict=True)):
+            self._follow(index, history)
             for stretch in stretches:
                 self.stretches[stretch] += history.position.count
-        self.items = _pool_untouched(self.items, self.exposure)
+        self.items = _pool_untouched([spell.lifetime for spell in self.spells], self.exposure)
 
     def varied(self, **changes: Any) -> "Lifetimes":
         """The lifetimes with other fields in the exposure."""
@@ -179,23 +190,30 @@ class Lifetimes:
             if hours(since, until) > 0
         ]
 
-    def _follow(self, history: History) -> None:
+    def _follow(self, index: int, history: History) -> None:
         position, (born, since, clear) = history.position, self._beginning(history, self._opening)
+        served = served_before(position, born) if self.origin == "installation" else 0.0
         events: list[tuple[datetime, Episode | None]] = [(one.report.detected_at, one) for one in history.failures]
         events += [(moment, None) for moment in history.planned]
         for moment, episode in sorted(events, key=lambda event: (event[0], event[1] is None)):
             if episode is None:
-                self._censor(position, born, since, moment, clear)
-                born, since = max(born, moment), max(since, moment)
+                self.spells += [
+                    Spell(index, one, served) for one in self._censored(position, born, since, moment, clear)
+                ]
+                born, since, served = max(born, moment), max(since, moment), 0.0
             else:
-                self._fail(position, born, since, episode.report, clear)
-                born, since = episode.report.over_at, episode.closed_at
+                self.spells.append(Spell(index, self._failed(position, born, since, episode.report, clear), served))
+                born, since, served = episode.report.over_at, episode.closed_at, served + hours(born, moment)
             clear = since
-        self._censor(position, born, since, position.end, clear)
+        self.spells += [Spell(index, one, served) for one in self._censored(position, born, since, position.end, clear)]
         if hours(position.end, self.exposure.end) <= 0:
-            self.final_ages[max(hours(born, position.end), 0.0)] += position.count
+            age = max(hours(born, position.end), 0.0)
+            self.final_ages[age] += position.count
+            self.final_states[age, served] += position.count
 
-    def _censor(self, position: Position, born: datetime, since: datetime, until: datetime, clear: datetime) -> None:
+    def _censored(
+        self, position: Position, born: datetime, since: datetime, until: datetime, clear: datetime
+    ) -> Iterator[Lifetime]:
         if hours(since, until) <= 0:
             return
         shares: Counter[tuple[float, float]] = Counter()
@@ -210,9 +228,9 @@ class Lifetimes:
         for (entry, age), share in shares.items():
             if age > entry:
                 count = position.count if len(shares) == 1 else share * position.count
-                self.items.append(Lifetime(position.member.code, age, None, entry, count))
+                yield Lifetime(position.member.code, age, None, entry, count)
 
-    def _fail(self, position: Position, born: datetime, since: datetime, report: Report, clear: datetime) -> None:
+    def _failed(self, position: Position, born: datetime, since: datetime, report: Report, clear: datetime) -> Lifetime:
         tests = self.calendars.of(position.member, report)
         if self.edges.hidden_share and clear < since:
             since = self._entry(Failure(position, report, tests), since, clear)
@@ -223,7 +241,7 @@ class Lifetimes:
             self._findings["failure_at_age_zero"].append(report.number)
         elif not report.observable:
             lower = hours(born, max(self._last_good_test(report, tests) or since, since))
-        self.items.append(Lifetime(position.member.code, lower, upper, entry, 1, report.number))
+        return Lifetime(position.member.code, lower, upper, entry, 1, report.number)
 
     def _entry(self, failure: Failure, since: datetime, clear: datetime) -> datetime:
         """A failure that waited for a test was watched from the test before the start."""

@@ -1,7 +1,7 @@
 """The best age for preventive replacement under a Weibull (Barlow and Hunter, 1960)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from scipy import optimize, special
 
@@ -33,7 +33,7 @@ def best_replacement(
     mean = scale * float(special.gamma(1 + 1 / k))
     unplanned = failure_cost / mean
     warnings = []
-    if (shape.lower or 0) <= 1 <= (shape.upper or math.inf):
+    if (shape.lower or 0) <= 1 <= (shape.upper or math.inf) and (shape.lower != shape.value):
         message = "The bounds of the Weibull shape include 1, so the data do not settle whether there is wear-out."
         warnings.append(Notice("shape_includes_one", message))
 
@@ -89,5 +89,10 @@ def replacement_under(
 ) -> Replacement:
     if weibull.reason is not None:
         raise AnalysisError(f"A replacement age needs a Weibull fit, and there is none. {weibull.reason}")
-    scale, shape = weibull.parameters["scale"].value, weibull.parameters["shape"]
-    return best_replacement(scale, shape, preventive_cost, failure_cost, longest, in_hours)
+    scale, shape = weibull.parameters["scale"], weibull.estimate("shape")
+    if shape is None or not (scale.value or scale.lower):
+        raise AnalysisError("A replacement age needs a Weibull scale, and this one is beyond what a number can hold.")
+    best = best_replacement(scale.value or scale.lower or 0.0, shape, preventive_cost, failure_cost, longest, in_hours)
+    if scale.value is None:
+        return replace(best, explanation=f"Nothing failed, so this takes the scale's lower bound. {best.explanation}")
+    return best

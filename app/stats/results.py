@@ -22,6 +22,15 @@ class Estimate:
 
 
 @dataclass(frozen=True)
+class OpenEstimate:
+    """Where the likeliest value may lie beyond every number, as a lifetime does without failures. It is null then."""
+
+    value: float | None
+    lower: float | None
+    upper: float | None
+
+
+@dataclass(frozen=True)
 class Notice:
     """A warning: a stable code for programs and a sentence for people."""
 

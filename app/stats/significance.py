@@ -8,7 +8,7 @@ from scipy import special
 
 from app.stats.fitting import Fit, fit
 from app.stats.lifetime_data import Imputation, LifetimeData
-from app.stats.models import EXPONENTIAL, MODELS, WEIBULL
+from app.stats.models import ALL_MODELS, EXPONENTIAL, WEIBULL
 from app.stats.replicates import Replicates, distance_scale, ks_distance, likelihood_ratio, p_value, replicate
 from app.stats.results import AnalysisError, Array, Notice, TestResult, finite
 from app.stats.simulation import ConditionalSimulator, Resampler, RunawayError, Simulator
@@ -20,6 +20,7 @@ CHI_SQUARE_FAILURES, CHI_SQUARE_BARE_FAILURES = 200, 10
 
 NO_FAILURE_TO_TEST = "There are no failures to test."
 UNKNOWN_INSPECTIONS = "Bare intervals do not say when the units were inspected, so they cannot be simulated."
+NOT_REFITTED = "A model with three parameters is not refitted to replicates; compare its AIC instead."
 TOO_LARGE = "There are too many lifetimes to simulate."
 RESAMPLING_WARNING = Notice(
     "resampling_cannot_reject",
@@ -79,7 +80,7 @@ class Tester:
 
     def fit(self, name: str) -> Fit:
         if name not in self._fits:
-            self._fits[name] = fit(MODELS[name], self.data)
+            self._fits[name] = fit(ALL_MODELS[name], self.data)
         return self._fits[name]
 
     def _affordable(self, asked: int | None) -> int:
@@ -123,6 +124,8 @@ class Tester:
         if fitted.reason is not None:
             return TestResult("none", None, None, reason=fitted.reason if self.data.failures else NO_FAILURE_TO_TEST)
         distance = float(ks_distance(self.data, fitted.distribution, impute)[0])
+        if fitted.peak:
+            return TestResult("none", finite(distance), None, reason=NOT_REFITTED)
         if self.simulator is None or not self.replicates:
             reason = UNKNOWN_INSPECTIONS if self.simulator is None else TOO_LARGE
             return TestResult("none", finite(distance), None, reason=reason)
@@ -146,6 +149,8 @@ class Tester:
         fitted = self.fit(name)
         if fitted.reason is not None or not self.replicates:
             return ImputationCheck("not_estimable", fitted.reason or TOO_LARGE)
+        if fitted.peak:
+            return ImputationCheck("not_estimable", NOT_REFITTED)
         draws = replicate(fitted, Resampler(self.data.imputed()), self.replicates, self.seed, impute=None)
         effects = {}
         for parameter, value in fitted.distribution.parameters().items():

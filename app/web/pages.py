@@ -22,6 +22,7 @@ from app.services.lifetimes import Simulation, TypeCode, load_type_code
 from app.services.records import list_records
 from app.services.summary import summarise
 from app.services.trends import Subject
+from app.services.type_code_view import findings, next_year
 from app.services.uploading import Attempt, Choices, check_upload, store_upload
 from app.stats.fault_trees.analysis import TreeSettings
 from app.stats.models import MODELS
@@ -67,10 +68,11 @@ def type_code(
     scope = Scope(period.start, period.end, components, origin, edges, repeat_days)
     asked = {name: request.query_params.get(name, "") for name in vars(scope)}
     found = find_records(site, MALFUNCTIONS, Selection({"type_code": stored.code}), LATEST_MALFUNCTIONS, 0)
-    values: dict[str, Any] = {"answer": None, "trend": None, "reason": None}
+    values: dict[str, Any] = {"answer": None, "trend": None, "reason": None, "next_year": None, "findings": []}
     try:
         subject = TypeCode(stored, demo, scope, 0.95, site.now())
         values["answer"] = subject.assessment(Simulation(), 0.05)
+        values["next_year"], values["findings"] = next_year(subject, values["answer"]), findings(site, subject, 0.05)
         values["fits"] = subject.fits(list(MODELS)).fits
         values["trend"] = Subject(TYPE_CODES, stored, scope, demo, site.now(), stored.code).trend(TrendSettings())
     except AnalysisError as error:

@@ -23,7 +23,8 @@ from app.errors import UnavailableError
 from app.plots.canvas import Chart
 from app.services.importing import DEMO_LABEL
 from app.stats.assessment import range_text
-from app.stats.models import MODELS
+from app.stats.models import ALL_MODELS
+from app.stats.prediction import Prediction
 from app.stats.records import moment_text
 from app.stats.results import counted, percent, rough
 from app.stats.rivals.catalogue import CAUSES
@@ -57,6 +58,14 @@ def _sentence(text: object) -> Markup:
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
+def _predicted(count: Prediction) -> str:
+    if count.upper is None:
+        return f"{count.lower:,} or more failures"
+    if count.lower == count.upper:
+        return counted(count.upper, "failure")
+    return f"{count.lower:,} to {count.upper:,} failures"
+
+
 def embedded(chart: Chart) -> str:
     return f"data:image/svg+xml;base64,{base64.b64encode(chart.render('svg')).decode()}"
 
@@ -73,7 +82,7 @@ templates.globals |= {
     "script": Markup(SCRIPT),
     "version": __version__,
     "demo_label": DEMO_LABEL,
-    "models": MODELS,
+    "models": ALL_MODELS,
     "causes": CAUSES,
 }
 templates.filters |= {
@@ -83,6 +92,7 @@ templates.filters |= {
     "share": lambda share: NOTHING if share is None else "> 99.9%" if 0.999 < share < 1 else f"{rough(100 * share)}%",
     "bounds": range_text,
     "percent": percent,
+    "predicted": _predicted,
     "counted": counted,
     "segment": _segment,
     "sentence": _sentence,

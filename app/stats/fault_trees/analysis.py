@@ -105,7 +105,9 @@ def analyse_tree(tree: Tree, live: LiveRates, required: float | None, settings: 
         meets_requirement=None if required is None else probability <= required,
         uncertainty=uncertainty,
         rates={
-            name: EventRate(source.code, event.rate_source or "updated", float(rates[name]))
+            name: EventRate(
+                source.code, event.rate_source or ("weibull" if event.shape else "updated"), float(rates[name])
+            )
             for name, (event, source) in live_events(tree, live).items()
         },
         gates=gates,
@@ -163,8 +165,8 @@ def _uncertainty(
         # Seeded by type-code, so that all its events and copies share one draw.
         random = np.random.default_rng([settings.seed, zlib.crc32(source.code.encode())])
         rates[name] = random.gamma(source.posterior.shape, 1 / source.posterior.hours, draws)
-        if event.rate_source == "weibull":
-            rates[name] *= source.rate_for(event) / source.fitted
+        if event.follows_weibull:
+            rates[name] *= source.rate_for(event) / source.level_of(event)
     tops = solved.probability(solved.event_probabilities(tree, rates, draws), draws)
     tail = (1 - settings.confidence) / 2
     lower, median, upper = np.quantile(tops, [tail, 0.5, 1 - tail]).tolist()

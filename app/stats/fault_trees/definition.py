@@ -4,28 +4,24 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Literal
 
 import numpy as np
-from annotated_types import Ge, Gt, Le, Len, MaxLen
+from annotated_types import Gt, Len, MaxLen
 
+from app.stats.inputs import Hours as Hours
+from app.stats.inputs import Input as Input
+from app.stats.inputs import Name as Name
+from app.stats.inputs import Probability as Probability
+from app.stats.inputs import Rate as Rate
+from app.stats.inputs import Shape
+from app.stats.inputs import Text as Text
 from app.stats.results import AnalysisError, Array, some_of
 
 MOST_NODES, MOST_LEVELS = 50_000, 1000
 COPIES = re.compile(r"\s*([0-9]{1,9})\s*[×*]\s*(.+)")
 
-Name = Annotated[str, Len(1, 200)]
-Text = Annotated[str, MaxLen(10_000)]
-Probability = Annotated[float, Ge(0), Le(1)]
-Rate = Annotated[float, Ge(0), Le(1e6)]
-Hours = Annotated[float, Ge(0), Le(1e12)]
 RateSource = Literal["updated", "stated", "fitted", "weibull"]
-
-
-class Input:
-    """Where such a dataclass is read from JSON, a misspelt field is an error."""
-
-    __pydantic_config__: ClassVar = {"extra": "forbid", "allow_inf_nan": False}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +39,8 @@ class Gate(Input):
 class Event(Input):
     """Give `probability`, or `state` for a house event, or a rate with `mission_time`, `mttr` or `test_interval`.
 
-    The rate is `rate` per hour, or that of `type_code` in the records. Times are in hours.
+    The rate is `rate` per hour, or that of `type_code` in the records. With a `shape`, the type-code follows a
+    Weibull of that shape. Times are in hours.
     """
 
     probability: Probability | None = None
@@ -55,12 +52,17 @@ class Event(Input):
     type_code: Name | None = None
     rate_source: RateSource | None = None
     age: Hours | None = None
+    shape: Shape | None = None
     shared: bool = False
     description: Text | None = None
 
     @property
     def needs_rate(self) -> bool:
         return self.probability is None and self.state is None
+
+    @property
+    def follows_weibull(self) -> bool:
+        return self.rate_source == "weibull" or self.shape is not None
 
     def probability_at(self, rate: Array) -> Array:
         if self.mission_time is not None:
@@ -82,7 +84,9 @@ class Event(Input):
             return "needs either a `rate` or a `type_code`" if self.needs_rate else "has a rate that it does not use"
         if self.rate_source is not None and self.type_code is None:
             return "has a `rate_source` but no `type_code`"
-        if self.age is not None and self.rate_source != "weibull":
+        if self.shape is not None and (self.type_code is None or self.rate_source not in (None, "weibull")):
+            return "has a `shape`, which takes a `type_code` and no other `rate_source` than weibull"
+        if self.age is not None and not self.follows_weibull:
             return "has an `age`, which only the `rate_source` weibull uses"
         return None
 

@@ -21,7 +21,7 @@ class OutlookYear:
 
     `constant` has the tree's own constant rates. In `fitted_constant` the ageing type-codes have their fitted
     constant rate instead, so that its gap with `weibull` is due to age alone. In `firm` only the type-codes with a firm
-    verdict follow their Weibull.
+    verdict or a given shape follow their Weibull.
     """
 
     year: int
@@ -50,12 +50,17 @@ def outlook(tree: Tree, live: LiveRates, required: float | None, years: int, con
     solved = SolvedTree(tree, tree.find_top())
     rates: dict[str, Array] = {}
     shapes: dict[str, Estimate] = {}
+    given: dict[str, Estimate] = {}
     standings: dict[str, Standing | None] = {}
     kept, room = set(), np.inf
     for name, (event, source) in live_events(tree, live).items():
-        own = source.fitted if event.rate_source == "weibull" else source.rate_for(event)
+        own = source.level_of(event) if event.follows_weibull else source.rate_for(event)
         rates[name] = np.full(2 * years + 2, own)
-        if source.can_age or (event.rate_source == "weibull" and source.rate_for(event)):
+        if event.shape:
+            yearly = source.yearly_weibull_rates(event, years)
+            rates[name][2:], given[source.code] = [*yearly, *yearly], Estimate(event.shape, event.shape, event.shape)
+            room = min(room, source.lifetimes.data.longest - source.oldest(event))
+        elif source.can_age or (event.follows_weibull and source.rate_for(event)):
             yearly, standings[source.code] = source.yearly_weibull_rates(event, years), source.judgement.standing
             firm = yearly if standings[source.code] == "firm" else np.full(years, source.fitted)
             rates[name][1:] = [source.fitted, *yearly, *firm]
@@ -83,4 +88,6 @@ def outlook(tree: Tree, live: LiveRates, required: float | None, years: int, con
         "no_live_rates": not rates and "No event takes its rate from a type-code, so nothing changes with the years.",
     }
     warnings = [Notice(code, message) for code, message in cautions.items() if isinstance(message, str)]
-    return Outlook(years=rows, required_probability=required, shapes=shapes, warnings=warnings, standings=standings)
+    return Outlook(
+        years=rows, required_probability=required, shapes=given | shapes, warnings=warnings, standings=standings
+    )

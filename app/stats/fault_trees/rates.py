@@ -8,10 +8,12 @@ import numpy as np
 
 from app.stats.assessment import FAILURES_TO_ACCEPT
 from app.stats.fault_trees.definition import Event, Logic
-from app.stats.fitting import Fit, fit
+from app.stats.fitting import Distribution, Fit, fit
 from app.stats.forecast import expected_failures
 from app.stats.judgement import Judgement, judge
+from app.stats.model_fits import about_fits, bound_without_failures, rate_bound_without_failures
 from app.stats.models import EXPONENTIAL, WEIBULL
+from app.stats.models.known_shape import KnownShapeWeibull
 from app.stats.rate_update import JEFFREYS_SHAPE, GammaPosterior, stated_rate, update_rate
 from app.stats.record_notices import about_unknown_ages
 from app.stats.records import Records
@@ -26,6 +28,7 @@ class TypeCodeRates:
     def __init__(self, records: Records, now: datetime, scope: Scope | None = None) -> None:
         self.code, self.stated = records.code, stated_rate(records)
         self.follows_weibull = False
+        self._given_shapes: dict[float, Fit] = {}
         self.records, self._now, self._scope = records, now, scope or Scope()
 
     @cached_property
@@ -41,6 +44,9 @@ class TypeCodeRates:
         found = self.lifetimes.warnings if "lifetimes" in vars(self) else []
         if self.follows_weibull:
             found = [*self.judgement.doubts, *about_unknown_ages(self.lifetimes.exposure), *found]
+        elif self._given_shapes:
+            found = [*about_unknown_ages(self.lifetimes.exposure), *found]
+        found = [*about_fits(self._given_shapes.values(), self.lifetimes.data), *found] if self._given_shapes else found
         return [Notice(one.code, f"{self.code}: {one.message}") for one in found]
 
     @cached_property
@@ -71,6 +77,22 @@ class TypeCodeRates:
     def can_age(self) -> bool:
         return self.lifetimes.data.failures >= FAILURES_TO_ACCEPT and self.weibull.reason is None
 
+    def distribution_for(self, event: Event) -> Distribution:
+        """With a given shape and no failures, the one at the lower 95% bound of the scale."""
+        fitted, data = self.weibull, self.lifetimes.data
+        if event.shape:
+            fitted = self._given_shapes.setdefault(event.shape, fit(KnownShapeWeibull(event.shape), data))
+            if bound := bound_without_failures(fitted, data, 0.95):
+                return bound
+        if fitted.reason is not None:
+            raise self._unusable(f"No Weibull can be fitted. {fitted.reason}")
+        return fitted.distribution
+
+    def level_of(self, event: Event) -> float:
+        """The constant rate that goes with the event's Weibull: the fitted one, or its bound without failures."""
+        data = self.lifetimes.data
+        return rate_bound_without_failures(data, 0.95) if event.shape and not data.failures else self.fitted
+
     def rate_for(self, event: Event) -> float:
         if event.rate_source == "stated":
             if self.stated is None:
@@ -78,19 +100,17 @@ class TypeCodeRates:
             return self.stated
         if event.rate_source == "fitted":
             return self.fitted
-        if event.rate_source != "weibull":
+        if not event.follows_weibull:
             return self.posterior.value
-        if self.weibull.reason is not None:
-            raise self._unusable(f"No Weibull can be fitted. {self.weibull.reason}")
-        ages = self._ages(event)
-        hazards = self.weibull.distribution.hazard(np.maximum(list(ages), FIRST_HOUR))
+        distribution, ages = self.distribution_for(event), self._ages(event)
+        hazards = distribution.hazard(np.maximum(list(ages), FIRST_HOUR))
         rate = float(np.average(hazards, weights=list(ages.values())))
         if not rate < 1e6:
             raise self._unusable("Its Weibull hazard at that age is beyond any number.")
         return rate
 
     def _ages(self, event: Event) -> Mapping[float, int]:
-        self.follows_weibull = True
+        self.follows_weibull |= event.shape is None
         ages = self.lifetimes.final_ages if event.age is None else {event.age: 1}
         if not ages:
             raise self._unusable("None of its components is in service at the window's end; give the event an `age`.")
@@ -98,7 +118,7 @@ class TypeCodeRates:
 
     def yearly_weibull_rates(self, event: Event, years: int) -> Array:
         """Expected failures per component and hour in each coming year, failed components being renewed."""
-        ages, distribution = self._ages(event), self.weibull.distribution
+        ages, distribution = self._ages(event), self.distribution_for(event)
         totals = [expected_failures(distribution, ages, year * HOURS_PER_YEAR)[0] for year in range(1, years + 1)]
         return np.asarray(np.diff(totals, prepend=0.0).clip(0) / (sum(ages.values()) * HOURS_PER_YEAR))
 

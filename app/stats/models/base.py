@@ -9,6 +9,10 @@ from app.stats.newton import differences
 from app.stats.results import Array
 from app.stats.terms import Terms
 
+# E[f(X)] for a standard exponential X is the sum of f(HAZARDS) times WEIGHTS: the trapezium rule in ln X.
+HAZARDS = np.exp(np.arange(-25.0, 6.5, 0.1))
+WEIGHTS = 0.1 * HAZARDS * np.exp(-HAZARDS)
+
 
 class Model(ABC):
     """A distribution in working parameters (level, shape), over x = ln(age / unit).
@@ -22,7 +26,7 @@ class Model(ABC):
     # Past these the model has collapsed into a step or a flat line. None: there is no shape to fit.
     shape_limits: ClassVar[tuple[float, float] | None] = (1e-7, 1e5)
     # The first is the usual start; the others guard against local maxima where concavity is not proven.
-    start_shapes: ClassVar[tuple[float, ...]] = (1.0, 0.1, 0.3, 3.0, 10.0)
+    start_shapes: tuple[float, ...] = (1.0, 0.1, 0.3, 3.0, 10.0)
     concave: ClassVar[bool] = True
 
     @abstractmethod

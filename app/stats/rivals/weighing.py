@@ -70,7 +70,8 @@ def weigh_rivals(
         random = np.random.default_rng([seed, zlib.crc32(doubt.code.encode())])
         p = reading.p_value(1 if verdict == "increasing" else -1, replicates, random)
         if p > significance:
-            message = f"{doubt.cause}: {doubt.test}, the records fit a constant rate ({p_text(p)}). {doubt.remedy}"
+            finding = f"{doubt.test.capitalize()}, the records fit a constant rate ({p_text(p)})"
+            message = f"{doubt.cause}. {finding}. {doubt.remedy}"
         else:
             message = f"The verdict also holds {doubt.test} ({p_text(p)})."
         return Rival(doubt.code, p, p > significance, message)

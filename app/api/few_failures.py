@@ -1,0 +1,153 @@
+"""More from few failures: pooling, comparisons, unlike objects and the quality of repairs."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar
+
+from fastapi import APIRouter, Depends, Query
+
+from app.api import examples
+from app.api.bodies import FILE_BODY, takes
+from app.api.lifetime_data import LifetimesBody, Receiving
+from app.api.lifetimes import PREFIX, TypeCode
+from app.api.parameters import Confidence, PositiveValue, Scoped, Seed, Significance, Simulated
+from app.api.responses import plot_routes
+from app.api.turns import Analysing
+from app.errors import RefusalError
+from app.plots.canvas import Chart
+from app.services import charts, lifetime_sets, pooling, repeats
+from app.services.lifetime_sets import LifetimeSets
+from app.stats.pooling.regression import MOST_EFFECTS, RegressionModel
+from app.stats.significance import DEFAULT_SEED
+
+router = APIRouter(tags=["Few failures"])
+Analysis = TypeVar("Analysis", bound=Callable[..., Any])
+Model = Annotated[RegressionModel, Query(description="`exponential` compares constant rates")]
+TAKES = takes(LifetimesBody, examples.LIFETIMES_OF_PUMPS, also=FILE_BODY)
+
+
+def _served(
+    path: str, summary: str, plot: Callable[[Any], Chart], method: str = "GET"
+) -> Callable[[Analysis], Analysis]:
+    """The analysis at `path`, and its plot beside it."""
+
+    def register(analyse: Analysis) -> Analysis:
+        more: dict[str, Any] = {"openapi_extra": TAKES} if method == "POST" else {}
+        router.add_api_route(path, analyse, methods=[method], summary=summary, **more)
+        folder, _, name = path.rpartition("/")
+
+        @plot_routes(router, f"{folder}/plots/{name}", summary, method, **more)
+        def draw(answer: Annotated[Any, Depends(analyse)]) -> Chart:
+            return plot(answer)
+
+        return analyse
+
+    return register
+
+
+@_served("/pooled-assessment", "Do these components age, taken together?", charts.pooled)
+def pooled_assessment(
+    site: Analysing,
+    scope: Scoped,
+    simulation: Simulated,
+    type_code: Annotated[list[str] | None, Query(description="Repeat it for each; by default all")] = None,
+    maintenance_group: Annotated[str | None, Query(description="Only the components in this group")] = None,
+    barrier: Annotated[str | None, Query(description="Only those in the groups of this barrier")] = None,
+    confidence: Confidence = 0.95,
+    significance: Significance = 0.05,
+) -> pooling.PooledAnswer:
+    """One Weibull shape for all, and a scale for each type-code. Read `equal_shapes_test` too."""
+    choice = pooling.PoolChoice(type_code or (), maintenance_group, barrier)
+    return pooling.pooled_assessment(site, choice, scope, confidence, simulation, significance)
+
+
+@_served(f"{PREFIX}/comparison", "Do its groups or barriers differ?", charts.hazard_ratios)
+def comparison(
+    subject: TypeCode,
+    site: Analysing,
+    by: pooling.CompareBy = "maintenance_group",
+    model: Model = "weibull",
+    significance: Significance = 0.05,
+    seed: Seed = DEFAULT_SEED,
+) -> pooling.SetsAnswer:
+    return pooling.comparison(subject, pooling.stored_groups(site), by, model, significance, seed)
+
+
+@_served(f"{PREFIX}/heterogeneity", "Are some objects just worse?", charts.unlike_objects)
+def heterogeneity(subject: TypeCode, significance: Significance = 0.05) -> repeats.HeterogeneityAnswer:
+    return repeats.unlike_objects(subject, significance)
+
+
+@_served(f"{PREFIX}/repair-quality", "Does a repair make it new?", charts.repair_profile)
+def repair_quality(
+    subject: TypeCode,
+    horizon: Annotated[PositiveValue, Query(description="Hours ahead, for the forecasts")] = repeats.REPAIR_HORIZON,
+    significance: Significance = 0.05,
+) -> repeats.RepairAnswer:
+    return repeats.repairs(subject, horizon, significance)
+
+
+def _sets(
+    received: Receiving, names: list[str], categories: list[str], simulation: Simulated, significance: float
+) -> LifetimeSets:
+    asked = received.asked
+    if asked.shape:
+        raise RefusalError("This route fits the shape, so it takes no `shape`.")
+    lifetimes = received.read(list(dict.fromkeys(names)), categories)
+    return LifetimeSets(lifetimes, asked.significance or significance, asked.simulation(simulation))
+
+
+def _by(
+    received: Receiving,
+    simulation: Simulated,
+    by: Annotated[str | None, Query(description="The column or field that names each row's set or object")] = None,
+    significance: Significance = 0.05,
+) -> LifetimeSets:
+    if not (name := received.asked.by or by or received.body.text("by")):
+        raise RefusalError("Give `by`: the column or field that names the set or object of each row.")
+    return _sets(received, [name], [name], simulation, significance)
+
+
+Named = Annotated[LifetimeSets, Depends(_by)]
+
+
+@_served("/lifetime-data/regression", "How do covariates change your lifetimes?", charts.hazard_ratios, "POST")
+def bare_regression(
+    received: Receiving,
+    simulation: Simulated,
+    covariates: Annotated[list[str] | None, Query(description="Further columns or fields; repeat it for each")] = None,
+    categories: Annotated[list[str] | None, Query(description="Those of them whose numbers are names")] = None,
+    model: Model = "weibull",
+    significance: Significance = 0.05,
+) -> lifetime_sets.BareRegression:
+    asked, form = received.asked, received.body
+    names = asked.covariates or [*(covariates or []), *form.texts("covariates")]
+    if not 0 < len(names) <= MOST_EFFECTS:
+        raise RefusalError(f"Give `covariates`: the names of 1 to {MOST_EFFECTS} further columns or fields.")
+    named = asked.categories or [*(categories or []), *form.texts("categories")]
+    return _sets(received, [*names, *named], named, simulation, significance).regression(asked.model or model)
+
+
+@_served("/lifetime-data/comparison", "Do your sets of lifetimes differ?", charts.hazard_ratios, "POST")
+def bare_comparison(sets: Named, received: Receiving, model: Model = "weibull") -> lifetime_sets.BareComparison:
+    return sets.comparison(received.asked.model or model)
+
+
+@_served("/lifetime-data/pooled-assessment", "Do your sets of lifetimes age, taken together?", charts.pooled, "POST")
+def bare_pooled_assessment(sets: Named) -> lifetime_sets.BarePooled:
+    return sets.pooled()
+
+
+@_served("/lifetime-data/heterogeneity", "Are some of your objects just worse?", charts.unlike_objects, "POST")
+def bare_heterogeneity(sets: Named) -> lifetime_sets.BareHeterogeneity:
+    """Each row is one lifetime of the object that `by` names."""
+    return sets.heterogeneity()
+
+
+@_served("/lifetime-data/repair-quality", "Does a repair make your objects new?", charts.repair_profile, "POST")
+def bare_repair_quality(
+    sets: Named,
+    received: Receiving,
+    horizon: Annotated[PositiveValue | None, Query(description="By default about the longest lifetime")] = None,
+) -> lifetime_sets.BareRepairs:
+    """An object's rows are its times between failures, in order. One without a failure ends in a planned renewal."""
+    return sets.repair_quality(received.asked.horizon or horizon)

@@ -1,0 +1,18 @@
+"""What every document that people write has in common: fault trees, studies, levees and stations."""
+
+from typing import Annotated, ClassVar
+
+from annotated_types import Ge, Le, Len, MaxLen
+
+Name = Annotated[str, Len(1, 200)]
+Text = Annotated[str, MaxLen(10_000)]
+Probability = Annotated[float, Ge(0), Le(1)]
+Rate = Annotated[float, Ge(0), Le(1e6)]
+Hours = Annotated[float, Ge(0), Le(1e12)]
+Shape = Annotated[float, Ge(0.05), Le(50)]
+
+
+class Input:
+    """Where such a dataclass is read from JSON, a misspelt field is an error."""
+
+    __pydantic_config__: ClassVar = {"extra": "forbid", "allow_inf_nan": False}

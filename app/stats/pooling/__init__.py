@@ -1,0 +1,1 @@
+"""Several sets of lifetimes together: one shape for all, and the differences between them."""
