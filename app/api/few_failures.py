@@ -1,13 +1,14 @@
 """More from few failures: pooling, comparisons, unlike objects and the quality of repairs."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Depends, Query
 
 from app.api import examples
 from app.api.bodies import FILE_BODY, takes
-from app.api.lifetime_data import LifetimesBody, Receiving
+from app.api.lifetime_data import LifetimesBody, Received
 from app.api.lifetimes import PREFIX, TypeCode
 from app.api.parameters import Confidence, PositiveValue, Scoped, Seed, Significance, Simulated
 from app.api.responses import plot_routes
@@ -22,7 +23,25 @@ from app.stats.significance import DEFAULT_SEED
 router = APIRouter(tags=["Few failures"])
 Analysis = TypeVar("Analysis", bound=Callable[..., Any])
 Model = Annotated[RegressionModel, Query(description="`exponential` compares constant rates")]
-TAKES = takes(LifetimesBody, examples.LIFETIMES_OF_PUMPS, also=FILE_BODY)
+
+
+@dataclass(frozen=True)
+class SetsBody(LifetimesBody):
+    """`covariates` and `by` name further fields of the lifetimes."""
+
+    covariates: list[str] | None = None
+    categories: list[str] | None = None
+    by: str | None = None
+    model: RegressionModel | None = None
+
+
+class ReceivedSets(Received):
+    body_type = SetsBody
+    asked: SetsBody
+
+
+Receiving = Annotated[ReceivedSets, Depends()]
+TAKES = takes(SetsBody, examples.LIFETIMES_OF_PUMPS, also=FILE_BODY)
 
 
 def _served(

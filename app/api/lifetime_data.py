@@ -37,7 +37,6 @@ from app.services import lifetime_data as service
 from app.services.importing import ImportOptions, column_mapping
 from app.services.lifetimes import Simulation
 from app.stats.inputs import Input
-from app.stats.pooling.regression import RegressionModel
 
 router = APIRouter(prefix="/lifetime-data", tags=["Lifetimes and fits"])
 
@@ -74,10 +73,6 @@ class LifetimesBody(Input):
     failure_cost: PositiveValue | None = None
     shape: ShapeValue | None = None
     age: AgeValue | None = None
-    covariates: list[str] | None = None
-    categories: list[str] | None = None
-    by: str | None = None
-    model: RegressionModel | None = None
 
     def simulation(self, given: Simulation) -> Simulation:
         return Simulation(self.replicates or given.replicates, given.seed if self.seed is None else self.seed)
@@ -85,6 +80,8 @@ class LifetimesBody(Input):
 
 class Received:
     """The lifetimes in a request, as JSON or as a file. They are read once it is known which columns are wanted."""
+
+    body_type = LifetimesBody
 
     def __init__(
         self,
@@ -96,7 +93,7 @@ class Received:
         confidence: Confidence = 0.95,
     ) -> None:
         self.site, self.body, self.sheet = site, body, sheet or body.text("sheet") or None
-        self.asked = body.parsed(LifetimesBody) if body.form is None else LifetimesBody([])
+        self.asked = body.parsed(self.body_type) if body.form is None else self.body_type([])
         self.confidence = self.asked.confidence or confidence
         self.columns, self.where = [*(columns or []), *body.texts("columns")], [*(where or []), *body.texts("where")]
 

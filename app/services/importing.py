@@ -25,7 +25,7 @@ from app.stats.results import Notice, some_of
 DEMO_FOLDER = Path(__file__).parents[1] / "demo"
 DEMO_LABEL = (
     "Demo data: real counts of the Eastern Scheldt barrier, with simulated dates and object codes."
-    " The risk model's rates are made up. The verdicts say nothing about the real barrier."
+    " The rates of the risk model are made up. The verdicts say nothing about the real barrier."
 )
 TABLE_SUFFIXES = {
     ".csv",

@@ -21,7 +21,7 @@ FEWEST_REPEATS = 2
 
 @dataclass(frozen=True)
 class Finding:
-    """`route` is below the type-code's, and also names the plot, which is shown if it is `telling`."""
+    """`route` is below the type-code's, and also names the plot, which is offered if it is `telling`."""
 
     question: str
     explanation: str

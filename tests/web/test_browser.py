@@ -36,7 +36,7 @@ def test_from_a_flat_log_to_a_verdict_and_the_report(start_service, new_database
     expect(page.get_by_label("Components of Seal")).to_have_value("12")
     page.get_by_label("Start of Seal").fill("2015-01-01")
     page.get_by_role("button", name="Store the ticked rows and assess").click()
-    page.get_by_role("link", name="Seal", exact=True).click()
+    page.get_by_role("link", name="Seal", exact=True).first.click()
     expect(page.locator(".lead")).to_contain_text(f"{sum(row[3] == 'Seal' for row in repairs)} failures")
     expect(page.locator(".lead")).to_contain_text("Increasing")
     page.get_by_role("link", name="Report", exact=True).click()

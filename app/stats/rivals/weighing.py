@@ -69,6 +69,9 @@ def weigh_rivals(
     def weighed(doubt: Doubt, reading: Reading) -> Rival:
         random = np.random.default_rng([seed, zlib.crc32(doubt.code.encode())])
         p = reading.p_value(1 if verdict == "increasing" else -1, replicates, random)
+        if max(reading.bunching, default=1.0) > 1:
+            # Bunches mislead in either direction, and a few tests measure them too roughly to lean on one side.
+            p = min(2 * p, 1.0)
         if p > significance:
             finding = f"{doubt.test.capitalize()}, the records fit a constant rate ({p_text(p)})"
             message = f"{doubt.cause}. {finding}. {doubt.remedy}"
