@@ -29,7 +29,7 @@ class RepairAnswer(TypeCodeAnswer, RepairQuality):
 
 
 def _doubts(subject: TypeCode) -> list[Notice]:
-    return [QUICK_REPEATS] if repeats_merged(subject.lifetimes) else []
+    return subject.judgement.doubts + ([QUICK_REPEATS] if repeats_merged(subject.lifetimes) else [])
 
 
 def unlike_objects(subject: TypeCode, significance: float) -> HeterogeneityAnswer:

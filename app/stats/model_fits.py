@@ -69,6 +69,12 @@ def describe_fit(fit: Fit, data: LifetimeData, confidence: float) -> ModelFit:
 def about_fits(fits: Iterable[Fit], data: LifetimeData) -> list[Notice]:
     notices = []
     for one in fits:
+        if one.peak and one.peak.point[1] > one.peak.surface.upper[1] - 0.1:
+            message = (
+                f"The {one.model.title} fit stops at the steepest shape that is tried: the oldest components failed at"
+                " nearly one age, and steeper wear-out would fit better still. It rests on those few failures."
+            )
+            notices.append(Notice("shape_at_limit", message))
         if one.simpler:
             message = (
                 f"The data cannot tell the {one.model.title} model from the {MODELS[one.simpler].title},"

@@ -37,12 +37,13 @@ def find_peak(model: WiderModel, data: LifetimeData, terms: Terms, weibull: Arra
     points, values = surface.climb(surface.climb(starts, holding(1, 2), 1e-2)[0], holding(2), 1e-7)
     if model.unbounded:
         return _before_the_climb(surface, points.reshape(3, len(plain), -1), values.reshape(len(plain), -1))
-    proper = points[1] < surface.upper[1] - 0.1
+    proper = (points[1] < surface.upper[1] - 0.1) | ~model.is_spike(points[2], data.failures)
     likeliest = np.argsort(-np.where(proper, values, -np.inf))
     different = likeliest[np.abs(np.diff(values[likeliest], prepend=np.inf)) > 1e-4][:STARTS_KEPT]
     points, values = surface.climb(points[:, different])
     # A spike on the longest lifetime is no proper maximum, and the plain Weibull always is a candidate.
-    proper = (points[1] < surface.upper[1] - 0.1) & (points[1] > surface.lower[1] + 0.1)
+    proper = (points[1] < surface.upper[1] - 0.1) | ~model.is_spike(points[2], data.failures)
+    proper &= points[1] > surface.lower[1] + 0.1
     points = np.column_stack([weibull, points[:, proper]])
     values = np.append(surface.at(weibull[:, None]) + 1e-7, values[proper])
     best = int(values.argmax())

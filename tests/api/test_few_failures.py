@@ -215,3 +215,14 @@ def test_without_data_there_is_a_reason_and_a_plot_that_says_it(client, route):
     answer = client.read(f"type-codes/T/{route}")
     assert answer["status"] == "not_estimable"
     assert answer["reason"].split()[-1] in client.get(f"/api/v1/type-codes/T/plots/{route}.svg").text
+
+
+def test_the_diesels_fit_a_constant_rate_with_late_wear_out(demo):
+    """An unbounded search ends at a rate of 1.873e-5, with a wall at 48,300 hours."""
+    answer = demo.read("type-codes/LEDGSN/fits", models=["weibull", "constant_plus_weibull"])
+    fitted = answer["fits"]["constant_plus_weibull"]
+    assert (fitted["rank"], fitted["indistinguishable_from"]) == (1, None)
+    assert fitted["parameters"]["rate"]["value"] == pytest.approx(1.873e-5, rel=0.02)
+    assert fitted["parameters"]["scale"]["value"] == pytest.approx(48_300, rel=0.01)
+    assert fitted["parameters"]["shape"]["upper"] is None
+    assert "shape_at_limit" in warning_codes(answer)

@@ -19,6 +19,9 @@ class ConstantPlusWeibull(WiderModel):
     def reference_of(self, data: LifetimeData, unit: float) -> float:
         return data.failures * unit / data.exposure
 
+    def is_spike(self, third: Array, failures: int) -> Array:
+        return (1 - third) * failures < 1.5
+
     def third_value(self, unit: float) -> Array:
         return self.third * self.reference / unit
 

@@ -34,6 +34,10 @@ class WiderModel(Model):
     def reference_of(self, data: LifetimeData, unit: float) -> float:
         return 1.0
 
+    def is_spike(self, third: Array, failures: int) -> Array:
+        """Whether a fit with the steepest shape rests on a single lifetime."""
+        return np.ones(third.shape, dtype=bool)
+
     @abstractmethod
     def third_value(self, unit: float) -> Array:
         """As it is reported."""
