@@ -94,11 +94,11 @@ def import_records(
 ) -> None:
     """Import CSV files, workbooks, SAP lists, JSON or Open-PSA files in one transaction."""
     from app.files.picks import default_values, row_filters
-    from app.kinds.catalogue import KINDS, kind_called
+    from app.kinds.catalogue import ALL_KINDS, kind_called
     from app.services.importing import ImportOptions, column_mapping, import_files, uploads_at
     from app.services.site import open_site
 
-    if kind is None and len(paths) > 1 and str(paths[0]) in KINDS and not paths[0].exists():
+    if kind is None and len(paths) > 1 and str(paths[0]) in ALL_KINDS and not paths[0].exists():
         kind, paths = str(paths[0]), paths[1:]
     of_kind = kind_called(kind) if kind else None
     settings = _settings(data_dir)

@@ -22,6 +22,11 @@ ONLY_COMPUTE = (
     "/api/v1/event-data/",
     "/api/v1/closure-data/",
     "/api/v1/fault-tree-data/",
+    *(
+        f"/api/v1/{subject}-data/"
+        for subject in ("limit-state", "system", "section", "safety-factor", "series", "levee")
+    ),
+    *(f"/api/v1/{subject}-data/" for subject in ("quantile", "state", "network", "station")),
     "/api/v1/maintenance-strategies/",
     "/distribution-model/",
     "/lifetimes",

@@ -15,7 +15,9 @@ from app.api.envelope import is_multipart
 from app.api.problems import invalid_fields
 from app.errors import RefusalError
 from app.files.json_text import read_json
+from app.files.numbers import NumberReader
 from app.files.reading import Upload
+from app.files.shapes import plain_errors
 from app.files.values import adapter_of
 from app.kinds.fields import Kind
 
@@ -38,7 +40,7 @@ def validated(shape: type[Shape], value: object) -> Shape:
     try:
         result: Shape = adapter_of(shape).validate_python(value)  # type: ignore[arg-type]
     except ValidationError as error:
-        raise invalid_fields(error.errors(include_url=False)) from None
+        raise invalid_fields(plain_errors(error.errors(include_url=False))) from None
     return result
 
 
@@ -50,6 +52,10 @@ class Payload:
     @property
     def is_xml(self) -> bool:
         return self.data[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
+
+    def xml_files(self) -> list[bytes]:
+        """The body if it is XML, or the files of a form."""
+        return [self.data] if self.is_xml else [] if self.form is None else [one.data for one in self.uploads(None)]
 
     def json(self) -> Any:
         if self.form is not None:
@@ -68,6 +74,12 @@ class Payload:
     def text(self, name: str) -> str:
         return next(reversed(self.texts(name)), "")
 
+    def number(self, name: str) -> float | None:
+        try:
+            return NumberReader().real(self.text(name)) if self.text(name) else None
+        except ValueError as error:
+            raise RefusalError(f"`{name}` {error}.") from None
+
     def lines(self, name: str) -> list[str]:
         return [line for text in self.texts(name) for line in text.splitlines() if line.strip()]
 
@@ -76,6 +88,12 @@ class Payload:
         if not files:
             raise RefusalError("Send the file as multipart/form-data in the field `file`, as curl -F file=@name does.")
         return [Upload(one.filename or "", one.file.read(), kind, sheet) for one in files]
+
+    def upload(self, sheet: str | None = None, kind: Kind | None = None) -> Upload:
+        first, *others = self.uploads(kind, sheet or self.text("sheet") or None)
+        if others:
+            raise RefusalError("Send one file at a time.")
+        return first
 
 
 async def payload_of(request: Request) -> Payload:

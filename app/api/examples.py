@@ -8,6 +8,7 @@ from typing import Any
 from app.kinds.fields import Kind, record_id
 
 DEMO_TREE = "SVKO-ILLUSTRATION"
+DEMO_DOCUMENTS = {"fault-trees": DEMO_TREE, "levees": "BEHIND-SVKO", "stations": "IJMUIDEN-MEDIUM"}
 # Most of the demo's records are in use, so the example of a delete needs one that is not.
 SPARE_RECORDS: dict[str, dict[str, Any]] = {
     "barriers": {"code": "HIJK", "name": "Hollandsche IJsselkering", "required_failure_probability": "1:200"},
@@ -42,6 +43,7 @@ OPEN_PSA = """<opsa-mef><define-fault-tree name="TWO-PUMPS">
   <define-basic-event name="b"><float value="0.02"/></define-basic-event>
 </define-fault-tree></opsa-mef>"""
 WEIR_STUDY = json.loads(Path(__file__).with_name("example_weir.json").read_text(encoding="utf-8"))
+CALCULATIONS = json.loads(Path(__file__).with_name("example_calculations.json").read_text(encoding="utf-8"))
 WEIR_VARIATION = {"input": "life_years", "name": "gate", "strategy": "corrective", "low": 10, "high": 100}
 
 
@@ -57,4 +59,4 @@ def example_keys(kind: Kind) -> tuple[str, str]:
         return record_id(parts) if kind.has_id else str(parts[0])
 
     batch = example_batch(kind)
-    return key(batch[0]) if kind.tabular else DEMO_TREE, key(batch[-1])
+    return key(batch[0]) if kind.tabular else DEMO_DOCUMENTS[kind.name], key(batch[-1])

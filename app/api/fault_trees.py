@@ -8,12 +8,13 @@ from fastapi import APIRouter, Depends, Query, Response
 
 from app.api import examples
 from app.api.bodies import Body, takes
-from app.api.parameters import Confidence, Scoped, Seed, in_path
+from app.api.parameters import Confidence, Scoped, Seed, Years, in_path
 from app.api.records import upsert_route
 from app.api.responses import attachment, gives, plot_routes
 from app.api.turns import Analysing, Author, Writing
 from app.kinds.catalogue import FAULT_TREES
 from app.plots.canvas import Chart
+from app.plots.tree_layout import DEFAULT_DEPTH
 from app.services import charts, records
 from app.services.exporting import Download
 from app.services.fault_trees import FaultTree, OutlookAnswer, TreeAnalysisAnswer, store_xml
@@ -25,11 +26,14 @@ from app.stats.results import HOURS_PER_YEAR
 from app.stats.significance import DEFAULT_SEED
 
 router = APIRouter(tags=["Fault trees"])
-XML_BODY = {"application/xml": {"schema": {"type": "string"}, "example": examples.OPEN_PSA}}
+XML_BODY: dict[str, Any] = {"application/xml": {"schema": {"type": "string"}, "example": examples.OPEN_PSA}}
+FILES = {
+    "file": {"type": "array", "items": {"type": "string", "format": "binary"}, "description": "One Open-PSA model"}
+}
+XML_BODY |= {"multipart/form-data": {"schema": {"type": "object", "required": ["file"], "properties": FILES}}}
 
 MissionTime = Annotated[float, Query(ge=0, le=1e12, description="For XML: the system mission time, in hours")]
 Top = Annotated[str | None, Query(description="For XML: the top gate, if there are several")]
-Years = Annotated[int, Query(ge=1, le=100, description="How many years ahead")]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,8 +55,8 @@ def upsert_trees(
     top: Top = None,
     mission_time: MissionTime = HOURS_PER_YEAR,
 ) -> Stored:
-    if body.is_xml:
-        return store_xml(site, body.data, mission_time, {"code": code, "barrier": barrier, "top": top}, author)
+    if files := body.xml_files():
+        return store_xml(site, files, mission_time, {"code": code, "barrier": barrier, "top": top}, author)
     return records.upsert_records(site, FAULT_TREES, body.json(), author)
 
 
@@ -63,8 +67,8 @@ def _stored(code: Annotated[str, in_path(examples.DEMO_TREE)], site: Analysing, 
 def _sent(
     site: Analysing, body: Body, scope: Scoped, top: Top = None, mission_time: MissionTime = HOURS_PER_YEAR
 ) -> FaultTree:
-    if body.is_xml:
-        return FaultTree.from_xml(site, body.data, mission_time, top, scope)
+    if files := body.xml_files():
+        return FaultTree.from_xml(site, files, mission_time, top, scope)
     return FaultTree.from_json(site, body.json(), scope=scope)
 
 
@@ -84,7 +88,7 @@ def _add_routes(path: str, which: str, source: Callable[..., FaultTree], method:
     def analysis(
         tree: Annotated[FaultTree, loaded], settings: Annotated[TreeSettings, Depends(_settings)]
     ) -> TreeAnalysisAnswer:
-        """The exact top probability, with importance, cut sets and uncertainty."""
+        """The exact top probability and its average over time, with importance, cut sets and uncertainty."""
         return tree.analysis(settings)
 
     @router.api_route(f"{path}/outlook", methods=[method], summary=f"The coming years of {which}", **more)
@@ -101,6 +105,14 @@ def _add_routes(path: str, which: str, source: Callable[..., FaultTree], method:
     @plot_routes(router, f"{path}/plots/importance", f"The events that matter most in {which}", method, **more)
     def importance_plot(tree: Annotated[FaultTree, loaded]) -> Chart:
         return charts.importance(tree.analysis(TreeSettings(cut_sets=0, draws=0)))
+
+    @plot_routes(router, f"{path}/plots/tree", f"A drawing of {which}", method, **more)
+    def drawing(
+        tree: Annotated[FaultTree, loaded],
+        gate: Annotated[str | None, Query(description="Draw from this gate down; by default from the top")] = None,
+        depth: Annotated[int, Query(ge=1, le=12, description="Fold what lies more gates down")] = DEFAULT_DEPTH,
+    ) -> Chart:
+        return charts.tree(tree, tree.analysis(TreeSettings(cut_sets=0, draws=0)), gate, depth)
 
 
 _add_routes("/fault-trees/{code:code}", "a stored tree", _stored, "GET")

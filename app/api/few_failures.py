@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Query
 
@@ -11,7 +11,7 @@ from app.api.bodies import FILE_BODY, takes
 from app.api.lifetime_data import LifetimesBody, Received
 from app.api.lifetimes import PREFIX, TypeCode
 from app.api.parameters import Confidence, PositiveValue, Scoped, Seed, Significance, Simulated
-from app.api.responses import plot_routes
+from app.api.responses import Analysis, served
 from app.api.turns import Analysing
 from app.errors import RefusalError
 from app.plots.canvas import Chart
@@ -21,7 +21,6 @@ from app.stats.pooling.regression import MOST_EFFECTS, RegressionModel
 from app.stats.significance import DEFAULT_SEED
 
 router = APIRouter(tags=["Few failures"])
-Analysis = TypeVar("Analysis", bound=Callable[..., Any])
 Model = Annotated[RegressionModel, Query(description="`exponential` compares constant rates")]
 
 
@@ -47,20 +46,8 @@ TAKES = takes(SetsBody, examples.LIFETIMES_OF_PUMPS, also=FILE_BODY)
 def _served(
     path: str, summary: str, plot: Callable[[Any], Chart], method: str = "GET"
 ) -> Callable[[Analysis], Analysis]:
-    """The analysis at `path`, and its plot beside it."""
-
-    def register(analyse: Analysis) -> Analysis:
-        more: dict[str, Any] = {"openapi_extra": TAKES} if method == "POST" else {}
-        router.add_api_route(path, analyse, methods=[method], summary=summary, **more)
-        folder, _, name = path.rpartition("/")
-
-        @plot_routes(router, f"{folder}/plots/{name}", summary, method, **more)
-        def draw(answer: Annotated[Any, Depends(analyse)]) -> Chart:
-            return plot(answer)
-
-        return analyse
-
-    return register
+    more: dict[str, Any] = {"openapi_extra": TAKES} if method == "POST" else {}
+    return served(router, path, summary, method, {path.rpartition("/")[2]: plot}, **more)
 
 
 @_served("/pooled-assessment", "Do these components age, taken together?", charts.pooled)

@@ -14,7 +14,7 @@ from app.errors import NotFoundError, RefusalError, shown
 from app.files.moments import DateOrder
 from app.files.picks import default_values, row_filters
 from app.files.writing import MEDIA_TYPES, ExportFormat
-from app.kinds.catalogue import KINDS, kind_called
+from app.kinds.catalogue import ALL_KINDS, kind_called
 from app.kinds.fields import Kind
 from app.services import exporting
 from app.services.importing import Imported, ImportOptions, column_mapping, import_files
@@ -77,7 +77,7 @@ async def _asked(
     return validated(Asked, values)
 
 
-async def _kind(kind: Annotated[str, in_path("malfunctions", ", ".join(KINDS))]) -> Kind:
+async def _kind(kind: Annotated[str, in_path("malfunctions", ", ".join(ALL_KINDS))]) -> Kind:
     return kind_called(kind, NotFoundError)
 
 

@@ -10,7 +10,7 @@ from app import __version__
 from app.api.parameters import Limit, Offset, Period
 from app.api.turns import Analysing, Reading
 from app.db.records import Selection
-from app.kinds.catalogue import KINDS, kind_called
+from app.kinds.catalogue import ALL_KINDS, kind_called
 from app.kinds.fields import match_key
 from app.services.history import Changes, list_changes
 from app.services.quality import DEFAULT_FINDINGS, Quality, data_quality
@@ -34,7 +34,7 @@ def quality(site: Analysing, limit: Annotated[Limit, Query(description="Per chec
 def changes(
     site: Reading,
     period: Period,
-    kind: Annotated[str | None, Query(description=", ".join(KINDS))] = None,
+    kind: Annotated[str | None, Query(description=", ".join(ALL_KINDS))] = None,
     key: Annotated[str | None, Query(description="The record's code, number or id")] = None,
     changed_by: Annotated[str | None, Query(description="The name of an access key")] = None,
     limit: Limit = 100,

@@ -15,6 +15,7 @@ from app.kinds.fields import MOST_COMPONENTS
 from app.services.lifetimes import Simulation
 from app.stats.assessment import BASIC_MODELS
 from app.stats.models import ALL_MODELS
+from app.stats.probability.sampling import DEFAULT_PRECISION, Sampling
 from app.stats.significance import DEFAULT_SEED
 from app.stats.window import AskedOrigin, EdgeRule, Scope
 
@@ -103,6 +104,17 @@ async def _models(
     return model_names(models)
 
 
+async def _sampling(
+    precision: Annotated[
+        float, Query(ge=1e-4, le=0.2, description="The standard error to reach, as a share")
+    ] = DEFAULT_PRECISION,
+    seed: Seed = DEFAULT_SEED,
+) -> Sampling:
+    return Sampling(precision, seed)
+
+
+Sampled = Annotated[Sampling, Depends(_sampling)]
+Years = Annotated[int, Query(ge=1, le=100, description="How many years ahead")]
 Scoped = Annotated[Scope, Depends(_scope)]
 Simulated = Annotated[Simulation, Depends(_simulation)]
 Models = Annotated[list[str], Depends(_models)]

@@ -47,6 +47,12 @@ def sent_record(kind: Kind) -> type[BaseModel]:
     return create_model(f"{_title(kind)}Input", __config__=ConfigDict(extra="forbid"), **_fields(kind, SENT))
 
 
+def sent_document(kind: Kind) -> type[BaseModel]:
+    """For an analysis, which needs no code."""
+    code: dict[str, Any] = {"code": (Code | None, None)}
+    return create_model(f"Sent{_title(kind)}", __config__=ConfigDict(extra="forbid"), **_fields(kind, SENT) | code)
+
+
 @cache
 def stored_record(kind: Kind) -> type[BaseModel]:
     own_id: dict[str, Any] = {"id": (str, pydantic.Field(description="Follows from the key"))} if kind.has_id else {}

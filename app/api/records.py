@@ -11,7 +11,7 @@ from app.api.examples import example_batch, example_keys
 from app.api.parameters import in_path
 from app.api.turns import Author, Reading, Writing
 from app.db.records import Selection
-from app.kinds.catalogue import FAULT_TREES, KINDS
+from app.kinds.catalogue import ALL_KINDS, FAULT_TREES
 from app.kinds.fields import Kind
 from app.services import records
 from app.services.storing import Stored
@@ -38,7 +38,7 @@ def _json(value: object) -> Response:
 
 
 def _add_routes(kind: Kind) -> None:
-    tags: list[Any] = ["Fault trees" if kind is FAULT_TREES else "Records"]
+    tags: list[Any] = ["Records" if kind.tabular else kind.name.replace("-", " ").capitalize()]
     name = "id" if kind.has_id else kind.keys[0].name
     single, (to_read, to_delete) = f"/{kind.name}/{{{name}:code}}", example_keys(kind)
     read_key = in_path(to_read, "As the list gives it", name)
@@ -74,5 +74,5 @@ def _add_routes(kind: Kind) -> None:
         records.delete_record(site, kind, key, author)
 
 
-for declared in KINDS.values():
+for declared in ALL_KINDS.values():
     _add_routes(declared)

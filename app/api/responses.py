@@ -1,7 +1,7 @@
 """Answers that are not JSON: plots and files."""
 
-from collections.abc import Callable
-from typing import Annotated, Any
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Depends, Response
 
@@ -9,6 +9,7 @@ from app.plots.canvas import MEDIA_TYPES, Chart, PictureFormat
 from app.services.exporting import Download
 
 Draw = Callable[..., Chart]
+Analysis = TypeVar("Analysis", bound=Callable[..., Any])
 
 
 def gives(*media_types: str) -> dict[str, Any]:
@@ -43,5 +44,29 @@ def plot_routes(router: APIRouter, path: str, summary: str, method: str = "GET",
         for form in MEDIA_TYPES:
             add(draw, form)
         return draw
+
+    return register
+
+
+def served(
+    router: APIRouter,
+    path: str,
+    summary: str,
+    method: str = "GET",
+    plots: Mapping[str, Draw] | None = None,
+    **more: Any,
+) -> Callable[[Analysis], Analysis]:
+    """Serves the decorated analysis at `path`, and each of the `plots` of its answer in the folder beside it."""
+
+    def add_plot(analyse: Analysis, name: str, plot: Draw) -> None:
+        @plot_routes(router, f"{path.rpartition('/')[0]}/plots/{name}", f"{summary} Plot: {name}", method, **more)
+        def draw(answer: Annotated[Any, Depends(analyse)]) -> Chart:
+            return plot(answer)
+
+    def register(analyse: Analysis) -> Analysis:
+        router.add_api_route(path, analyse, methods=[method], summary=summary, **more)
+        for name, plot in (plots or {}).items():
+            add_plot(analyse, name, plot)
+        return analyse
 
     return register

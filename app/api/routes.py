@@ -10,12 +10,14 @@ from app.api import (
     fault_trees,
     few_failures,
     files,
+    levees,
     lifetime_data,
     lifetimes,
     maintenance,
     oversight,
     overview,
     records,
+    stations,
     trends,
 )
 from app.api.access import OPEN_PATHS
@@ -44,6 +46,8 @@ TAGS = {
     "Rate updates": "Which rate should the risk model use now?",
     "Closures": "Does the barrier close as reliably as it must?",
     "Fault trees": "What do the rates mean for the barrier?",
+    "Levees": "How likely is a flood behind it?",
+    "Stations": "Will the pumps still cope?",
     "Maintenance": "Which strategy, and when to replace?",
     "Oversight": "Data quality, history and health.",
     "Epema's service": "For scripts written for the service of Epema (2023).",
@@ -64,6 +68,8 @@ def add_api(app: FastAPI) -> None:
         trends.router,
         closures.router,
         fault_trees.router,
+        levees.router,
+        stations.router,
         maintenance.router,
         records.router,
     ):

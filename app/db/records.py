@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from psycopg2.errors import ForeignKeyViolation
 from sqlalchemy.dialects.postgresql import insert
 
-from app.db.tables import CHANGES, LINKS, MARKS, TABLES
+from app.db.tables import CHANGES, DOCUMENT_LINKS, LINKS, MARKS, TABLES
 from app.db.upsert import as_json
 from app.errors import ConflictError
 from app.kinds.catalogue import KINDS, MALFUNCTIONS, OBJECTS
@@ -186,6 +186,7 @@ def delete(connection: sa.Connection, kind: Kind, code: str, author: str | None)
         if not isinstance(error.orig, ForeignKeyViolation):
             raise
         kinds = {table.name: name for name, table in [*TABLES.items(), *LINKS.items()]}
+        kinds |= {table.name: owner.name for (owner, _), table in DOCUMENT_LINKS.items()}
         users = kinds.get(error.orig.diag.table_name or "", "other records")
         raise ConflictError(f"This {kind.singular} is in use by {users}. Delete or change those first.") from None
 

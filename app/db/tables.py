@@ -6,7 +6,8 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
-from app.kinds.catalogue import FAULT_TREES, KINDS, MAINTENANCE_GROUPS, OBJECTS, REPLACEMENTS, TYPE_CODES
+from app.kinds.catalogue import ALL_KINDS, FAULT_TREES, MAINTENANCE_GROUPS, OBJECTS, REPLACEMENTS, TYPE_CODES
+from app.kinds.documents import LEVEES, STATIONS
 from app.kinds.fields import Field, Kind
 
 metadata = sa.MetaData(
@@ -38,7 +39,7 @@ COLUMN_TYPES: dict[str, sa.types.TypeEngine[Any]] = {
 
 
 def _column(of: Field) -> sa.Column[Any]:
-    refers = [sa.ForeignKey(f"{KINDS[of.refers_to].table}.code")] if of.refers_to and of.type == "code" else []
+    refers = [sa.ForeignKey(f"{ALL_KINDS[of.refers_to].table}.code")] if of.refers_to and of.type == "code" else []
     nullable = not of.required and of.type != "codes"
     default = "{}" if of.added and of.type == "codes" else None
     indexed = bool(refers) and not of.key
@@ -81,11 +82,17 @@ def _links(name: str, owner: Kind, target: Kind) -> sa.Table:
     )
 
 
-TABLES = {name: _table(kind) for name, kind in KINDS.items()}
+TABLES = {name: _table(kind) for name, kind in ALL_KINDS.items()}
 LINKS = {
     TYPE_CODES.name: _links("type_code_groups", TYPE_CODES, MAINTENANCE_GROUPS),
     REPLACEMENTS.name: _links("replacement_type_codes", REPLACEMENTS, TYPE_CODES),
     FAULT_TREES.name: _links("fault_tree_type_codes", FAULT_TREES, TYPE_CODES),
+}
+DOCUMENT_LINKS = {
+    (FAULT_TREES, TYPE_CODES): LINKS[FAULT_TREES.name],
+    (LEVEES, FAULT_TREES): _links("levee_fault_trees", LEVEES, FAULT_TREES),
+    (STATIONS, FAULT_TREES): _links("station_fault_trees", STATIONS, FAULT_TREES),
+    (STATIONS, TYPE_CODES): _links("station_type_codes", STATIONS, TYPE_CODES),
 }
 CHANGES = sa.Table(
     "changes",

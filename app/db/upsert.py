@@ -9,7 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from app.db.effects import Effects, side_effects
-from app.db.tables import LINKS, TABLES
+from app.db.tables import DOCUMENT_LINKS, LINKS, TABLES
 from app.kinds.fields import OMITTED, Field, Kind
 
 ROWS_PER_COPY = 50_000
@@ -156,9 +156,9 @@ def _copy_texts(cells: Sequence[Any], of: Field | None) -> list[str]:
     return [text or "\\N" for text in joined.split("\0")]
 
 
-def relink(connection: sa.Connection, kind: Kind, targets: Mapping[str, Sequence[str]]) -> None:
-    """Sets which codes these records of `kind` refer to."""
-    table = LINKS[kind.name].name
+def relink(connection: sa.Connection, kind: Kind, targets: Mapping[str, Sequence[str]], to: Kind | None = None) -> None:
+    """Sets which codes these records of `kind` refer to. A document can refer `to` several kinds."""
+    table = (DOCUMENT_LINKS[kind, to] if to else LINKS[kind.name]).name
     pairs = [(owner, target) for owner, codes in targets.items() for target in set(codes)]
     connection.exec_driver_sql(f"DELETE FROM {table} WHERE owner = ANY(%s)", (list(targets),))
     if pairs:

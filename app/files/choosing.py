@@ -14,7 +14,7 @@ from app.files.life_layout import with_life_header
 from app.files.picks import Picks
 from app.files.sheets import ROWS_ABOVE_HEADER, Sheet, cell_text, sentence
 from app.files.tables import Table, fields_named, missing_columns
-from app.kinds.catalogue import BARE_LIFETIMES, KINDS, MALFUNCTIONS, TABULAR_KINDS
+from app.kinds.catalogue import ALL_KINDS, BARE_LIFETIMES, MALFUNCTIONS, TABULAR_KINDS
 from app.kinds.fields import Kind
 from app.stats.results import Notice, some_of
 
@@ -61,7 +61,7 @@ class _Candidate:
 
 
 def kind_named(name: str) -> Kind | None:
-    return next((kind for kind in KINDS.values() if names_kind(name, kind)), None)
+    return next((kind for kind in ALL_KINDS.values() if names_kind(name, kind)), None)
 
 
 class UnknownKindError(RefusalError):
@@ -71,7 +71,7 @@ class UnknownKindError(RefusalError):
 def unknown_kind() -> RefusalError:
     return UnknownKindError(
         "It is not clear what kind of records this is."
-        f" Give the kind, or name the file or its sheets: {', '.join(KINDS)}."
+        f" Give the kind, or name the file or its sheets: {', '.join(ALL_KINDS)}."
     )
 
 

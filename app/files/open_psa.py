@@ -1,14 +1,20 @@
 """Reads a fault tree in the Open-PSA model exchange format. What is not supported is named, never ignored."""
 
 import math
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict
 from typing import Any
 from xml.etree.ElementTree import Element
 
+import numpy as np
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import ParseError, fromstring
 
 from app.errors import RefusalError, shown
+from app.stats.fault_trees.expressions import DEVIATES, MOST_TERMS, Expression, applied, takes, terms_of
+from app.stats.fault_trees.expressions import OPERATIONS as OPERATIONS
 from app.stats.results import HOURS_PER_YEAR, Notice, some_of
 
 MOST_NESTING = 100
@@ -18,42 +24,33 @@ REFERENCES = ("gate", "basic-event", "house-event", "event")
 NEGATED = {"nand": "and", "nor": "or", "iff": "xor"}
 # Units that differ from hours would need a conversion that the format leaves to each tool.
 OTHER_UNITS = ("years", "years-1", "fit")
-
-
-def _repairable(on_demand: float, rate: float, repair_rate: float, time: float) -> float:
-    both = rate + repair_rate
-    return on_demand * math.exp(-both * time) - (rate / both * math.expm1(-both * time) if both else 0.0)
-
-
-def _periodic_test(rate: float, interval: float, first_test: float, time: float) -> float:
-    since_test = time if time <= first_test else (time - first_test) % interval or interval
-    return -math.expm1(-rate * since_test)
-
-
-OPERATIONS: dict[str, Callable[..., float]] = {
-    "exponential": lambda rate, time: -math.expm1(-rate * time),
-    "GLM": _repairable,
-    "periodic-test": _periodic_test,
-    "Weibull": lambda scale, shape, start, time: -math.expm1(-math.pow(max(time - start, 0) / scale, shape)),
-    "neg": lambda value: -value,
-    "add": lambda *terms: math.fsum(terms),
-    "sub": lambda first, *rest: first - math.fsum(rest),
-    "mul": lambda *factors: math.prod(factors),
-    "div": lambda first, *rest: first / math.prod(rest),
-    "exp": math.exp,
-    "log": lambda value: math.log(value),
-    "log10": math.log10,
-    "pow": math.pow,
-    "sqrt": math.sqrt,
-    "min": lambda *values: min(values),
-    "max": lambda *values: max(values),
+FEATURES = dict.fromkeys(("define-event-tree", "define-initiating-event", "define-rule"), "Event trees") | {
+    "define-substitution": "Substitutions",
+    "define-alignment": "Alignments",
 }
+# A value at the deviates' means, and its expression if it has any deviates.
+Value = tuple[float, Expression | None]
 
 
-def read_open_psa(data: bytes, mission_time: float = HOURS_PER_YEAR) -> tuple[dict[str, Any], list[Notice]]:
-    """A fault-tree record as it would be written in JSON."""
+def read_open_psa(
+    data: bytes | Sequence[bytes], mission_time: float = HOURS_PER_YEAR
+) -> tuple[dict[str, Any], list[Notice]]:
+    """A fault-tree record as it would be written in JSON, from one file or from several that make one model."""
+    return _Model(joined([data] if isinstance(data, bytes) else data), mission_time).read()
+
+
+def joined(files: Sequence[bytes]) -> Element:
+    whole = Element("opsa-mef")
+    for data in files:
+        whole.extend(_parsed(data))
+    for element in whole.iter():
+        element.attrib = {name: value.strip() for name, value in element.attrib.items()}
+    return whole
+
+
+def _parsed(data: bytes) -> Element:
     try:
-        root = fromstring(data, forbid_dtd=False, forbid_entities=True, forbid_external=True)
+        root: Element = fromstring(data.lstrip(), forbid_dtd=False, forbid_entities=True, forbid_external=True)
     except DefusedXmlException:
         raise RefusalError("The XML declares entities or refers to outside files, which is not allowed.") from None
     except (ParseError, ValueError, LookupError) as error:
@@ -65,7 +62,7 @@ def read_open_psa(data: bytes, mission_time: float = HOURS_PER_YEAR) -> tuple[di
         level = [child for element in level for child in element]
     if level:
         raise RefusalError(f"The XML is nested deeper than the limit of {MOST_NESTING} levels.")
-    return _Model(root, mission_time).read()
+    return root
 
 
 def _content(element: Element) -> list[Element]:
@@ -84,34 +81,47 @@ class _Model:
         self.gates: dict[str, dict[str, Any]] = {}
         self.events: dict[str, dict[str, Any]] = {}
         self.causes: dict[str, dict[str, Any]] = {}
-        self.parameters: dict[str, float | None] = {}
+        self.values: dict[Element, Value] = {}
+        self.groups: list[tuple[str, Element, str]] = []
+        self.deviates, self.fixed_factors = Counter[str](), list[str]()
         self.used: set[str] = set()
 
     def read(self) -> tuple[dict[str, Any], list[Notice]]:
+        if other := next((one.tag for one in self.root.iter() if one.tag in FEATURES), None):
+            raise RefusalError(
+                f"{FEATURES[other]} are not supported, and the model has a <{other}>. Send its fault trees alone."
+            )
         self._collect(self.root, "", private=False)
         tested = []
         for (is_parameter, name), (element, scope) in self.definitions.items():
             if is_parameter or element.tag == "basic-event":
-                continue
-            if element.tag == "define-CCF-group":
-                self._common_cause(name, element, scope)
                 continue
             body = self._only_child(element, name)
             if element.tag == "define-gate":
                 self._formula(body, name, scope)
             else:
                 self.events[name] = self._event(body, name, scope, house=element.tag == "define-house-event")
-                tested += [name] if body.tag == "periodic-test" else []
+                tested += [name] if "moment" in self.events[name] else []
             if label := (element.findtext("label") or "").strip():
                 (self.gates.get(name) or self.events[name])["description"] = label
+        for group in self.groups:
+            self._common_cause(*group)
         warnings = []
+        if self.fixed_factors:
+            message = (
+                "The uncertainty takes the factors of these common causes at their means:"
+                f" {some_of(self.fixed_factors)}."
+            )
+            warnings.append(Notice("factors_not_drawn", message))
         if "system-mission-time" in self.used:
             message = f"The file leaves the mission time open; {self.mission_time:g} hours was used (`mission_time`)."
             warnings.append(Notice("mission_time_assumed", message))
         if "periodic-test" in self.used:
             message = (
-                "As Open-PSA defines it, <periodic-test> is the unavailability at one moment, not the mean over a test"
-                f" interval. For the mean, give the event a `test_interval` in JSON. {some_of(tested)}"
+                "As Open-PSA defines it, <periodic-test> is the unavailability at one moment."
+                " `mean_probability` averages"
+                " over the tests, for the events that are just that element with four arguments:"
+                f" {some_of(tested) or 'none'}."
             )
             warnings.append(Notice("tested_at_one_moment", message.strip()))
         tree = self.root.find("define-fault-tree")
@@ -125,14 +135,13 @@ class _Model:
             hidden = element.get("role", "private" if private else "public") == "private"
             if element.tag in CONTAINERS:
                 self._collect(element, scope + element.get("name", "") + "." if element.get("name") else scope, hidden)
-            elif element.tag.removeprefix("define-") in (
-                "gate",
-                "basic-event",
-                "house-event",
-                "parameter",
-                "CCF-group",
-            ):
+            elif element.tag in ("define-gate", "define-basic-event", "define-house-event", "define-parameter"):
                 self._define(element, scope, hidden)
+            elif element.tag == "define-CCF-group":
+                name = (scope if hidden else "") + element.get("name", "")
+                if not name or any(name == known for known, _, _ in self.groups):
+                    raise RefusalError(f"A common cause group has no name, or '{shown(name)}' is defined twice.")
+                self.groups.append((name, element, scope))
                 for member in element.findall("members/basic-event"):
                     self._define(member, scope, hidden)
             else:
@@ -153,7 +162,10 @@ class _Model:
         public = own if (is_parameter, own) in self.definitions else None
         name = self.by_path.get((is_parameter, scope + own)) or public or self.by_path.get((is_parameter, own))
         if name is None:
-            raise RefusalError(f"The file refers to {reference.tag} '{shown(own)}' and does not define it.")
+            raise RefusalError(
+                f"The file refers to {reference.tag} '{shown(own)}' and does not define it."
+                " If another file does, send them together."
+            )
         return name
 
     @staticmethod
@@ -161,6 +173,8 @@ class _Model:
         children = _content(element)
         if not children and element.tag == "define-house-event":
             return Element("constant", value="false")
+        if not children and element.tag == "define-basic-event":
+            raise RefusalError(f"Basic event '{shown(name)}' has no probability.")
         if len(children) != 1:
             raise RefusalError(f"'{shown(name)}' needs exactly one formula or expression, and has {len(children)}.")
         return children[0]
@@ -198,23 +212,57 @@ class _Model:
             if body.tag != "constant":
                 raise _unsupported(body, f"house event '{shown(name)}'")
             return {"state": body.get("value")}
-        if body.tag == "exponential" and len(body) == 2:
-            return {"rate": self._value(body[0], name, scope), "mission_time": self._value(body[1], name, scope)}
-        return {"probability": self._value(body, name, scope)}
+        (value, drawn), event = self._value(body, name, scope), dict[str, Any]()
+        if not 0 <= value <= 1:
+            raise RefusalError(
+                f"<{shown(body.tag)}> gives '{shown(name)}' a probability of {value:.4g}, which is not from 0 to 1."
+            )
+        fields = {("exponential", 2): ["mission_time"], ("periodic-test", 4): ["test_interval", "first_test", "moment"]}
+        (rate, drawn_rate), *times = (
+            [self._value(one, name, scope) for one in body] if (body.tag, len(body)) in fields else [(0.0, None)]
+        )
+        if times and not any(random for _, random in times):
+            event, drawn = (
+                {"rate": rate} | dict(zip(fields[body.tag, len(body)], [time for time, _ in times], strict=True)),
+                drawn_rate,
+            )
+        if drawn and len(terms_of(drawn)) > MOST_TERMS:
+            raise RefusalError(f"The expression of '{shown(name)}' has more terms than the limit of {MOST_TERMS:,}.")
+        return (event or {"probability": value}) | ({"drawn": asdict(drawn)} if drawn else {})
 
     def _common_cause(self, name: str, element: Element, scope: str) -> None:
-        if element.get("model") != "beta-factor":
+        model, factors, distribution = element.get("model"), list(element.iter("factor")), element.find("distribution")
+        if model not in ("beta-factor", "MGL", "alpha-factor", "phi-factor"):
+            raise RefusalError(f"The common cause model '{shown(model)}' of '{shown(name)}' is not supported.")
+        if not factors or distribution is None or (model == "beta-factor" and len(factors) > 1):
             raise RefusalError(
-                f"The common cause model '{shown(element.get('model'))}' is not supported; beta-factor is."
+                f"Common cause group '{shown(name)}' needs a <distribution>, and a <factor> for each level."
             )
-        factors, distribution = list(element.iter("factor")), element.find("distribution")
-        if len(factors) != 1 or distribution is None:
-            raise RefusalError(f"Common cause group '{shown(name)}' needs a <distribution> and one <factor>.")
+        first = 2 if model == "MGL" else 1
+        by_level = {one.get("level") or str(level): one for level, one in enumerate(factors, start=first)}
+        levels = list(by_level) if model == "beta-factor" else [str(first + step) for step in range(len(factors))]
+        if by_level.keys() != set(levels):
+            raise RefusalError(f"The factors of '{shown(name)}' need the levels {some_of(levels)}, each once.")
+        values = [self._value(self._only_child(by_level[level], name), name, scope) for level in levels]
+        self.fixed_factors += [name] if any(drawn for _, drawn in values) else []
         members = [self._resolve(member, scope) for member in element.findall("members/basic-event")]
-        self.events |= {member: self._event(self._only_child(distribution, name), name, scope) for member in members}
-        self.causes[name] = {"members": members, "beta": self._value(self._only_child(factors[0], name), name, scope)}
+        self.events |= dict.fromkeys(members, self._event(self._only_child(distribution, name), name, scope))
+        group = (
+            {"beta": values[0][0]}
+            if model == "beta-factor"
+            else {"model": model, "factors": [value for value, _ in values]}
+        )
+        # A group may have the name of a gate in the format, and not in a stored tree.
+        self.causes[f"{name} (common cause)" if (False, name) in self.definitions else name] = {
+            "members": members
+        } | group
 
-    def _value(self, element: Element, owner: str, scope: str, depth: int = 0) -> float:
+    def _value(self, element: Element, owner: str, scope: str, depth: int = 0) -> Value:
+        if element not in self.values:
+            self.values[element] = self._worked_out(element, owner, scope, depth)
+        return self.values[element]
+
+    def _worked_out(self, element: Element, owner: str, scope: str, depth: int) -> Value:
         tag = element.tag
         self.used.add(tag)
         if depth > MOST_NESTING:
@@ -224,26 +272,24 @@ class _Model:
             definition, its_scope = self.definitions[True, name]
             if (unit := element.get("unit", definition.get("unit"))) in OTHER_UNITS:
                 raise RefusalError(f"Parameter '{shown(name)}' is in {unit}, which is not supported; give it in hours.")
-            known = self.parameters.get(name)
-            if known is None:
-                known = self._value(self._only_child(definition, name), owner, its_scope, depth + 1)
-                self.parameters[name] = known
-            return known
+            return self._value(self._only_child(definition, name), name, its_scope, depth + 1)
         if tag == "system-mission-time" and element.get("unit") not in OTHER_UNITS:
-            return self.mission_time
-        if tag not in (*OPERATIONS, "float", "int", "bool"):
-            raise _unsupported(element, f"'{shown(owner)}'")
-        arguments = [self._value(child, owner, scope, depth + 1) for child in element]
-        try:
-            if tag in OPERATIONS:
-                if tag in ("exponential", "GLM", "periodic-test", "Weibull") and min(arguments) < 0:
-                    raise ValueError
-                return OPERATIONS[tag](*arguments)
+            return self.mission_time, None
+        if tag in ("float", "int", "bool"):
             text = element.get("value", "")
-            return float({"true": "1", "false": "0"}.get(text, text))
-        except TypeError:
-            raise RefusalError(
-                f"<{tag}> with {len(arguments)} arguments, in '{shown(owner)}', is not supported."
-            ) from None
-        except (ValueError, ArithmeticError):
-            raise RefusalError(f"<{tag}> in '{shown(owner)}' has no valid value.") from None
+            with suppress(ValueError):
+                return float({"true": "1", "false": "0"}.get(text, text)), None
+            raise RefusalError(f"<{tag}> in '{shown(owner)}' has no valid value.")
+        if tag not in OPERATIONS and tag not in DEVIATES:
+            raise _unsupported(element, f"'{shown(owner)}'")
+        children = [inner for one in element for inner in (one if one.tag in ("case", "bin") else [one])]
+        if not takes(tag, len(children)):
+            raise RefusalError(f"<{tag}> with {len(children)} arguments, in '{shown(owner)}', is not supported.")
+        arguments = [self._value(child, owner, scope, depth + 1) for child in children]
+        if not math.isfinite(value := float(applied(tag, [np.array(own) for own, _ in arguments]))):
+            raise RefusalError(f"<{tag}> in '{shown(owner)}' has no valid value.")
+        if tag not in DEVIATES and not any(drawn for _, drawn in arguments):
+            return value, None
+        self.deviates[owner] += tag in DEVIATES
+        known_as = f"{owner} #{self.deviates[owner]}" if tag in DEVIATES else None
+        return value, Expression(type=tag, arguments=[drawn or own for own, drawn in arguments], name=known_as)

@@ -9,11 +9,14 @@ import numpy as np
 
 from app.stats.fault_trees.definition import Event, Tree
 from app.stats.fault_trees.expansion import Node, expand
+from app.stats.fault_trees.expressions import DEVIATES, Expression
 from app.stats.results import Array
 
 NOT_IN_XML = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]+")
 # SCRAM spells out an `atleast` in all its combinations, and does not get through 6 of 62.
 MOST_COMBINATIONS, MOST_COUNTED, MOST_STEPS = 5000, 300, 10_000
+# Each deviate becomes a parameter, so that the events which share its draws still do.
+Deviates = dict[str, tuple[str, Element]]
 
 
 def write_open_psa(code: str, description: str | None, tree: Tree, rates: Mapping[str, Array]) -> bytes:
@@ -24,13 +27,13 @@ def write_open_psa(code: str, description: str | None, tree: Tree, rates: Mappin
     gates = _definition(root, "fault-tree", _identifiers([code])[0], description)
     data = SubElement(root, "model-data")
     tags = {"event": "basic-event", "true": "house-event", "false": "house-event"}
-    steps_left = MOST_STEPS
+    steps_left, deviates = MOST_STEPS, Deviates()
     for node, name in zip(nodes, names, strict=True):
         definition = tree.gates.get(node.name) or tree.events.get(node.name)
         label = definition.description if definition else None
         if node.type == "event":
             event = tree.events[node.source]
-            _write_event(data, name, node, event, float(rates.get(node.source, event.rate or 0.0)))
+            _write_event(data, name, node, event, float(rates.get(node.source, event.rate or 0.0)), deviates)
         elif node.type in tags:
             SubElement(_definition(data, "house-event", name, label), "constant", value=node.type)
         else:
@@ -42,6 +45,8 @@ def write_open_psa(code: str, description: str | None, tree: Tree, rates: Mappin
                 steps_left -= steps
             else:
                 gate.append(_formula(node, inputs))
+    for key, deviate in deviates.values():
+        SubElement(data, "define-parameter", name=key).append(deviate)
     indent(root)
     return bytes(tostring(root, encoding="utf-8", xml_declaration=True))
 
@@ -93,7 +98,7 @@ def _counted(parent: Element, name: str, k: int, inputs: list[Element]) -> Eleme
     return Element("gate", name=step(k, len(inputs)))
 
 
-def _write_event(parent: Element, name: str, node: Node, event: Event, rate: float) -> None:
+def _write_event(parent: Element, name: str, node: Node, event: Event, rate: float, deviates: Deviates) -> None:
     """The format has no mean over a test interval and no long-run state, so those go out as their values."""
     facts = {
         "type-code": event.type_code,
@@ -102,11 +107,35 @@ def _write_event(parent: Element, name: str, node: Node, event: Event, rate: flo
         "test interval": event.test_interval,
     }
     origin = ", ".join(f"{fact} {value}" for fact, value in facts.items() if value)
-    if event.mission_time is not None and node.share == 1:
-        expression = SubElement(_definition(parent, "basic-event", name, event.description), "exponential")
-        for value in (rate, event.mission_time):
-            SubElement(expression, "float", value=repr(float(value)))
+    own, whole = event.drawn or rate, node.share == 1
+    if whole and (event.mission_time is not None or event.moment is not None or (event.drawn and not event.needs_rate)):
+        if event.mission_time is not None:
+            own = Expression(type="exponential", arguments=[own, event.mission_time])
+        elif event.moment is not None:
+            own = Expression(
+                type="periodic-test", arguments=[own, event.test_interval or 0, event.first_test or 0, event.moment]
+            )
+        _definition(parent, "basic-event", name, event.description).append(_expression(own, node.source, deviates))
     else:
         label = "; ".join(filter(None, [event.description, origin]))
         value = node.share * float(event.probability_at(np.array(rate)))
         SubElement(_definition(parent, "basic-event", name, label), "float", value=repr(value))
+
+
+def _expression(given: Expression | float, place: str, deviates: Deviates) -> Element:
+    if not isinstance(given, Expression):
+        return Element("float", value=repr(float(given)))
+    element = Element(given.type)
+    inner = [_expression(one, f"{place}/{index}", deviates) for index, one in enumerate(given.arguments)]
+    if given.type in ("switch", "histogram"):
+        alone, paired = (inner.pop(), "case") if given.type == "switch" else (inner.pop(0), "bin")
+        for start in range(0, len(inner), 2):
+            SubElement(element, paired).extend(inner[start : start + 2])
+        element.insert(len(element) if given.type == "switch" else 0, alone)
+    else:
+        element.extend(inner)
+    if given.type not in DEVIATES:
+        return element
+    return Element(
+        "parameter", name=deviates.setdefault(given.name or place, (f"deviate-{len(deviates) + 1}", element))[0]
+    )

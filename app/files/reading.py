@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePath
 from typing import NoReturn
+from xml.etree.ElementTree import tostring
 
 from app.errors import Faults, RefusalError, shown
 from app.files.choosing import NOTES_SHEET, FileContent, Upload, choose_sheets, kind_named, scorer, unknown_kind
@@ -14,7 +15,7 @@ from app.files.headers import IGNORE, HeaderMatcher, targets_of
 from app.files.json_text import read_json
 from app.files.life_layout import read_life_text
 from app.files.numbering import settle_columns
-from app.files.open_psa import read_open_psa
+from app.files.open_psa import joined, read_open_psa
 from app.files.picks import NO_PICKS, Picks
 from app.files.previews import Preview
 from app.files.sheets import Sheet
@@ -22,7 +23,7 @@ from app.files.tables import Progress, Table, table_of_records, table_of_sheet
 from app.files.workbooks import SIGNATURES, read_markup, read_web_archive, read_workbook
 from app.kinds.catalogue import BARE_LIFETIMES, FAULT_TREES
 from app.kinds.fields import Kind
-from app.stats.results import some_of
+from app.stats.results import Notice, some_of
 
 __all__ = ["NOTES_SHEET", "FileContent", "Upload", "check_mapping", "kind_named", "read_file"]
 
@@ -85,12 +86,25 @@ def _open(
     elif start.startswith(("{", "[{", "[]", "[[")) or (start.startswith("[") and upload.name.endswith(".json")):
         content.tables += _json_tables(read_json(data.decode(encoding)), kind, mapping, picks, faults)
     elif kind and not kind.tabular:
-        raise RefusalError("A fault tree comes as JSON or as Open-PSA XML, and this file is neither.")
+        forms = (
+            "JSON or as Open-PSA XML, and this file is neither" if kind is FAULT_TREES else "JSON, and this file is not"
+        )
+        raise RefusalError(f"A {kind.singular} comes as {forms}.")
     elif kind is BARE_LIFETIMES:
         return [read_life_text(data, encoding, HeaderMatcher(kind, mapping))]
     else:
         return [read_delimited(data, encoding, scorer(kind, mapping))]
     return []
+
+
+def sheets_of(upload: Upload, warnings: list[Notice]) -> list[Sheet]:
+    """For a table that holds no kind of record."""
+    content = FileContent()
+    if upload.data.lstrip()[:1] in (b"[", b"{") and upload.name.endswith(".json"):
+        raise RefusalError("Send JSON as the body of the request, and a table as a file.")
+    sheets = _open(upload, {}, NO_PICKS, Faults(), content)
+    warnings += content.warnings
+    return sheets or _no_tables()
 
 
 def _no_tables() -> NoReturn:
@@ -132,3 +146,15 @@ def _json_tables(
         matcher = HeaderMatcher(found, mapping) if found.tabular else None
         tables.append(table_of_records(found, records, faults, matcher, picks=picks))
     return tables
+
+
+def with_models_joined(uploads: Sequence[Upload]) -> list[Upload]:
+    """Open-PSA files that are no model each by itself are taken as one."""
+    parts = [one for one in uploads if one.kind in (None, FAULT_TREES) and b"<opsa-mef" in one.data[:100_000]]
+    try:
+        for one in parts if len(parts) > 1 else ():
+            read_open_psa(one.data)
+    except RefusalError:
+        whole = Upload(parts[0].name, tostring(joined([one.data for one in parts])), FAULT_TREES)
+        return [whole, *(one for one in uploads if one not in parts)]
+    return list(uploads)

@@ -13,6 +13,7 @@ from app.errors import shown
 from app.files.moments import FIRST_YEAR, LAST_YEAR, MomentReader
 from app.files.numbers import NumberReader
 from app.files.placeholders import ERROR_TEXT
+from app.files.shapes import first_error
 from app.files.sheets import Uncomputed
 from app.kinds.fields import LONGEST_CODE, LONGEST_TEXT, Field, loose_key, match_key
 
@@ -180,8 +181,7 @@ def _json(of: Field, cell: object) -> Any:
     try:
         value = adapter.validate_python(cell)
     except ValidationError as error:
-        first = error.errors()[0]
-        raise ValueError(f"at {'.'.join(map(str, first['loc'])) or 'its top'}: {first['msg']}") from None
+        raise ValueError(first_error(error.errors())) from None
     if b"\\u0000" in adapter.dump_json(value):
         raise ValueError("holds a NUL character")
     return adapter.dump_python(value, mode="json", exclude_defaults=True)

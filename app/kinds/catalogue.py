@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from app.errors import RefusalError, shown
+from app.kinds.documents import LEVEES, STATIONS
 from app.kinds.fields import Field, Kind
 from app.stats.fault_trees.definition import CommonCause, Event, Gate, Name
 
@@ -322,6 +323,7 @@ FAULT_TREES = Kind(
     },
 )
 
+# The kinds of release 1.0.0. `ALL_KINDS` has the later ones too.
 KINDS = {
     kind.name: kind
     for kind in (
@@ -337,13 +339,14 @@ KINDS = {
         FAULT_TREES,
     )
 }
+ALL_KINDS = KINDS | {kind.name: kind for kind in (LEVEES, STATIONS)}
 TABULAR_KINDS = [kind for kind in KINDS.values() if kind.tabular]
 
 
 def kind_called(name: str, refusal: type[RefusalError] = RefusalError) -> Kind:
-    if name not in KINDS:
-        raise refusal(f"There is no kind of record '{shown(name)}'. Choose from: {', '.join(KINDS)}.")
-    return KINDS[name]
+    if name not in ALL_KINDS:
+        raise refusal(f"There is no kind of record '{shown(name)}'. Choose from: {', '.join(ALL_KINDS)}.")
+    return ALL_KINDS[name]
 
 
 AGES = (0, 1e100)

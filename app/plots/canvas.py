@@ -100,6 +100,15 @@ def set_log_y(axes: Axes, low: float, high: float) -> None:
     log_axis(axes.yaxis, low, high)
 
 
+def fit_probabilities(axes: Axes, values: Sequence[float]) -> None:
+    """Sets the y axis: logarithmic if they lie far apart."""
+    shown = [value for value in values if value > 1e-290]
+    if shown and max(shown) > 20 * min(shown):
+        set_log_y(axes, max(min(shown), 1e-12 * max(shown)) / 2, min(max(shown) * 2, 1.2))
+    else:
+        axes.set_ylim(0, 1.15 * max(shown, default=0.0) or 1)
+
+
 def label_rows(axes: Axes, names: Sequence[str], longest: int = 30) -> None:
     """Row 0 at the top."""
     axes.set_yticks(range(len(names)), [plain(name, longest) for name in names])
@@ -124,7 +133,7 @@ class Chart:
 
     def __init__(self, title: str, heading: Heading, height: float = 3.7, grid: tuple[int, int] = (1, 1)) -> None:
         self.title = f"{plain(heading.code, 28)}: {title}" if heading.code else title
-        self.heading, self.height = heading, height
+        self.heading, self.height, self.width = heading, height, WIDTH
         self.notes: list[str] = []
         self.figure = Figure(facecolor="white")
         self.panels: list[Axes] = list(self.figure.subplots(*grid, squeeze=False).ravel())
@@ -154,7 +163,7 @@ class Chart:
         top, foot = 0.45 + LINE_HEIGHT * len(above), 0.08 + 0.15 * len(below)
         bottom = foot + LINE_HEIGHT * math.ceil(len(entries) / columns) + 0.08
         whole = top + self.height + bottom
-        figure.set_size_inches(WIDTH, whole)
+        figure.set_size_inches(self.width, whole)
         figure.set_layout_engine(ConstrainedLayoutEngine(rect=(0.01, bottom / whole, 0.97, self.height / whole)))
         figure.text(0.02, 1 - 0.13 / whole, self.title, size=12, weight="bold", va="top")
         figure.text(0.02, 1 - 0.39 / whole, "\n".join(above), size=9, color=GREY, va="top", linespacing=1.4)

@@ -2,13 +2,33 @@
 
 from matplotlib import ticker
 
-from app.plots.canvas import BLUE, GREEN, INK, VERMILION, Chart, Heading, height_for, label_rows, set_log_y
+from app.plots.canvas import (
+    BLUE,
+    GREEN,
+    INK,
+    VERMILION,
+    Chart,
+    Heading,
+    fit_probabilities,
+    height_for,
+    label_rows,
+)
 from app.plots.closures import requirement_label
 from app.stats.fault_trees.analysis import TreeAnalysis
 from app.stats.fault_trees.outlook import Outlook
 from app.stats.results import percent
 
 MOST_EVENTS, FAR_ABOVE = 20, 10
+
+
+def show_requirement(chart: Chart, required: float | None, values: list[float]) -> None:
+    """Also fits the y axis to the values."""
+    if required and required > FAR_ABOVE * max(values):
+        chart.notes.append(f"{requirement_label(required)}, far above this plot.")
+    elif required:
+        chart.axes.axhline(required, color=INK, linewidth=1.6, label=requirement_label(required))
+        values = [*values, required]
+    fit_probabilities(chart.axes, values)
 
 
 def outlook(heading: Heading, result: Outlook) -> Chart:
@@ -30,15 +50,7 @@ def outlook(heading: Heading, result: Outlook) -> Chart:
             style = {"color": VERMILION, "markerfacecolor": "white" if beyond else VERMILION, "label": label}
             axes.plot([row.year for row in part], [row.weibull for row in part], "o", **style)  # type: ignore[arg-type]
     values = [first.constant, first.fitted_constant, *(row.weibull for row in rows), *filter(None, firm)]
-    if required and required > FAR_ABOVE * max(values):
-        chart.notes.append(f"{requirement_label(required)}, far above this plot.")
-    elif required:
-        axes.axhline(required, color=INK, linewidth=1.6, label=requirement_label(required))
-        values.append(required)
-    if max(values) > 20 * min(values) > 1e-290:
-        set_log_y(axes, min(values) / 2, max(values) * 2)
-    else:
-        axes.set_ylim(0, 1.15 * max(values) or 1)
+    show_requirement(chart, required, values)
     axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1))
     axes.set(xlabel="Years after the end of the records", ylabel="Top probability", xlim=(0.5, len(rows) + 0.5))
     chart.notes += [

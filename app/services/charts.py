@@ -5,10 +5,28 @@ from collections.abc import Sequence
 import numpy as np
 
 from app.plots import bootstrap as histograms
-from app.plots import closures, curves, fault_trees, few_failures, maintenance, overview, timelines, trends
+from app.plots import (
+    closures,
+    curves,
+    fault_trees,
+    few_failures,
+    maintenance,
+    overview,
+    timelines,
+    tree_drawing,
+    trends,
+)
 from app.plots.canvas import Chart, Heading
+from app.plots.tree_layout import DEFAULT_DEPTH
 from app.services.closures import INCOMPLETE, ClosureAnswer
-from app.services.fault_trees import ComparisonAnswer, OutlookAnswer, SensitivityAnswer, TreeAnalysisAnswer, TreeAnswer
+from app.services.fault_trees import (
+    ComparisonAnswer,
+    FaultTree,
+    OutlookAnswer,
+    SensitivityAnswer,
+    TreeAnalysisAnswer,
+    TreeAnswer,
+)
 from app.services.lifetime_data import BareLifetimes
 from app.services.lifetime_sets import (
     BareAnswer,
@@ -28,8 +46,9 @@ from app.stats.lifetime_data import Imputation
 from app.stats.models import ALL_MODELS, EXPONENTIAL, MODELS
 from app.stats.pooling.pooled import Share
 from app.stats.positions import Exposure
+from app.stats.probability.parsing import nearest
 from app.stats.records import Records, moment_text
-from app.stats.results import counted, rough
+from app.stats.results import AnalysisError, counted, rough
 from app.stats.significance import RESAMPLING_WARNING
 from app.stats.trends.trend import TrendSettings, examine, gap_data
 
@@ -145,6 +164,12 @@ def outlook(answer: OutlookAnswer) -> Chart:
 
 def importance(answer: TreeAnalysisAnswer) -> Chart:
     return fault_trees.importance(_of_tree(answer, f"Top probability {rough(answer.probability)}"), answer)
+
+
+def tree(source: FaultTree, answer: TreeAnalysisAnswer, gate: str | None = None, depth: int = DEFAULT_DEPTH) -> Chart:
+    if gate and gate not in source.tree.gates:
+        raise AnalysisError(f"There is no gate '{gate[:60]}'{nearest(gate[:200], source.tree.gates)}.")
+    return tree_drawing.drawing(_of_tree(answer), source.tree, answer, gate or answer.top, depth)
 
 
 def comparison(answer: ComparisonAnswer) -> Chart:

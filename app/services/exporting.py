@@ -11,7 +11,7 @@ from app.db import records
 from app.errors import RefusalError
 from app.files.reading import NOTES_SHEET
 from app.files.writing import MEDIA_TYPES, ExportFormat, Output, write_csv, write_workbook
-from app.kinds.catalogue import KINDS, TABULAR_KINDS
+from app.kinds.catalogue import ALL_KINDS, FAULT_TREES, TABULAR_KINDS
 from app.kinds.fields import Kind
 from app.services.answers import Provenance
 from app.services.importing import DEMO_LABEL
@@ -60,7 +60,8 @@ def export_kind(site: Site, kind: Kind, form: RecordFormat | None) -> Download:
         if form == "json":
             return Download(f"{kind.name}.json", "application/json", to_json(_as_json(connection, kind)))
         if not kind.tabular:
-            raise RefusalError("A fault tree does not fit in a table. Use format=json, or its `open-psa` route.")
+            other = ", or its `open-psa` route" if kind is FAULT_TREES else ""
+            raise RefusalError(f"A {kind.singular} does not fit in a table. Use format=json{other}.")
         return _table(kind.name, _output(kind, _rows(connection, kind)), form)
 
 
@@ -77,10 +78,10 @@ def _notes(*remarks: str) -> Output:
 def export_everything(site: Site, form: Literal["xlsx", "json"]) -> Download:
     with site.database.snapshot() as connection:
         if form == "json":
-            document = {name: _as_json(connection, kind) for name, kind in KINDS.items()}
+            document = {name: _as_json(connection, kind) for name, kind in ALL_KINDS.items()}
             return Download("barrierlife.json", "application/json", to_json(document))
         sheets = {kind.name: _output(kind, _rows(connection, kind)) for kind in TABULAR_KINDS}
-        remarks = ["Fault trees do not fit in a sheet: the JSON export has them."]
+        remarks = ["Fault trees, levees and stations do not fit in a sheet: the JSON export has them."]
         sheets[NOTES_SHEET] = _notes(*remarks, *[DEMO_LABEL] * records.is_demo(connection))
         return Download("barrierlife.xlsx", MEDIA_TYPES["xlsx"], write_workbook(sheets))
 

@@ -1,5 +1,6 @@
 """Fault trees and maintenance studies, with their rates read live from the records."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -9,13 +10,13 @@ from app.db import records, subjects
 from app.errors import Faults, RefusalError
 from app.files.open_psa import read_open_psa
 from app.files.open_psa_export import write_open_psa
-from app.files.parsing import parse_table
 from app.files.tables import table_of_records
 from app.kinds.catalogue import BARRIERS, FAULT_TREES
-from app.kinds.fields import OMITTED, match_key
+from app.kinds.fields import match_key
 from app.services.answers import Built, Provenance, combine, fingerprint, log_setting, provenance, scope_settings
+from app.services.documents import DocumentAnswer, about, sent_record
 from app.services.records import store_table
-from app.services.references import require, unknown_in_event
+from app.services.references import not_found, require, unknown_in_event
 from app.services.site import Site
 from app.services.storing import Stored, tree_of
 from app.stats.fault_trees.analysis import TreeAnalysis, TreeSettings, analyse_tree
@@ -31,15 +32,16 @@ from app.stats.window import Scope
 
 
 @dataclass(frozen=True, kw_only=True)
-class TreeAnswer(Provenance):
-    code: str | None
-    description: str | None
+class TreeAnswer(DocumentAnswer):
     barrier: str | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class TreeAnalysisAnswer(TreeAnswer, TreeAnalysis):
-    """The exact top probability. `gates` has each gate's; `rates` those that came from the records."""
+    """`mean_probability` is the top's average over time, and what the requirement is held against.
+
+    `probability` takes each event at its own mean. `gates` has each gate's; `rates` those that came from the records.
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,13 +83,16 @@ class Live:
     def fingerprint(self) -> str:
         return fingerprint(self.logic, self.required, *self.stored)
 
+    @property
+    def warnings(self) -> list[Notice]:
+        return [notice for rates in self.rates.values() for notice in rates.warnings]
+
     def answer(self, answer: type[Built], settings: dict[str, Any], *parts: Any, **more: Any) -> Built:
-        doubts = [notice for rates in self.rates.values() for notice in rates.warnings]
         settings = settings | (scope_settings(self.scope) if self.rates else {})
         for one in self.rates.values():
             settings |= log_setting(one.records, one.judgement.rivals if one.follows_weibull else ())
         source = provenance(self.fingerprint, self.demo, settings)
-        return combine(answer, source, *parts, {"warnings": doubts}, **more)
+        return combine(answer, source, *parts, {"warnings": self.warnings}, **more)
 
 
 class FaultTree:
@@ -98,8 +103,7 @@ class FaultTree:
         self.tree.check()
         barrier = require(connection, BARRIERS, record["barrier"]) if record.get("barrier") else {}
         self.live = Live(site, connection, self.tree, barrier.get("required_failure_probability"), scope)
-        self.about = {"code": record.get("code"), "description": record.get("description")}
-        self.about |= {"barrier": barrier.get("code"), "warnings": warnings}
+        self.about: dict[str, Any] = about(record) | {"barrier": barrier.get("code"), "warnings": warnings}
 
     @classmethod
     def stored(cls, site: Site, code: str, scope: Scope | None = None) -> Self:
@@ -107,24 +111,24 @@ class FaultTree:
             return cls(site, connection, require(connection, FAULT_TREES, code), [], scope)
 
     @classmethod
+    def named(cls, site: Site, connection: Connection, code: str, scope: Scope | None) -> Self:
+        """The one that a levee or a station refers to."""
+        if (record := records.find(connection, FAULT_TREES, code)) is None:
+            raise RefusalError(str(not_found(connection, FAULT_TREES, code)))
+        return cls(site, connection, record, [], scope)
+
+    @classmethod
     def from_json(
         cls, site: Site, document: object, warnings: list[Notice] | None = None, scope: Scope | None = None
     ) -> Self:
         """Like a stored record, but it needs no code."""
-        if not isinstance(document, dict) or not {"gates", "events"} <= document.keys():
-            raise RefusalError("Send one JSON object with `gates` and `events`, or Open-PSA XML.")
-        faults = Faults()
-        table = table_of_records(FAULT_TREES, [document | {"code": document.get("code") or "-"}], faults)
-        parse_table(table, site.json_reader(), faults)
-        faults.raise_any("")
-        record = {name: cells[0] for name, cells in table.columns.items() if cells[0] is not OMITTED}
-        record["code"] = record["code"] if document.get("code") else None
+        record = sent_record(site, FAULT_TREES, document)
         with site.database.snapshot() as connection:
             return cls(site, connection, record, warnings or [], scope)
 
     @classmethod
     def from_xml(
-        cls, site: Site, data: bytes, mission_time: float, top: str | None, scope: Scope | None = None
+        cls, site: Site, data: bytes | Sequence[bytes], mission_time: float, top: str | None, scope: Scope | None = None
     ) -> Self:
         record, warnings = read_open_psa(data, mission_time)
         return cls.from_json(site, record | ({"top": top} if top else {}), warnings, scope)
@@ -137,12 +141,23 @@ class FaultTree:
         result = outlook(self.tree, self.live.rates, self.live.required, years, confidence)
         return self.live.answer(OutlookAnswer, {"years": years, "confidence": confidence}, self.about, result)
 
+    def passed_on(self, warnings: list[Notice]) -> list[Notice]:
+        """Its warnings, for an answer that takes its mean probability."""
+        idle = ("mean_differs", "unused_definitions")
+        return [
+            Notice(one.code, f"Fault tree {self.about['code']}: {one.message}")
+            for one in warnings
+            if one.code not in idle
+        ]
+
     def open_psa(self) -> bytes:
         rates = point_rates(self.tree, self.live.rates)
         return write_open_psa(self.about["code"], self.about["description"], self.tree, rates)
 
 
-def store_xml(site: Site, data: bytes, mission_time: float, given: dict[str, str | None], author: str | None) -> Stored:
+def store_xml(
+    site: Site, data: bytes | Sequence[bytes], mission_time: float, given: dict[str, str | None], author: str | None
+) -> Stored:
     """`given` has fields that go before those in the file."""
     (record, warnings), faults = read_open_psa(data, mission_time), Faults()
     table = table_of_records(FAULT_TREES, [record | {name: value for name, value in given.items() if value}], faults)

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from app.db import records
 from app.db.records import Selection
-from app.kinds.catalogue import KINDS
+from app.kinds.catalogue import ALL_KINDS
 from app.kinds.fields import Kind
 from app.services.site import Site
 
@@ -48,7 +48,7 @@ def list_changes(site: Site, selection: Selection, limit: int, offset: int) -> C
         rows, total = records.changes(connection, replace(selection, start=start, end=end), limit, offset)
 
     def change(row: Mapping[Any, Any]) -> Change:
-        kind = KINDS[row["kind"]]
+        kind = ALL_KINDS[row["kind"]]
         return Change(
             row["id"],
             row["changed_at"].astimezone(zone),

@@ -13,7 +13,7 @@ from app.files.moments import DateOrder
 from app.files.parsing import assumptions, file_reader, parse_table
 from app.files.picks import Picks, RowFilter
 from app.files.previews import Preview
-from app.files.reading import FileContent, Upload, check_mapping, kind_named, read_file
+from app.files.reading import FileContent, Upload, check_mapping, kind_named, read_file, with_models_joined
 from app.files.tables import Progress, Table, no_progress
 from app.kinds.catalogue import BARE_LIFETIMES, KINDS
 from app.kinds.fields import Kind
@@ -108,6 +108,7 @@ def read_uploads(
     _check_defaults(options.defaults, kinds)
     whole, picks = FileContent(), Picks(options.defaults, options.where, options.kept)
     columns = dict.fromkeys(options.kept, IGNORE) | dict(options.columns)
+    uploads = with_models_joined(uploads)
     for upload in uploads:
         named = f"{shown(upload.name)}: " if len(uploads) > 1 else ""
         try:

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from pydantic import ValidationError
 from sqlalchemy import Connection
 
 from app.db import records
@@ -13,13 +12,13 @@ from app.db.upsert import PREVIEWED, Broken, Upserted, relink, upsert
 from app.errors import FAULTS_SHOWN, Faults, shown
 from app.files.sheets import cell_text
 from app.files.tables import Table
-from app.files.values import adapter_of
-from app.kinds.catalogue import FAULT_TREES, KINDS, MAINTENANCE_GROUPS, OBJECTS, REPLACEMENTS, TYPE_CODES
+from app.kinds.catalogue import ALL_KINDS, FAULT_TREES, MAINTENANCE_GROUPS, OBJECTS, REPLACEMENTS, TYPE_CODES
 from app.kinds.fields import LONGEST_TEXT, OMITTED, Kind, loose_key, match_key, record_id
 from app.services.cautions import cautions, refuse_other_events
+from app.services.documents import checked_references, document_of
 from app.services.history import as_listed
 from app.services.identities import identify
-from app.services.references import Spellings, resolve_references, unknown_in_event
+from app.services.references import Spellings, not_found, resolve_references, unknown_in_event
 from app.stats.fault_trees.definition import Tree
 from app.stats.results import AnalysisError, Notice, counted, some_of
 
@@ -47,14 +46,7 @@ class RowChange:
 
 
 def tree_of(record: Mapping[Any, Any]) -> Tree:
-    parts = ("gates", "events", "common_causes", "top")
-    given = {name: record[name] for name in parts if record.get(name) is not None}
-    try:
-        tree: Tree = adapter_of(Tree).validate_python(given)
-    except ValidationError as error:
-        first = error.errors()[0]
-        raise AnalysisError(f"`{first['loc'][0]}` passes a limit: {first['msg']}.") from None
-    return tree
+    return document_of(Tree, record)
 
 
 @dataclass
@@ -71,7 +63,7 @@ class Writer:
     _events: dict[str, tuple[Any, ...]] | None = None
 
     def store_all(self, tables: Sequence[Table]) -> list[tuple[Table, Stored]]:
-        in_order = sorted(tables, key=lambda table: list(KINDS).index(table.kind.name))
+        in_order = sorted(tables, key=lambda table: list(ALL_KINDS).index(table.kind.name))
         self._events = {} if sum(table.kind.is_log for table in tables) > 1 else None
         return [(table, self.store(table)) for table in in_order]
 
@@ -100,8 +92,8 @@ class Writer:
         elif kind is REPLACEMENTS and "type_codes" in table.columns:
             stored = records.with_keys(self.connection, kind, keys)
             relink(self.connection, kind, {one["id"]: one["type_codes"] for one in stored})
-        elif kind is FAULT_TREES:
-            self._check_trees(table, keys)
+        elif not kind.tabular:
+            self._check_documents(table, keys)
         return Stored(created=done.created, updated=done.updated, unchanged=done.unchanged, warnings=table.warnings)
 
     def _check_against_other_tables(self, table: Table, events: dict[str, tuple[Any, ...]]) -> None:
@@ -167,23 +159,27 @@ class Writer:
                 RowChange(kind.name, table.sheet, table.rows[place], action, old, {name: after[name] for name in names})
             )
 
-    def _check_trees(self, table: Table, keys: list[str]) -> None:
-        """After the merge, because a row may bring only the gates and rely on the stored events."""
-        links, problems = {}, {}
-        for record in records.with_keys(self.connection, FAULT_TREES, keys):
+    def _check_documents(self, table: Table, keys: list[str]) -> None:
+        """After the merge, because a row may bring only a part and rely on the stored rest."""
+        kind, problems = table.kind, {}
+        links: dict[Kind, dict[str, list[str]]] = defaultdict(dict)
+        for record in records.with_keys(self.connection, kind, keys):
             try:
-                links[record["code"]] = self._type_codes_of(tree_of(record))
+                for target, codes in checked_references(kind, record).items():
+                    links[target][record["code"]] = self._stored_codes(kind, target, codes)
             except AnalysisError as error:
                 problems[keys.index(match_key(record["code"]))] = str(error).rstrip(".")
-        table.report(self.faults, sorted(problems), lambda index: ("gates", None, problems[index]))
-        relink(self.connection, FAULT_TREES, links)
+        place = "gates" if kind is FAULT_TREES else None
+        table.report(self.faults, sorted(problems), lambda index: (place, None, problems[index]))
+        for target, own in links.items():
+            relink(self.connection, kind, own, target)
 
-    def _type_codes_of(self, tree: Tree) -> list[str]:
-        tree.check()
-        tree.find_top()
-        found = Spellings(self.connection, TYPE_CODES, [one.type_code for one in tree.events.values() if one.type_code])
-        if found.unknown:
+    def _stored_codes(self, kind: Kind, target: Kind, codes: list[str]) -> list[str]:
+        found = Spellings(self.connection, target, codes)
+        if found.unknown and kind is FAULT_TREES:
             raise AnalysisError(unknown_in_event(self.connection, found.unknown[0]))
+        if found.unknown:
+            raise AnalysisError(str(not_found(self.connection, target, found.unknown[0])))
         return list(found.stored.values())
 
 

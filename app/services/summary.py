@@ -1,18 +1,22 @@
 """Everything at a glance, read in one snapshot: for the first page and the report."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from app.db import records
 from app.kinds.catalogue import BARRIERS, FAULT_TREES
+from app.kinds.documents import LEVEES, STATIONS
 from app.services.answers import fingerprint
 from app.services.closures import ClosureAnswer, ClosureQuestion, reliability_of
 from app.services.fault_trees import FaultTree
+from app.services.levees import LiveLevee
 from app.services.lifetimes import Simulation
 from app.services.overview import AssessmentItem, Assessments, Overview
 from app.services.pooling import PooledAnswer, pooled
 from app.services.quality import Quality, quality_of
 from app.services.site import Site
+from app.services.stations import LiveStation
 from app.stats.window import Scope
 
 FINDINGS_PER_CHECK = 10
@@ -27,6 +31,8 @@ class Summary:
     quality: Quality
     empty: bool
     pooled: PooledAnswer | None = None
+    levees: Sequence[LiveLevee] = ()
+    stations: Sequence[LiveStation] = ()
 
     @property
     def firm(self) -> list[AssessmentItem]:
@@ -45,6 +51,7 @@ class Summary:
     @property
     def fingerprint(self) -> str:
         parts: list[Any] = [one.data_fingerprint for one in (self.assessments, *self.barriers)]
+        parts += [one.fingerprint for own in (self.levees, self.stations) for one in own]
         return fingerprint(*parts, *(tree.live.fingerprint for tree in self.trees))
 
 
@@ -54,8 +61,10 @@ def summarise(site: Site, scope: Scope, confidence: float = 0.95, significance: 
         overview = Overview.read(site, connection, scope, confidence)
         barriers = [reliability_of(connection, one, question) for one in list(records.every(connection, BARRIERS))]
         trees = [FaultTree(site, connection, one, [], scope) for one in list(records.every(connection, FAULT_TREES))]
+        levees = [LiveLevee(site, connection, one, scope) for one in list(records.every(connection, LEVEES))]
+        stations = [LiveStation(site, connection, one, scope) for one in list(records.every(connection, STATIONS))]
         quality, empty = quality_of(connection, FINDINGS_PER_CHECK), not records.has_records(connection)
     assessments = overview.assessments(Simulation(), significance)
     several = sum(bool(one.failures) for one in assessments.items) > 1
     together = pooled(overview, Simulation(), significance) if several else None
-    return Summary(overview, assessments, barriers, trees, quality, empty, together)
+    return Summary(overview, assessments, barriers, trees, quality, empty, together, levees, stations)

@@ -11,7 +11,7 @@ from app.files.headers import header_key
 from app.files.moments import DateOrder
 from app.files.picks import RowFilter, default_values, row_filters
 from app.files.previews import Preview
-from app.kinds.catalogue import KINDS, MALFUNCTIONS
+from app.kinds.catalogue import ALL_KINDS, MALFUNCTIONS
 from app.services.importing import Imported, ImportOptions, column_mapping, import_files
 from app.services.site import Site
 
@@ -67,7 +67,7 @@ def _digest(previews: Sequence[Preview]) -> str:
 
 
 def _attempt(site: Site, files: Sequence[Upload], choices: Choices, dry_run: bool, author: str | None) -> Attempt:
-    uploads = [replace(one, kind=KINDS.get(choices.kind), sheet=choices.sheet) for one in files]
+    uploads = [replace(one, kind=ALL_KINDS.get(choices.kind), sheet=choices.sheet) for one in files]
     previews: list[Preview] = []
     result, error = None, None
     try:

@@ -6,6 +6,7 @@ from annotated_types import Ge, Le, Len, MaxLen
 
 Name = Annotated[str, Len(1, 200)]
 Text = Annotated[str, MaxLen(10_000)]
+Number = Annotated[float, Ge(-1e100), Le(1e100)]
 Probability = Annotated[float, Ge(0), Le(1)]
 Rate = Annotated[float, Ge(0), Le(1e6)]
 Hours = Annotated[float, Ge(0), Le(1e12)]

@@ -13,13 +13,17 @@ from app.api.turns import Analysing, Author, Reading, Writing
 from app.db.records import Selection
 from app.errors import RefusalError
 from app.kinds.catalogue import CLOSURES, MALFUNCTIONS, TYPE_CODES
+from app.kinds.documents import LEVEES, STATIONS
 from app.kinds.fields import MOST_COMPONENTS
 from app.services import charts
 from app.services.closures import ClosureQuestion, barrier_reliability
+from app.services.documents import load_stored
 from app.services.editing import find_records
 from app.services.fault_trees import FaultTree
+from app.services.levees import LiveLevee
 from app.services.lifetimes import Simulation, TypeCode, load_type_code
 from app.services.records import list_records
+from app.services.stations import LiveStation
 from app.services.summary import summarise
 from app.services.trends import Subject
 from app.services.type_code_view import findings, next_year
@@ -30,8 +34,9 @@ from app.stats.results import AnalysisError
 from app.stats.trends.trend import TrendSettings
 from app.stats.window import AskedOrigin, EdgeRule, Scope
 from app.web import lifetimes_page, record_pages, setup_page
+from app.web.documents import levee_results, station_results, tree_results
 from app.web.rendering import POLICY, PageRoute, embedded, page
-from app.web.report import report_html, tree_results
+from app.web.report import report_html
 from app.web.upload_form import choices_in, first_choices, page_values
 
 router = APIRouter(route_class=PageRoute, include_in_schema=False)
@@ -98,9 +103,23 @@ def barrier(request: Request, code: str, site: Analysing) -> HTMLResponse:
 
 
 @router.get("/fault-trees/{code:code}")
-def fault_tree(request: Request, code: str, site: Analysing, scope: Scoped = UNCHANGED) -> HTMLResponse:
-    result = tree_results(FaultTree.stored(site, code, scope), TreeSettings())
-    return page(request, "fault_tree.html", result=result, demo=site.is_demo())
+def fault_tree(
+    request: Request, code: str, site: Analysing, scope: Scoped = UNCHANGED, gate: str | None = None
+) -> HTMLResponse:
+    result = tree_results(FaultTree.stored(site, code, scope), TreeSettings(), gate)
+    return page(request, "document.html", result=result, gate=gate, demo=site.is_demo())
+
+
+@router.get("/levees/{code:code}")
+def levee(request: Request, code: str, site: Analysing, scope: Scoped) -> HTMLResponse:
+    result = levee_results(load_stored(site, LEVEES, code, LiveLevee, scope))
+    return page(request, "document.html", result=result, demo=site.is_demo())
+
+
+@router.get("/stations/{code:code}")
+def station(request: Request, code: str, site: Analysing, scope: Scoped) -> HTMLResponse:
+    result = station_results(load_stored(site, STATIONS, code, LiveStation, scope))
+    return page(request, "document.html", result=result, demo=site.is_demo())
 
 
 @router.get("/upload")

@@ -1,45 +1,19 @@
 """The report: one HTML file that needs nothing else."""
 
-from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 from app.services import charts
-from app.services.fault_trees import FaultTree, OutlookAnswer, TreeAnalysisAnswer
 from app.services.site import Site
 from app.services.summary import summarise
 from app.stats.assessment import BASIC_MODELS, FAILURES_TO_ACCEPT
 from app.stats.fault_trees.analysis import TreeSettings
-from app.stats.fault_trees.outlook import DEFAULT_YEARS
-from app.stats.results import AnalysisError
 from app.stats.window import Scope
+from app.web.documents import Results as TreeResults
+from app.web.documents import levee_results, station_results, tree_results
 from app.web.rendering import embedded, templates
 
+__all__ = ["MOST_PLOTTED", "TreeResults", "report_html", "tree_results"]
 MOST_PLOTTED = 30
-
-
-@dataclass
-class TreeResults:
-    """What could be worked out; `reason` says why the rest could not."""
-
-    about: dict[str, Any]
-    analysis: TreeAnalysisAnswer | None = None
-    outlook: OutlookAnswer | None = None
-    plots: tuple[tuple[str, str], ...] = ()
-    reason: str | None = None
-
-
-def tree_results(tree: FaultTree, settings: TreeSettings) -> TreeResults:
-    result = TreeResults(tree.about)
-    try:
-        result.analysis = tree.analysis(settings)
-        result.plots = (("The events that matter most", embedded(charts.importance(result.analysis))),)
-        if result.analysis.rates:
-            result.outlook = tree.outlook(DEFAULT_YEARS, settings.confidence)
-            result.plots += (("Top probability in the coming years", embedded(charts.outlook(result.outlook))),)
-    except AnalysisError as error:
-        result.reason = str(error)
-    return result
 
 
 def report_html(site: Site, scope: Scope, confidence: float = 0.95, significance: float = 0.05) -> str:
@@ -62,5 +36,9 @@ def report_html(site: Site, scope: Scope, confidence: float = 0.95, significance
             for code in telling[:MOST_PLOTTED]
         },
         bounds={one.barrier: embedded(charts.closure_bounds(one)) for one in summary.barriers if one.closures},
-        trees=[tree_results(tree, TreeSettings(confidence=confidence)) for tree in summary.trees],
+        documents=[
+            *(tree_results(tree, TreeSettings(confidence=confidence)) for tree in summary.trees),
+            *map(levee_results, summary.levees),
+            *map(station_results, summary.stations),
+        ],
     )

@@ -6,7 +6,7 @@ from typing import Any
 from app.api.bodies import Payload, validated
 from app.files.headers import targets_of
 from app.files.json_text import read_json
-from app.kinds.catalogue import KINDS, OBJECTS
+from app.kinds.catalogue import ALL_KINDS, OBJECTS
 from app.services.editing import count_records
 from app.services.setup import what_is_needed
 from app.services.site import Site
@@ -30,7 +30,7 @@ def first_choices(site: Site) -> Choices:
 def page_values(site: Site, attempt: Attempt) -> dict[str, Any]:
     stored = attempt.result is not None and not attempt.result.dry_run
     return {
-        "kinds": KINDS,
+        "kinds": ALL_KINDS,
         "targets_of": targets_of,
         "choices": attempt.choices,
         "previews": [] if stored else attempt.previews,

@@ -1,19 +1,27 @@
 """The top probability of a tree, what drives it, and how sure it is."""
 
+import math
 import zlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from app.stats.fault_trees.averaging import FEW_MOMENTS, TimeAverage
+from app.stats.fault_trees.cut_sets import Budget, heaviest_forms
 from app.stats.fault_trees.definition import RateSource, Tree
+from app.stats.fault_trees.expressions import evaluate
+from app.stats.fault_trees.minimal_sets import TooManySetsError
 from app.stats.fault_trees.rates import LiveRates, live_events, point_rates
 from app.stats.fault_trees.solved import SolvedTree
-from app.stats.results import AnalysisError, Array, Estimate, Notice, finite, one_in, some_of
+from app.stats.fault_trees.solver import add_cut_sets
+from app.stats.results import AnalysisError, Array, Estimate, Notice, finite, one_in, rough, some_of
 from app.stats.significance import DEFAULT_SEED
+from app.stats.stopping import checkpoint
 
 DEFAULT_CUT_SETS, DEFAULT_DRAWS = 10, 2000
+CUT_SET_STEPS, MOST_GROUPS, MEAN_MAY_DIFFER, MOST_DRAWN_NUMBERS = 600_000, 20, 0.01, 1_000_000_000
 
 
 @dataclass(frozen=True)
@@ -45,6 +53,16 @@ class CutSet:
 
 
 @dataclass(frozen=True)
+class CutSetGroup:
+    """`count` cut sets, each with `probability`, in which so many copies of each of the `events` fail."""
+
+    events: dict[str, int]
+    count: float
+    probability: float
+    total: float
+
+
+@dataclass(frozen=True)
 class EventRate:
     type_code: str
     rate_source: RateSource
@@ -53,7 +71,7 @@ class EventRate:
 
 @dataclass(frozen=True)
 class Uncertainty(Estimate):
-    """The top probability over draws of the type-codes' rates from their posteriors; `value` is its mean."""
+    """The top probability over draws of the type-codes' rates and of what is `drawn`; `value` is its mean."""
 
     median: float
     draws: int
@@ -62,7 +80,10 @@ class Uncertainty(Estimate):
 
 @dataclass(frozen=True, kw_only=True)
 class TreeAnalysis:
-    """`gates` has each gate's probability. `cut_set_count` is null where the cut sets were not worked out."""
+    """`gates` has each gate's probability. `cut_set_count` is null where the cut sets were not worked out.
+
+    The requirement is held against `mean_probability`, the average over time.
+    """
 
     top: str
     probability: float
@@ -76,34 +97,37 @@ class TreeAnalysis:
     cut_sets: list[CutSet]
     cut_set_count: float | None
     warnings: list[Notice]
+    mean_probability: float = 0.0
+    mean_uncertainty: Uncertainty | None = None
+    cut_set_groups: list[CutSetGroup] = field(default_factory=list)
 
 
 def analyse_tree(tree: Tree, live: LiveRates, required: float | None, settings: TreeSettings) -> TreeAnalysis:
     top, rates = tree.find_top(), point_rates(tree, live)
-    solved = SolvedTree(tree, top, with_cut_sets=settings.cut_sets > 0)
+    solved = SolvedTree(tree, top)
     probabilities = solved.event_probabilities(tree, rates)
     probability, gates, slopes = solved.in_detail(probabilities)
     weights = {name: float(value[0]) for name, value in probabilities.items()}
-    warnings, cut_sets, cut_set_count = _unused(tree, solved), [], None
-    if solved.has_cut_sets:
-        cut_set_count = finite(solved.cut_set_sum(dict.fromkeys(weights, 1.0)))
-        for weight, events in solved.likeliest_cut_sets(weights, settings.cut_sets):
-            cut_sets.append(CutSet(sorted(solved.nodes[event].label for event in events), weight))
-    elif settings.cut_sets:
-        cause = "are too many to work out" if solved.coherent else "do not describe a tree with `not` or `xor` gates"
-        warnings.append(Notice("no_cut_sets", f"Minimal cut sets {cause}. The probability is exact all the same."))
-    uncertainty = None
+    average = TimeAverage(tree, solved, rates)
+    mean = average.value if average.varies and abs(average.value - probability) > 1e-9 * probability else probability
+    sets = _CutSets(solved, weights, settings.cut_sets)
+    warnings = (
+        _unused(tree, solved) + _about_mean(probability, mean, average) + _lacking(tree, solved, gates) + sets.warnings
+    )
+    uncertainty = of_mean = None
     try:
-        uncertainty = _uncertainty(tree, solved, live, required, settings)
+        uncertainty, of_mean = _uncertainty(tree, average, live, required, settings)
     except AnalysisError as error:
         warnings.append(Notice("no_uncertainty", f"The uncertainty is left out. {error}"))
     return TreeAnalysis(
         top=top,
         probability=probability,
+        mean_probability=mean,
         one_in=one_in(probability),
         required_probability=required,
-        meets_requirement=None if required is None else probability <= required,
+        meets_requirement=None if required is None else mean <= required,
         uncertainty=uncertainty,
+        mean_uncertainty=of_mean,
         rates={
             name: EventRate(
                 source.code, event.rate_source or ("weibull" if event.shape else "updated"), float(rates[name])
@@ -112,10 +136,79 @@ def analyse_tree(tree: Tree, live: LiveRates, required: float | None, settings: 
         },
         gates=gates,
         importance=_importance(solved, weights, probability, slopes),
-        cut_sets=cut_sets,
-        cut_set_count=cut_set_count,
+        cut_sets=sets.likeliest,
+        cut_set_groups=sets.groups,
+        cut_set_count=sets.count,
         warnings=warnings,
     )
+
+
+class _CutSets:
+    """What the budgets allow. None of it can cost the probability."""
+
+    def __init__(self, solved: SolvedTree, weights: Mapping[str, float], most: int) -> None:
+        self.likeliest, self.groups, self.warnings = list[CutSet](), list[CutSetGroup](), list[Notice]()
+        self.count: float | None = None
+        if not most:
+            return
+        if not solved.coherent:
+            self._lack("no_cut_sets", "Minimal cut sets do not describe a tree with `not` or `xor` gates.")
+            return
+        solved.modules = add_cut_sets(solved.modules, CUT_SET_STEPS)
+        try:
+            for weight, events in solved.likeliest_cut_sets(weights, most):
+                self.likeliest.append(CutSet(sorted(solved.nodes[event].label for event in events), weight))
+        except TooManySetsError:
+            self._lack("no_cut_sets", "The search for minimal cut sets ran out of its budget.")
+            return
+        if solved.has_cut_sets:
+            self.count = finite(solved.cut_set_sum(dict.fromkeys(weights, 1.0)))
+        else:
+            self._lack(
+                "no_cut_set_count", "The budget for cut sets was enough to find the likeliest, but not to count all."
+            )
+        names = {index: node.name for index, node in solved.events.items()}
+        if len(set(names.values())) == len(names):
+            self.groups = [
+                CutSetGroup(dict.fromkeys(one.events, 1), 1, one.probability, one.probability)
+                for one in self.likeliest[:MOST_GROUPS]
+            ]
+        elif self.count:
+            try:
+                for form, count in heaviest_forms(
+                    solved.modules, names, weights, min(most, MOST_GROUPS), Budget(CUT_SET_STEPS)
+                ).items():
+                    each = math.prod(weights[name] for name in form)
+                    self.groups.append(CutSetGroup(dict(Counter(form)), count, each, count * each))
+            except TooManySetsError:
+                self._lack("no_cut_set_groups", "The budget for cut sets was not enough to count those that are alike.")
+
+    def _lack(self, code: str, message: str) -> None:
+        self.warnings.append(Notice(code, f"{message} The probability is exact all the same."))
+
+
+def _about_mean(probability: float, mean: float, average: TimeAverage) -> list[Notice]:
+    notices = []
+    if abs(mean - probability) > MEAN_MAY_DIFFER * probability:
+        message = (
+            f"Averaged over time the top has probability {rough(mean)}, and `probability` is {rough(probability)}: that"
+            " takes each event by itself, and not when it is tested. Use `mean_probability`."
+        )
+        notices.append(Notice("mean_differs", message))
+    if not average.exact:
+        message = (
+            "The tests have no short common period, or the tree is large, so `mean_probability` may be a percent off."
+        )
+        notices.append(Notice("mean_approximate", message))
+    return notices
+
+
+def _lacking(tree: Tree, solved: SolvedTree, gates: Mapping[str, float]) -> list[Notice]:
+    lacking = sorted({node.name for node in solved.nodes if node.name in tree.gates} - gates.keys())
+    message = (
+        f"The tree had to be simplified, so `gates` lacks {some_of(lacking)}. Give one as `top` for its probability."
+    )
+    return [Notice("gates_left_out", message)] if lacking else []
 
 
 def _unused(tree: Tree, solved: SolvedTree) -> list[Notice]:
@@ -155,20 +248,43 @@ def _importance(
 
 
 def _uncertainty(
-    tree: Tree, solved: SolvedTree, live: LiveRates, required: float | None, settings: TreeSettings
-) -> Uncertainty | None:
-    events, draws = live_events(tree, live), settings.draws
-    if not events or not draws:
-        return None
+    tree: Tree, average: TimeAverage, live: LiveRates, required: float | None, settings: TreeSettings
+) -> tuple[Uncertainty | None, Uncertainty | None]:
+    """Of `probability`, and of `mean_probability`."""
+    solved, draws = average.solved, settings.draws
+    rates = _drawn(tree, live, settings) if draws else {}
+    if not rates:
+        return None, None
+    if solved.size * draws * (FEW_MOMENTS if average.varies else 1) > MOST_DRAWN_NUMBERS:
+        raise AnalysisError(f"{draws:,} draws of so large a tree pass the limit on work. Ask for fewer `draws`.")
+    tops = solved.probability(solved.event_probabilities(tree, rates, draws), draws)
+    means, tail = average.of(rates, draws, roughly=True) if average.varies else tops, (1 - settings.confidence) / 2
+    met = None if required is None else float(np.mean(means <= required))
+    first, second = (
+        Uncertainty(float(own.mean()), lower, upper, median, draws, met)
+        for own in (tops, means)
+        for lower, upper, median in [np.quantile(own, [tail, 1 - tail, 0.5]).tolist()]
+    )
+    return first, second
+
+
+def _drawn(tree: Tree, live: LiveRates, settings: TreeSettings) -> dict[str, Array]:
     rates: dict[str, Array] = {}
-    for name, (event, source) in events.items():
+    for name, (event, source) in live_events(tree, live).items():
         # Seeded by type-code, so that all its events and copies share one draw.
         random = np.random.default_rng([settings.seed, zlib.crc32(source.code.encode())])
-        rates[name] = random.gamma(source.posterior.shape, 1 / source.posterior.hours, draws)
+        rates[name] = random.gamma(source.posterior.shape, 1 / source.posterior.hours, settings.draws)
         if event.follows_weibull:
             rates[name] *= source.rate_for(event) / source.level_of(event)
-    tops = solved.probability(solved.event_probabilities(tree, rates, draws), draws)
-    tail = (1 - settings.confidence) / 2
-    lower, median, upper = np.quantile(tops, [tail, 0.5, 1 - tail]).tolist()
-    met = None if required is None else float(np.mean(tops <= required))
-    return Uncertainty(float(tops.mean()), lower, upper, median, draws, met)
+    uncertain = {name: event.drawn for name, event in tree.events.items() if event.drawn}
+    if len(uncertain) * settings.draws > MOST_DRAWN_NUMBERS // 50:
+        raise AnalysisError(
+            f"{settings.draws:,} draws of {len(uncertain):,} events pass the limit on work. Ask for fewer `draws`."
+        )
+    for name, expression in uncertain.items():
+        checkpoint()
+        values = evaluate(expression, name, settings.seed, settings.draws)
+        if np.isnan(values).any():
+            raise AnalysisError(f"Some draws of '{name}' are not a number.")
+        rates[name] = values.clip(0, 1e6 if tree.events[name].needs_rate else 1)
+    return rates

@@ -1,5 +1,6 @@
 """A fault tree as people write it, and the checks that make it one."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -9,6 +10,8 @@ from typing import Annotated, Literal
 import numpy as np
 from annotated_types import Gt, Len, MaxLen
 
+from app.stats.fault_trees import expressions
+from app.stats.fault_trees.expressions import Expression
 from app.stats.inputs import Hours as Hours
 from app.stats.inputs import Input as Input
 from app.stats.inputs import Name as Name
@@ -18,7 +21,7 @@ from app.stats.inputs import Shape
 from app.stats.inputs import Text as Text
 from app.stats.results import AnalysisError, Array, some_of
 
-MOST_NODES, MOST_LEVELS = 50_000, 1000
+MOST_NODES, MOST_LEVELS, MOST_TOGETHER = 50_000, 1000, 10
 COPIES = re.compile(r"\s*([0-9]{1,9})\s*[×*]\s*(.+)")
 
 RateSource = Literal["updated", "stated", "fitted", "weibull"]
@@ -40,7 +43,9 @@ class Event(Input):
     """Give `probability`, or `state` for a house event, or a rate with `mission_time`, `mttr` or `test_interval`.
 
     The rate is `rate` per hour, or that of `type_code` in the records. With a `shape`, the type-code follows a
-    Weibull of that shape. Times are in hours.
+    Weibull of that shape. Tests come together unless `first_test` staggers them. With a `moment`, `probability` is
+    that at this time and not the mean between tests. `drawn` gives the uncertainty of `rate` or `probability`. Times
+    are in hours.
     """
 
     probability: Probability | None = None
@@ -53,6 +58,9 @@ class Event(Input):
     rate_source: RateSource | None = None
     age: Hours | None = None
     shape: Shape | None = None
+    first_test: Hours | None = None
+    moment: Hours | None = None
+    drawn: Expression | None = None
     shared: bool = False
     description: Text | None = None
 
@@ -69,11 +77,19 @@ class Event(Input):
             return np.asarray(-np.expm1(-rate * self.mission_time))
         if self.mttr is not None:
             return np.asarray(rate * self.mttr / (1 + rate * self.mttr))
+        if self.test_interval and self.moment is not None:
+            return expressions.periodic_test(rate, self.test_interval, self.first_test or 0.0, self.moment)
         if self.test_interval is not None:
             x = rate * self.test_interval
             series = x / 2 - x**2 / 6 + x**3 / 24
             return np.where(x < 1e-4, series, 1 + np.expm1(-x) / np.maximum(x, 1e-4))
         return np.full(np.shape(rate), float(self.state or self.probability or 0))
+
+    def probability_when(self, rate: Array, time: Array) -> Array:
+        """At a time in the long run of its tests."""
+        if not self.test_interval:
+            return self.probability_at(rate)
+        return np.asarray(-np.expm1(-rate * ((time - (self.first_test or 0.0)) % self.test_interval)))
 
     def fault(self) -> str | None:
         kinds = (self.probability, self.state, self.mission_time, self.mttr, self.test_interval)
@@ -86,6 +102,12 @@ class Event(Input):
             return "has a `rate_source` but no `type_code`"
         if self.shape is not None and (self.type_code is None or self.rate_source not in (None, "weibull")):
             return "has a `shape`, which takes a `type_code` and no other `rate_source` than weibull"
+        if (self.first_test is not None or self.moment is not None) and not self.test_interval:
+            return "has a `first_test` or a `moment` but no `test_interval`"
+        if self.drawn and (self.type_code or self.state is not None):
+            return "has `drawn`, which is for a `rate` or a `probability`"
+        if self.drawn and (fault := expressions.fault_in(self.drawn)):
+            return f"has a `drawn` in which {fault}"
         if self.age is not None and not self.follows_weibull:
             return "has an `age`, which only the `rate_source` weibull uses"
         return None
@@ -93,10 +115,34 @@ class Event(Input):
 
 @dataclass(frozen=True, kw_only=True)
 class CommonCause(Input):
-    """The share `beta` of the members' probability strikes all of them, and all their copies, at once."""
+    """The share `beta` of the members' probability strikes all of them, and all their copies, at once.
+
+    Other models have `factors`: MGL those for 2, 3... members, and alpha-factor and phi-factor those for 1, 2...
+    """
 
     members: Annotated[list[Name], Len(1, MOST_NODES)]
-    beta: Probability
+    beta: Probability | None = None
+    model: Literal["beta-factor", "MGL", "alpha-factor", "phi-factor"] = "beta-factor"
+    factors: Annotated[list[Probability], Len(1, MOST_TOGETHER)] | None = None
+
+    def shares(self, size: int) -> list[float]:
+        """Of a member's probability, for each one combination of 1, 2... of so many (NUREG/CR-5485)."""
+        factors = self.factors or []
+        if self.model == "phi-factor":
+            return factors
+        if self.model == "MGL":
+            levels = [math.prod(factors[:done]) * (1 - [*factors, 0][done]) for done in range(len(factors) + 1)]
+        else:
+            weighted = [level * one for level, one in enumerate(factors, start=1)]
+            levels = [one / sum(weighted) for one in weighted]
+        return [one / math.comb(size - 1, others) for others, one in enumerate(levels)]
+
+    def fault(self) -> str | None:
+        if (self.beta is None) == (self.factors is None) or (self.model == "beta-factor") != (self.factors is None):
+            return "needs a `beta`, or another `model` with its `factors`"
+        if self.model in ("alpha-factor", "phi-factor") and not any(self.factors or ()):
+            return "needs a factor above 0"
+        return None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -158,9 +204,16 @@ class Logic(Input):
             events = [self.events.get(member) for member in group.members]
             if name in self.gates or name in self.events:
                 raise AnalysisError(f"Common cause '{name}' has the name of a gate or event.")
+            if fault := group.fault():
+                raise AnalysisError(f"Common cause '{name}' {fault}.")
             if any(event is None or event.state is not None for event in events):
                 raise AnalysisError(f"Common cause '{name}' has a member that is no basic event.")
-            if len({replace(event, description=None, shared=False) for event in events if event}) > 1:
+            if (
+                len(
+                    {repr(replace(event, description=None, shared=False, first_test=None)) for event in events if event}
+                )
+                > 1
+            ):
                 raise AnalysisError(f"The members of common cause '{name}' must have the same probability or rate.")
             if again := sorted(grouped.intersection(group.members)):
                 raise AnalysisError(f"{some_of(again)} cannot be in two common causes.")

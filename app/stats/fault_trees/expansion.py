@@ -1,9 +1,11 @@
 """A tree with its copies and common causes written out, and its independent modules found."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 
-from app.stats.fault_trees.definition import MOST_NODES, Logic
+from app.stats.fault_trees.definition import MOST_NODES, MOST_TOGETHER, Logic
 from app.stats.results import AnalysisError
 
 WIDEST_GROUP = 48
@@ -29,6 +31,7 @@ class _Expansion:
         self.known: dict[tuple[str, str], int] = {}
         self.pending: list[tuple[int, str]] = []
         self.copies: Counter[tuple[str, str]] = Counter()
+        self.struck: dict[str, list[tuple[str, str, int]]] = {}
         self.cause_of = {member: name for name, group in logic.common_causes.items() for member in group.members}
 
     def add(self, node: Node) -> int:
@@ -59,11 +62,34 @@ class _Expansion:
         if name not in self.cause_of:
             return self.add(Node("event", name, label, source=name))
         cause = self.cause_of[name]
-        beta = self.logic.common_causes[cause].beta
+        group = self.logic.common_causes[cause]
+        if (beta := group.beta) is None:
+            self.struck.setdefault(cause, []).append((name, label, index := self.add(Node("or", "", label))))
+            return index
         if ("", cause) not in self.known:
-            self.known["", cause] = self.add(Node("event", cause, cause, source=name, share=beta))
+            self.known["", cause] = self.add(Node("event", cause, cause, source=group.members[0], share=beta))
         alone = self.add(Node("event", name, label, source=name, share=1 - beta))
         return self.add(Node("or", "", f"{label} or {cause}", [alone, self.known["", cause]]))
+
+    def combine(self, cause: str, used: list[tuple[str, str, int]]) -> None:
+        """An event for each combination of a group's members and their copies, also with those that are not used."""
+        group, names = self.logic.common_causes[cause], {name for name, _, _ in used}
+        members = [*used, *((name, name, -1) for name in group.members if name not in names)]
+        if not len(group.factors or ()) + (group.model == "MGL") <= len(members) <= MOST_TOGETHER:
+            raise AnalysisError(
+                f"Common cause '{cause}' has {len(members)} members and copies. It needs as many as its factors"
+                f" speak of, and the limit for this model is {MOST_TOGETHER}."
+            )
+        for size, share in enumerate(group.shares(len(members)), start=1):
+            for together in combinations(members, size):
+                if gates := [index for _, _, index in together if index >= 0]:
+                    name = together[0][0] if size == 1 else f"{cause} ({size} together)"
+                    label = together[0][1] if size == 1 else f"{cause} ({' + '.join(own for _, own, _ in together)})"
+                    event = self.add(
+                        Node("event", name, label, source=name if size == 1 else group.members[0], share=share)
+                    )
+                    for gate in gates:
+                        self.nodes[gate].inputs.append(event)
 
 
 def expand(logic: Logic, top: str) -> tuple[list[Node], int]:
@@ -76,6 +102,8 @@ def expand(logic: Logic, top: str) -> tuple[list[Node], int]:
         for name, copies in logic.inputs(logic.gates[node.name]):
             inputs += [work.refer(name, scope)] if copies is None else [work.copy(name, scope) for _ in range(copies)]
         node.inputs = list(dict.fromkeys(inputs))
+    for cause, used in work.struck.items():
+        work.combine(cause, used)
     return work.nodes, root
 
 
@@ -105,15 +133,36 @@ def find_modules(nodes: list[Node], root: int) -> list[int]:
 
 
 def group_private_inputs(nodes: list[Node], root: int) -> None:
-    """Inputs that only one `and` or `or` uses become a module of their own, which keeps diagrams small."""
-    modules = set(find_modules(nodes, root))
-    parents = Counter(one for node in nodes for one in node.inputs)
-    for node in [node for node in nodes if node.type in ("and", "or")]:
-        private = [one for one in node.inputs if parents[one] == 1 and (one in modules or not nodes[one].inputs)]
-        alone = set(private)
-        others = [one for one in node.inputs if one not in alone]
-        while len(private) > (1 if others else WIDEST_GROUP):
+    """Independent inputs of just the same `and` or `or` gates become a module, which keeps diagrams small."""
+    modules, parents, alike = set(find_modules(nodes, root)), defaultdict(list), defaultdict(list)
+    for index, node in enumerate(nodes):
+        for one in node.inputs:
+            parents[one].append(index)
+    for one, own in parents.items():
+        if (one in modules or not nodes[one].inputs) and {nodes[gate].type for gate in own} in ({"and"}, {"or"}):
+            alike[tuple(own)].append(one)
+    for gates, private in alike.items():
+        kind, taken = nodes[gates[0]].type, set(private)
+        whole = len(gates) == 1 and len(private) == len(nodes[gates[0]].inputs)
+        while len(private) > (WIDEST_GROUP if whole else 1):
             groups = [private[start : start + WIDEST_GROUP] for start in range(0, len(private), WIDEST_GROUP)]
             private = list(range(len(nodes), len(nodes) + len(groups)))
-            nodes += [Node(node.type, "", "", group) for group in groups]
-        node.inputs = others + private
+            nodes += [Node(kind, "", "", group) for group in groups]
+        for gate in gates if private[0] not in taken else ():
+            nodes[gate].inputs = [one for one in nodes[gate].inputs if one not in taken] + private
+
+
+def gates_below(nodes: Sequence[Node], top: int, leaves: Collection[int] = ()) -> tuple[list[int], list[int]]:
+    """The gates down to the `leaves`, each after its inputs; and the events and leaves that they end in."""
+    gates, ends, seen, stack = [], [], set(), [(top, False)]
+    while stack:
+        index, ready = stack.pop()
+        if ready:
+            gates.append(index)
+        elif index not in seen:
+            seen.add(index)
+            if nodes[index].type == "event" or (index in leaves and index != top):
+                ends.append(index)
+            else:
+                stack += [(index, True), *((one, False) for one in reversed(nodes[index].inputs))]
+    return gates, ends

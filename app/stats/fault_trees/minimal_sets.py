@@ -1,6 +1,7 @@
 """The minimal cut sets of a monotone diagram, as a diagram of sets (Rauzy, 1993)."""
 
 from app.stats.fault_trees.diagram import FALSE, TRUE, Diagram
+from app.stats.stopping import checkpoint
 
 MOST_STEPS = 1_500_000
 
@@ -12,10 +13,12 @@ class TooManySetsError(Exception):
 class SetFinder:
     """Its budget of steps is shared by all the diagrams of one tree."""
 
-    def __init__(self) -> None:
-        self.steps_left = MOST_STEPS
+    def __init__(self, steps: int = MOST_STEPS) -> None:
+        self.steps_left = steps
 
     def minimal_sets(self, diagram: Diagram, root: int) -> tuple[Diagram, int]:
+        if diagram.variable.size > self.steps_left:
+            raise TooManySetsError
         tested, if_true, if_false = diagram.variable.tolist(), diagram.high.tolist(), diagram.low.tolist()
         variable, high, low = tested[:2], [FALSE, TRUE], [FALSE, TRUE]
         unique: dict[tuple[int, int, int], int] = {}
@@ -54,9 +57,12 @@ class SetFinder:
             if index in needed:
                 needed.update((if_true[index], if_false[index]))
         found = {FALSE: FALSE, TRUE: TRUE}
+        budget -= len(needed)
         for index in sorted(needed - {FALSE, TRUE}):
+            if not index % 1024:
+                checkpoint()
             with_it = not_cutting(found[if_true[index]], if_false[index])
             found[index] = node(tested[index], with_it, found[if_false[index]])
-        self.steps_left -= len(known)
+        self.steps_left -= len(known) + len(needed)
         sets, place = Diagram.sorted(variable, high, low)
         return sets, int(place[found[root]])

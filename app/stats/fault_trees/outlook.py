@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from app.stats.assessment import FAILURES_TO_ACCEPT
+from app.stats.fault_trees.averaging import TimeAverage
 from app.stats.fault_trees.definition import Tree
-from app.stats.fault_trees.rates import LiveRates, live_events
+from app.stats.fault_trees.rates import LiveRates, live_events, point_rates
 from app.stats.fault_trees.solved import SolvedTree
 from app.stats.profile import parameter_bounds
+from app.stats.records import DAY
 from app.stats.results import HOURS_PER_YEAR, Array, Estimate, Notice, some_of
 from app.stats.rivals.standing import Standing
 
@@ -17,11 +19,11 @@ DEFAULT_YEARS = 10
 
 @dataclass(frozen=True)
 class OutlookYear:
-    """`year` counts from the end of the records.
+    """`year` counts from the end of the records. Each probability is the top's average over time.
 
     `constant` has the tree's own constant rates. In `fitted_constant` the ageing type-codes have their fitted
     constant rate instead, so that its gap with `weibull` is due to age alone. In `firm` only the type-codes with a firm
-    verdict or a given shape follow their Weibull.
+    verdict follow their Weibull, and the events that ask for it.
     """
 
     year: int
@@ -62,15 +64,14 @@ def outlook(tree: Tree, live: LiveRates, required: float | None, years: int, con
             room = min(room, source.lifetimes.data.longest - source.oldest(event))
         elif source.can_age or (event.follows_weibull and source.rate_for(event)):
             yearly, standings[source.code] = source.yearly_weibull_rates(event, years), source.judgement.standing
-            firm = yearly if standings[source.code] == "firm" else np.full(years, source.fitted)
+            firm = yearly if standings[source.code] == "firm" or event.follows_weibull else np.full(years, own)
             rates[name][1:] = [source.fitted, *yearly, *firm]
             shapes[source.code] = parameter_bounds(source.weibull, confidence)["shape"]
             room = min(room, source.lifetimes.data.longest - source.oldest(event))
         else:
             kept.add(source.code)
-    constant, fitted, *ageing = solved.probability(
-        solved.event_probabilities(tree, rates, 2 * years + 2), 2 * years + 2
-    ).tolist()
+    average = TimeAverage(tree, solved, {name: own[0] for name, own in rates.items()})
+    constant, fitted, *ageing = average.of(rates, 2 * years + 2).tolist()
     rows = [
         OutlookYear(year, constant, fitted, value, bool(year * HOURS_PER_YEAR > room), ageing[years + year - 1])
         for year, value in enumerate(ageing[:years], start=1)
@@ -91,3 +92,25 @@ def outlook(tree: Tree, live: LiveRates, required: float | None, years: int, con
     return Outlook(
         years=rows, required_probability=required, shapes=given | shapes, warnings=warnings, standings=standings
     )
+
+
+def by_calendar_year(tree: Tree, live: LiveRates, years: Array) -> tuple[Array, list[Notice]]:
+    """The top's average over time. After their records, type-codes with a firm verdict follow their Weibull."""
+    constant, rates, warnings = point_rates(tree, live), {}, []
+    for name, (event, source) in live_events(tree, live).items():
+        rates[name] = np.full(years.size, constant[name])
+        if event.rate_source == "stated" or not (event.follows_weibull or source.can_age):
+            continue
+        ahead = years - (source.lifetimes.exposure.end - DAY).year
+        if not event.follows_weibull and source.judgement.standing != "firm":
+            warnings += [
+                Notice(one.code, f"{source.code} keeps a constant rate. {one.message}")
+                for one in source.judgement.doubts
+            ]
+        elif ahead.max() > 0:
+            rates[name][ahead > 0] = source.yearly_weibull_rates(event, int(ahead.max()))[ahead[ahead > 0] - 1]
+            message = f"After its records {source.code} follows its Weibull, with failed components renewed."
+            if source.oldest(event) + ahead.max() * HOURS_PER_YEAR > source.lifetimes.data.longest:
+                message += " They get older than any in the records, so that is an extrapolation."
+            warnings.append(Notice("follows_weibull", message))
+    return TimeAverage(tree, SolvedTree(tree, tree.find_top()), constant).of(rates, years.size), warnings

@@ -19,6 +19,7 @@ from app.stats.record_notices import about_unknown_ages
 from app.stats.records import Records
 from app.stats.renewals import FIRST_HOUR, Lifetimes
 from app.stats.results import HOURS_PER_YEAR, AnalysisError, Array, Notice
+from app.stats.stopping import checkpoint
 from app.stats.window import Scope
 
 
@@ -119,7 +120,10 @@ class TypeCodeRates:
     def yearly_weibull_rates(self, event: Event, years: int) -> Array:
         """Expected failures per component and hour in each coming year, failed components being renewed."""
         ages, distribution = self._ages(event), self.distribution_for(event)
-        totals = [expected_failures(distribution, ages, year * HOURS_PER_YEAR)[0] for year in range(1, years + 1)]
+        totals = []
+        for year in range(1, years + 1):
+            checkpoint()
+            totals.append(expected_failures(distribution, ages, year * HOURS_PER_YEAR)[0])
         return np.asarray(np.diff(totals, prepend=0.0).clip(0) / (sum(ages.values()) * HOURS_PER_YEAR))
 
     def oldest(self, event: Event) -> float:

@@ -1,21 +1,19 @@
 """A solved tree: its probability, slopes and cut sets for any probabilities of its events."""
 
-import heapq
 import time
 from collections.abc import Mapping
-from itertools import count
 
 import numpy as np
 
+from app.stats.fault_trees.cut_sets import Budget, likeliest
+from app.stats.fault_trees.cut_sets import CutSet as CutSet
 from app.stats.fault_trees.definition import Logic
-from app.stats.fault_trees.diagram import FALSE, TRUE
 from app.stats.fault_trees.expansion import expand, group_private_inputs
-from app.stats.fault_trees.solver import MOST_SECONDS, Module, solve
+from app.stats.fault_trees.solver import MOST_SECONDS, solve
 from app.stats.results import AnalysisError, Array
+from app.stats.stopping import checkpoint
 
-NUMBERS_AT_ONCE = 4_000_000
-
-CutSet = tuple[float, tuple[int, ...]]
+NUMBERS_AT_ONCE, SEARCH_STEPS = 4_000_000, 100_000
 
 
 class SolvedTree:
@@ -27,34 +25,61 @@ class SolvedTree:
         self.coherent = not any(node.type in ("not", "xor") for node in self.nodes)
         group_private_inputs(self.nodes, self.root)
         self.modules = solve(self.nodes, self.root, with_cut_sets and self.coherent)
-        self.has_cut_sets = all(module.cut_sets for module in self.modules)
         self._kinds = {node.name: node for node in self.events.values()}
 
-    def event_probabilities(self, logic: Logic, rates: Mapping[str, Array], cases: int = 1) -> dict[str, Array]:
-        """`rates` has a value per case for the events whose own `rate` does not hold."""
+    @property
+    def has_cut_sets(self) -> bool:
+        return all(module.cut_sets for module in self.modules)
+
+    @property
+    def size(self) -> int:
+        """About the numbers that one case takes."""
+        diagrams = {id(module.diagram): module.diagram.variable.size for module in self.modules}
+        return sum(diagrams.values()) + len(self._kinds)
+
+    def event_probabilities(
+        self, logic: Logic, rates: Mapping[str, Array], cases: int = 1, times: Array | None = None
+    ) -> dict[str, Array]:
+        """`rates` has a value per case for the events whose own `rate` or `probability` does not hold.
+
+        With `times`, one for each case, tested events are taken at that moment.
+        """
         probabilities = {}
         for name, node in self._kinds.items():
             event = logic.events[node.source]
             rate = rates.get(node.source, np.array(event.rate or 0.0))
-            probabilities[name] = np.broadcast_to(node.share * event.probability_at(rate), cases)
+            if node.source in rates and not event.needs_rate:
+                own = rate
+            else:
+                own = event.probability_at(rate) if times is None else event.probability_when(rate, times)
+            probabilities[name] = np.broadcast_to(node.share * own, cases)
         return probabilities
 
     def _evaluate(self, probabilities: Mapping[str, Array], cases: int, kept: list[Array] | None) -> dict[int, Array]:
         pairs = {name: np.array([value, 1 - value]) for name, value in probabilities.items()}
         results = {index: pairs[node.name] for index, node in self.events.items()}
+        # Copies have the same diagram and the same inputs, and are worked out once.
+        known: dict[tuple[int, ...], tuple[Array, Array | None]] = {}
         for module in self.modules:
-            values = module.diagram.probabilities([results[one] for one in module.variables] or [np.zeros((2, cases))])
-            results[module.top] = values[module.gates[module.top]].copy()
-            if kept is not None:
-                kept.append(values)
+            inputs = [results[one] for one in module.variables] or [np.zeros((2, cases))]
+            if (key := (id(module.diagram), *map(id, inputs))) not in known:
+                values = module.diagram.probabilities(inputs)
+                known[key] = values[module.gates[module.top]].copy(), None if kept is None else values
+            results[module.top], whole = known[key]
+            if kept is not None and whole is not None:
+                kept.append(whole)
         if self.root not in results:
             results[self.root] = np.full((2, cases), float(self.nodes[self.root].type == "true"))
         return results
 
     def probability(self, probabilities: Mapping[str, Array], cases: int = 1) -> Array:
-        size = len(self.nodes) + max((module.diagram.variable.size for module in self.modules), default=0)
-        chunk, deadline, parts = max(NUMBERS_AT_ONCE // size, 1), time.monotonic() + MOST_SECONDS, []
+        chunk, deadline, parts = (
+            max(NUMBERS_AT_ONCE // (self.size + len(self.modules)), 1),
+            time.monotonic() + MOST_SECONDS,
+            [],
+        )
         for start in range(0, cases, chunk):
+            checkpoint()
             if time.monotonic() > deadline:
                 raise AnalysisError(
                     f"{cases:,} cases of this tree pass the limit of {MOST_SECONDS} seconds. Ask for fewer."
@@ -70,12 +95,21 @@ class SolvedTree:
         gates: dict[str, float] = {}
         slopes = {self.root: 1.0}
         for module, values in zip(reversed(self.modules), reversed(kept), strict=True):
-            for gate, place in reversed(module.gates.items()):
-                gates.setdefault(self.nodes[gate].name, min(float(values[place, 0, 0]), 1.0))
+            found = [(module.gates, values)]
+            if lower := module.inner:
+                found.append((lower.gates, lower.diagram.probabilities([results[one] for one in lower.variables])))
+            for places, own in found:
+                for gate, place in reversed(places.items()):
+                    if gate < len(self.nodes) and self.nodes[gate].inputs:
+                        gates.setdefault(self.nodes[gate].name, min(float(own[place, 0, 0]), 1.0))
             inner = module.diagram.slopes([results[one] for one in module.variables], values, module.gates[module.top])
             slopes.update(zip(module.variables, (inner * slopes.get(module.top, 0.0)).tolist(), strict=True))
         gates.pop("", None)
-        return min(float(results[self.root][0, 0]), 1.0), gates, {index: slopes[index] for index in self.events}
+        return (
+            min(float(results[self.root][0, 0]), 1.0),
+            gates,
+            {index: slopes.get(index, 0.0) for index in self.events},
+        )
 
     def cut_set_sum(self, weights: Mapping[str, float]) -> float:
         """The sum over all minimal cut sets of the product of their events' weights."""
@@ -87,30 +121,9 @@ class SolvedTree:
         return totals.get(self.root, 0.0)
 
     def likeliest_cut_sets(self, weights: Mapping[str, float], most: int) -> list[CutSet]:
+        """Raises `TooManySetsError` if the search passes its budget."""
         best: dict[int, list[CutSet]] = {index: [(weights[node.name], (index,))] for index, node in self.events.items()}
+        budget = Budget(SEARCH_STEPS + 20 * len(self.nodes) + 300 * most)
         for module in self.modules:
-            best[module.top] = _likeliest(module, [best[one] for one in module.variables], most)
+            best[module.top] = likeliest(module, [best[one] for one in module.variables], most, budget)
         return best.get(self.root, [])
-
-
-def _likeliest(module: Module, options: list[list[CutSet]], most: int) -> list[CutSet]:
-    """Each round follows the best branch to a whole set, and queues every branch that it passes by."""
-    assert module.cut_sets is not None
-    sets, root = module.cut_sets
-    reach = sets.over_sets([choices[0][0] for choices in options], np.maximum)
-    order = count()
-    queue: list[tuple[float, int, int, CutSet]] = [] if root == FALSE else [(0.0, next(order), root, (1.0, ()))]
-    found: list[CutSet] = []
-    while queue and len(found) < most:
-        _, _, node, (weight, chosen) = heapq.heappop(queue)
-        while node != TRUE:
-            high, low = int(sets.high[node]), int(sets.low[node])
-            branches = [(high, (weight * own, chosen + events)) for own, events in options[sets.variable[node]]]
-            branches += [] if low == FALSE else [(low, (weight, chosen))]
-            ranked = sorted((-float(part[0] * reach[at]), next(order), at, part) for at, part in branches)
-            _, _, node, (weight, chosen) = ranked[0]
-            for entry in ranked[1 : most - len(found)]:
-                heapq.heappush(queue, entry)
-        found.append((weight, chosen))
-        queue = heapq.nsmallest(most, queue)
-    return sorted(found, key=lambda cut_set: -cut_set[0])

@@ -1,24 +1,19 @@
 """One binary decision diagram per module. What is too hard for this process runs in one that can be stopped."""
 
-import sys
+from collections.abc import Collection
 from dataclasses import dataclass, replace
-from functools import reduce
-from io import StringIO
-from operator import and_, or_, xor
-from pathlib import Path
-from tempfile import TemporaryDirectory
-
-import numpy as np
-from oxidd.bdd import BDDFunction, BDDManager
-from oxidd.util import DDMemoryError
 
 from app.isolation import run_isolated
-from app.stats.fault_trees.diagram import Diagram
-from app.stats.fault_trees.expansion import Node, find_modules
-from app.stats.fault_trees.minimal_sets import SetFinder, TooManySetsError
+from app.stats.fault_trees.building import Builder, Built
+from app.stats.fault_trees.diagram import FALSE, TRUE, Diagram
+from app.stats.fault_trees.expansion import Node, find_modules, gates_below, group_private_inputs
+from app.stats.fault_trees.minimal_sets import MOST_STEPS, SetFinder, TooManySetsError
+from app.stats.fault_trees.orders import Plan, orders
+from app.stats.fault_trees.simplifying import simplify
 from app.stats.results import AnalysisError
+from app.stats.stopping import checkpoint
 
-MOST_SECONDS = 20
+MOST_SECONDS = 60
 
 
 @dataclass(frozen=True)
@@ -28,8 +23,10 @@ class Room:
     kept_nodes: int
 
 
-HERE = Room(400, 1 << 18, 1 << 18)
-APART = Room(20_000, 1 << 22, 1_000_000)
+HERE = Room(400, 1 << 18, 1 << 20)
+APART = Room(20_000, 1 << 24, 6_000_000)
+# Every order gets a little room before any gets more.
+ROOMS, ROOM_FOR_GATES = (1 << 19, 1 << 21, 1 << 23, APART.working_nodes), 1 << 20
 
 
 class NoRoomError(Exception):
@@ -38,130 +35,176 @@ class NoRoomError(Exception):
 
 @dataclass(frozen=True)
 class Module:
-    """`variables` are its events and lower modules; `gates` maps each of its gates to a node of the diagram."""
+    """`variables` are its events and lower modules; `gates` maps each of its gates to a node of the diagram.
+
+    A module that had to be simplified lacks its lower gates; `inner` then has as many of those as there was room for.
+    """
 
     top: int
     variables: list[int]
     gates: dict[int, int]
     diagram: Diagram
     cut_sets: tuple[Diagram, int] | None = None
+    inner: "Module | None" = None
+
+
+@dataclass(frozen=True)
+class _Part:
+    """`members` has the tree's node for each variable and gate of the plan."""
+
+    plan: Plan
+    members: list[int]
+
+    @classmethod
+    def of(cls, nodes: list[Node], top: int, modules: Collection[int]) -> "_Part":
+        gates, variables = gates_below(nodes, top, modules)
+        numbers = {one: number for number, one in enumerate([*variables, *gates])}
+        own = tuple(
+            (nodes[one].type, nodes[one].k, tuple(numbers[inner] for inner in nodes[one].inputs)) for one in gates
+        )
+        return cls(Plan(len(variables), own), list(numbers))
+
+    def module(self, built: Built) -> Module:
+        gates = {self.members[number]: place for number, place in built.places.items()}
+        return Module(self.members[-1], [self.members[one] for one in built.order], gates, built.diagram)
 
 
 def solve(nodes: list[Node], root: int, with_cut_sets: bool) -> list[Module]:
     """Lowest modules first."""
-    try:
-        return solve_within(HERE, nodes, root, with_cut_sets)
-    except NoRoomError:
-        pass
+    found, hard = _solved_here(HERE, nodes, root)
     too_hard = "The tree is too hard to solve exactly within the limit of {}. Split it, or share fewer events."
     try:
-        return run_isolated(solve_apart, nodes, root, with_cut_sets, seconds=MOST_SECONDS)
+        found |= run_isolated(_solve_hard, hard, len(nodes), seconds=MOST_SECONDS) if hard else {}
     except TimeoutError:
         raise AnalysisError(too_hard.format(f"{MOST_SECONDS} seconds")) from None
     except (NoRoomError, MemoryError):
-        raise AnalysisError(too_hard.format(f"{APART.kept_nodes:,} diagram nodes")) from None
+        raise AnalysisError(too_hard.format(f"{APART.working_nodes:,} diagram nodes")) from None
+    return _finished(found, with_cut_sets)
 
 
 def solve_apart(nodes: list[Node], root: int, with_cut_sets: bool) -> list[Module]:
-    sys.setrecursionlimit(2 * APART.variables)
-    return solve_within(APART, nodes, root, with_cut_sets)
+    """In the caller's process, however long it takes."""
+    found, hard = _solved_here(HERE, nodes, root)
+    return _finished(found | _solve_hard(hard, len(nodes)), with_cut_sets)
 
 
 def solve_within(room: Room, nodes: list[Node], root: int, with_cut_sets: bool) -> list[Module]:
-    builder = _Builder(room, nodes)
-    try:
-        modules = [builder.module(top) for top in find_modules(nodes, root)]
-    except DDMemoryError:
-        raise NoRoomError from None
-    if not with_cut_sets:
-        return modules
-    finder, found = SetFinder(), {}
-    try:
-        for module in modules:
-            if id(module.diagram) not in found:
-                found[id(module.diagram)] = finder.minimal_sets(module.diagram, module.gates[module.top])
-    except TooManySetsError:
-        return modules
-    return [replace(module, cut_sets=found[id(module.diagram)]) for module in modules]
+    found, hard = _solved_here(room, nodes, root)
+    if hard:
+        raise NoRoomError
+    return _finished(found, with_cut_sets)
 
 
-class _Builder:
-    def __init__(self, room: Room, nodes: list[Node]) -> None:
-        self.room, self.nodes, self.kept = room, nodes, 0
-        self.manager = BDDManager(room.working_nodes, room.working_nodes >> 2, 1)
-        self.false, self.true = self.manager.false(), self.manager.true()
-        self.solved: set[int] = set()
-        truth = {"true": self.true, "false": self.false}
-        self.constants = {index: truth[node.type] for index, node in enumerate(nodes) if node.type in truth}
-        # Copies of a module give the same functions, and share one diagram.
-        self.diagrams: dict[tuple[BDDFunction, ...], tuple[Diagram, list[int]]] = {}
+def _finished(found: dict[int, list[Module]], cut_sets: bool) -> list[Module]:
+    modules = [one for own in found.values() for one in own]
+    return add_cut_sets(modules, MOST_STEPS) if cut_sets else modules
 
-    def module(self, top: int) -> Module:
-        functions: dict[int, BDDFunction] = {}
-        variables: list[int] = []
-        gates, stack = [], [(top, False)]
-        while stack:
-            index, ready = stack.pop()
-            node = self.nodes[index]
-            if ready:
-                functions[index] = self._gate(node, [functions[one] for one in node.inputs])
-                gates.append(index)
-            elif index in self.constants:
-                functions[index] = self.constants[index]
-            elif index in functions:
-                continue
-            elif node.type == "event" or index in self.solved:
-                functions[index] = self._variable(len(variables))
-                variables.append(index)
-            else:
-                stack += [(index, True), *((one, False) for one in reversed(node.inputs))]
-        self.solved.add(top)
-        if functions[top] in (self.true, self.false):
-            self.constants[top] = functions[top]
-        roots = tuple(functions[gate] for gate in gates)
-        if roots not in self.diagrams:
-            self.diagrams[roots] = self._flattened(roots)
-        diagram, places = self.diagrams[roots]
-        return Module(top, variables, dict(zip(gates, places, strict=True)), diagram)
 
-    def _variable(self, number: int) -> BDDFunction:
-        if number >= self.room.variables:
-            raise NoRoomError
-        if number >= self.manager.num_vars():
-            self.manager.add_vars(number + 8)
-        return self.manager.var(number)
+def add_cut_sets(modules: list[Module], steps: int) -> list[Module]:
+    """Those for which the budget of steps is enough."""
+    finder, found = SetFinder(steps), dict[tuple[int, int], tuple[Diagram, int] | None]()
+    for module in sorted(modules, key=lambda one: one.diagram.variable.size):
+        if (key := (id(module.diagram), module.gates[module.top])) not in found:
+            try:
+                found[key] = finder.minimal_sets(module.diagram, key[1])
+            except (TooManySetsError, RecursionError):
+                found[key], finder.steps_left = None, 0
+    return [replace(one, cut_sets=found[id(one.diagram), one.gates[one.top]]) for one in modules]
 
-    def _gate(self, node: Node, inputs: list[BDDFunction]) -> BDDFunction:
-        if node.type == "not":
-            return ~inputs[0]
-        if node.type != "at_least":
-            # From the last input to the first, each step only adds nodes on top.
-            return reduce({"and": and_, "or": or_, "xor": xor}[node.type], reversed(inputs))
-        if node.k * (len(inputs) - node.k + 1) > self.room.kept_nodes:
-            raise NoRoomError
-        at_least = [self.true] + [self.false] * node.k
-        for done, function in enumerate(reversed(inputs), start=1):
-            for count in range(min(done, node.k), max(node.k - len(inputs) + done, 1) - 1, -1):
-                at_least[count] = function.ite(at_least[count - 1], at_least[count])
-        return at_least[node.k]
 
-    def _flattened(self, roots: tuple[BDDFunction, ...]) -> tuple[Diagram, list[int]]:
-        """Through the library's DDDMP export, which is several times quicker than visiting each node from Python."""
-        with TemporaryDirectory() as folder:
-            file = Path(folder, "diagram")
-            self.manager.export_dddmp(str(file), [self.false, self.true, *roots], ascii=True)
-            head, _, body = file.read_text().partition(".nodes\n")
-        facts = {name: values for name, *values in map(str.split, head.splitlines())}
-        self.kept += int(facts[".nnodes"][0])
-        if self.kept > self.room.kept_nodes:
-            raise NoRoomError
-        # A row is a node's id, its place among the variables in use, and its two branches; the ends have F and T.
-        rows = np.loadtxt(StringIO(body.replace("F", "-1").replace("T", "-1")), dtype=int, comments=".end")
-        variables = np.array([*facts[".ids"], self.room.variables], dtype=int)
-        false, true, *tops = map(int, facts[".rootids"])
-        index = np.zeros(len(rows) + 1, dtype=int)
-        order = np.concatenate([[false, true], rows[rows[:, 1] >= 0, 0]])
-        index[order] = np.arange(order.size)
-        _, variable, high, low = rows[order - 1].T
-        diagram, place_of = Diagram.sorted(variables[variable], index[high], index[low])
-        return diagram, place_of[index[tops]].tolist()
+def _solved_here(room: Room, nodes: list[Node], root: int) -> tuple[dict[int, list[Module]], list[_Part]]:
+    """As they are written, with all their gates. The modules that need more room get an empty list."""
+    nodes, builder, kept = nodes.copy(), Builder(room.working_nodes), 0
+    found: dict[int, list[Module]] = {}
+    # Copies of a module share one diagram.
+    known: dict[Plan, Built | None] = {}
+    leaves, hard = set[int](), list[_Part]()
+    for top in find_modules(nodes, root):
+        part = _Part.of(nodes, top, leaves)
+        if part.plan not in known:
+            known[part.plan] = None
+            has_room = part.plan.variables <= room.variables and kept < room.kept_nodes and len(hard) < 4
+            for order in orders(part.plan) if has_room else ():
+                checkpoint()
+                if len(functions := builder.functions(part.plan, order)) == len(part.plan.gates):
+                    known[part.plan] = made = builder.built(order, functions)
+                    kept += made.diagram.variable.size
+                    break
+                builder = Builder(room.working_nodes)
+        found[top] = [part.module(built)] if (built := known[part.plan]) else []
+        hard += [] if built else [part]
+        if built and (end := found[top][0].gates[top]) in (FALSE, TRUE):
+            nodes[top] = Node("true" if end == TRUE else "false", "", "")
+        else:
+            leaves.add(top)
+    return found, hard
+
+
+def _solve_hard(parts: list[_Part], free: int) -> dict[int, list[Module]]:
+    """New modules get numbers from `free` on."""
+    found, kept, known = {}, 0, dict[Plan, tuple[list[Module], Built | None]]()
+    for part in parts:
+        if part.plan not in known:
+            known[part.plan] = _simplified(part.plan), _lower_gates(part.plan) if kept < ROOM_FOR_GATES else None
+            kept += sum(one.diagram.variable.size for one in known[part.plan][0])
+            if kept > APART.kept_nodes:
+                raise NoRoomError
+        modules, lower = known[part.plan]
+        names = dict(enumerate(part.members[: part.plan.variables]))
+        names |= {one.top: free + at for at, one in enumerate(modules[:-1])} | {modules[-1].top: part.members[-1]}
+        free += len(modules)
+        own = [
+            Module(
+                names[one.top],
+                [names[each] for each in one.variables],
+                {names[one.top]: one.gates[one.top]},
+                one.diagram,
+            )
+            for one in modules
+        ]
+        found[part.members[-1]] = [*own[:-1], replace(own[-1], inner=part.module(lower) if lower else None)]
+    return found
+
+
+def _simplified(plan: Plan) -> list[Module]:
+    nodes = [Node("event", "", "") for _ in range(plan.variables)] + [
+        Node(kind, "", "", list(inputs), k) for kind, k, inputs in plan.gates
+    ]
+    root, modules, small = len(nodes) - 1, list[Module](), Builder(HERE.working_nodes)
+    simplify(nodes, root)
+    group_private_inputs(nodes, root)
+    leaves: set[int] = set()
+    for top in find_modules(nodes, root) or [root]:
+        part = _Part.of(nodes, top, leaves)
+        modules.append(
+            part.module(
+                _top_alone(part.plan, small if len(part.plan.gates) == 1 and nodes[top].type != "at_least" else None)
+            )
+        )
+        leaves.add(top)
+    return modules
+
+
+def _top_alone(plan: Plan, shared: Builder | None) -> Built:
+    top = plan.variables + len(plan.gates) - 1
+    for room in ROOMS if plan.variables <= APART.variables else ():
+        for order in orders(plan):
+            builder, shared = shared or Builder(room), None
+            if (function := builder.functions(plan, order, top_only=True).get(top)) is not None:
+                if function.node_count() > APART.kept_nodes:
+                    raise NoRoomError
+                return builder.built(order, {top: function})
+            del builder
+    raise NoRoomError
+
+
+def _lower_gates(plan: Plan) -> Built | None:
+    """All of them if the order as written leaves room; else the first that a little room takes."""
+    if len(plan.gates) == 1:
+        return None
+    first, *others = orders(plan)
+    for order, room in ((others[-1] if others else first, ROOM_FOR_GATES), (first, HERE.working_nodes // 2)):
+        builder = Builder(room)
+        if len(functions := builder.functions(plan, order)) == len(plan.gates):
+            break
+    return builder.built(order, functions) if functions else None

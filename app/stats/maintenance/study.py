@@ -56,7 +56,7 @@ class Study(Logic):
         """The trees with that strategy's rates in place."""
         rates = self.strategies[strategy].rates
         events = {
-            name: replace(event, rate=rates[name], type_code=None, rate_source=None, age=None)
+            name: replace(event, rate=rates[name], type_code=None, rate_source=None, age=None, shape=None, drawn=None)
             if name in rates
             else event
             for name, event in self.events.items()

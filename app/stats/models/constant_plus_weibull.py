@@ -20,7 +20,7 @@ class ConstantPlusWeibull(WiderModel):
         return data.failures * unit / data.exposure
 
     def is_spike(self, third: Array, failures: int) -> Array:
-        return (1 - third) * failures < 1.5
+        return np.asarray((1 - third) * failures < 1.5)
 
     def third_value(self, unit: float) -> Array:
         return self.third * self.reference / unit

@@ -1,0 +1,97 @@
+"""Levees and pumping stations, which are stored as documents like fault trees."""
+
+from typing import Annotated
+
+from annotated_types import MaxLen
+
+from app.kinds.fields import Field, Kind
+from app.stats.inputs import Name, Number
+from app.stats.levees.definition import Barrier, LeveeVariables, Mechanisms, Segments
+from app.stats.probability.distributions import Distribution
+from app.stats.probability.formulas import MOST_DEFINITIONS
+from app.stats.stations.definition import Load, Peaks, Pumps, Rise
+
+NAMING = [
+    Field("code", "code", "Matches whatever its letter case and spaces", key=True, required=True),
+    Field("description", "text", "Free text"),
+]
+REQUIREMENT = Field(
+    "required_failure_probability", "probability", "The highest allowed chance a year, as 0.001 or 1:1000"
+)
+LEVELS = (-1e9, 1e9)
+
+LEVEES = Kind(
+    "levees",
+    "levee",
+    "A row of segments, each with the strengths from which its mechanisms follow.",
+    [
+        *NAMING,
+        Field(
+            "load", "json", "The yearly highest level, called h in formulas", required=True, shape=Distribution | Number
+        ),
+        Field("mechanisms", "json", "Limit states by name; each falls with h", required=True, shape=Mechanisms),
+        Field("segments", "json", "In their order along the levee", required=True, shape=Segments),
+        Field("variables", "json", "Those of every segment", shape=LeveeVariables),
+        Field(
+            "definitions",
+            "json",
+            "Parts of formulas by name",
+            shape=Annotated[dict[Name, str], MaxLen(MOST_DEFINITIONS)],
+        ),
+        Field("survived_load", "number", "The highest load that it is known to have stood", bounds=LEVELS),
+        Field(
+            "barrier", "json", "The barrier in front of it; `load` is then that when it fails to close", shape=Barrier
+        ),
+        REQUIREMENT,
+    ],
+    {
+        "code": "EXAMPLE-LEVEE",
+        "description": "Example of Roscoe (2017): two strengths that vary over 200 m",
+        "load": {"distribution": "gumbel", "location": 3.0, "scale": 0.3},
+        "survived_load": 4.38,
+        "mechanisms": {"sliding": "R1 + R2 - h"},
+        "variables": {
+            "R1": {"distribution": "lognormal", "mu": 0.842, "sigma": 0.385, "correlation": 200},
+            "R2": {"distribution": "lognormal", "mu": 1.42, "sigma": 0.232, "correlation": 200},
+        },
+        "segments": [{"name": "a", "length": 1000}],
+    },
+)
+STATIONS = Kind(
+    "stations",
+    "station",
+    "Pumps that work side by side against a head, and the peak demands on them.",
+    [
+        *NAMING,
+        Field("pumps", "json", "Each kind of pump", required=True, shape=Pumps),
+        Field("demand", "json", "At a peak: a distribution, or a node of a network", required=True, shape=Load),
+        Field("peaks_per_year", "json", "A number, or values that hold from their year on", required=True, shape=Peaks),
+        Field("start_year", "count", "The first year of the outlook", required=True, bounds=(1800, 2500)),
+        Field("end_year", "count", "Its last year", required=True, bounds=(1800, 2500)),
+        Field("sea_level", "json", "At a peak, before the rise: a distribution, or a node of a network", shape=Load),
+        Field("canal_level", "number", "The level from which the pumps lift", bounds=LEVELS),
+        Field("sea_level_rise", "json", "Values by year, or trended quantiles", shape=Rise),
+        Field("one_year_repair", "boolean", "Each repair of a pump with a `life` takes a year, as in Huijmans (2018)"),
+        REQUIREMENT,
+    ],
+    {
+        "code": "EXAMPLE-STATION",
+        "description": "Example with made-up figures",
+        "start_year": 2025,
+        "end_year": 2075,
+        "canal_level": -0.4,
+        "sea_level": {"distribution": "normal", "mean": 0.3, "sd": 0.35},
+        "sea_level_rise": [{"year": 2025, "value": 0}, {"year": 2075, "value": 0.5}],
+        "demand": {"distribution": "gumbel", "location": 50, "scale": 5},
+        "peaks_per_year": 20,
+        "pumps": [
+            {
+                "name": "main",
+                "count": 4,
+                "unavailability": 0.005,
+                "curve": [{"head": 0, "discharge": 32}, {"head": 1.5, "discharge": 27}, {"head": 3, "discharge": 15}],
+            }
+        ],
+        "required_failure_probability": "1:25",
+    },
+)

@@ -1,0 +1,1 @@
+"""The flood probability of a levee, after Roscoe (2017)."""

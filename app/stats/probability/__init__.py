@@ -1,0 +1,1 @@
+"""What levees and stations share: distributions, formulas, design points and sampling."""

@@ -1,0 +1,1 @@
+"""Pumping stations under a load trend, after Huijmans (2018)."""
