@@ -39,7 +39,7 @@ def fragility(heading: Heading, result: LeveeAnalysis) -> Chart:
         loads, chances, errors = np.array(
             [(one.load, one.probability, one.standard_error) for one in stage.fragility]
         ).T
-        known = chances > 3 * errors
+        known = (chances > 3 * errors) & (np.cumsum(chances > 0.99) < 5)
         chart.axes.plot(
             loads[known], chances[known], dashes, color=colour, linewidth=1.8, label=label if result.posterior else None
         )

@@ -36,7 +36,11 @@ class _Drawing:
         self.axes.plot(*zip(*points, strict=True), color=INK, linewidth=0.9, zorder=1)
 
     def label(self, box: Box, x: float, y: float, width: float, figure: str) -> None:
-        marked, shared = box.name in self.marked, (self.tree.gates.get(box.name) or self.tree.events[box.name]).shared
+        hides = box.state == "folded" and box.weight >= min(self.marked.values(), default=2.0)
+        marked, shared = (
+            hides or box.name in self.marked,
+            (self.tree.gates.get(box.name) or self.tree.events[box.name]).shared,
+        )
         style: dict[str, Any] = (
             LINE
             | ({"facecolor": MARKED, "edgecolor": VERMILION} if marked else {})
@@ -45,7 +49,7 @@ class _Drawing:
         self.axes.add_patch(Rectangle((x - width / 2, y), width, BOX_HEIGHT, **style))
         name = "\n".join(textwrap.wrap(plain(box.name, 60), int(14 * width), max_lines=2, placeholder="…"))
         self.axes.text(x, y + 0.18, name, size=8, ha="center", va="center", linespacing=1.0)
-        share = f" ({100 * self.marked[box.name]:.0f}%)" if marked else ""
+        share = f" ({100 * self.marked[box.name]:.0f}%)" if box.name in self.marked else ""
         self.axes.text(x, y + 0.42, figure + share, size=7.5, color=INK if marked else GREY, ha="center", va="center")
         if box.copies:
             badge = {"boxstyle": "round,pad=0.15", "facecolor": INK, "linewidth": 0}
@@ -61,7 +65,7 @@ class _Drawing:
                 bbox=badge,
                 zorder=6,
             )
-        self.seen |= {"shared"} if shared else set()
+        self.seen.update(key for key, holds in (("shared", shared), ("marked", marked)) if holds)
 
     def symbol(self, gate: Gate, x: float, y: float) -> None:
         left, right, low = x - HALF, x + HALF, y + TALL
@@ -162,19 +166,22 @@ def drawing(heading: Heading, tree: Tree, result: TreeAnalysis, top: str, depth:
     chart.axes.set(xlim=(-spare, root.width * COLUMN + spare), ylim=(_bottom(root) + 0.1, -0.15))
     chart.axes.set_axis_off()
     keys = {
-        "marked": "Shaded: the events with the largest share in the top.",
+        "marked": "Shaded: the events with the largest share in the top, and folded gates that hold one.",
         "shared": "Dashed: shared by all copies.",
         "cause": "+ CC: it also has a common cause.",
         "folded": "Grey triangle: folded; choose that gate to open it.",
         "elsewhere": "White triangle: drawn elsewhere.",
     }
-    used = drawn.seen | ({"marked"} if drawn.marked else set())
     chart.notes.append(
         " ".join(
             [
                 "Each figure is the probability of one copy, with each event at its mean.",
-                *(text for key, text in keys.items() if key in used),
+                *(text for key, text in keys.items() if key in drawn.seen),
             ]
         )
     )
+    if result.mean_probability != result.probability:
+        chart.notes.append(
+            f"Averaged over time, with the tests as they fall, the top has {rough(result.mean_probability)}."
+        )
     return chart

@@ -12,12 +12,16 @@ DEFAULT_DEPTH, MOST_COLUMNS, MOST_GATES_BELOW, MOST_STACKED = 6, 9, 5, 5
 
 @dataclass(eq=False)
 class Box:
-    """An open gate has its gates in `columns`, and its events one above the other in a `stack` beside them."""
+    """An open gate has its gates in `columns`, and its events one above the other in a `stack` beside them.
+
+    A gate's `weight` is the largest share in the top of any event below it.
+    """
 
     name: str
     copies: int | None = None
     state: Literal["open", "folded", "elsewhere", "event", "more"] = "folded"
     depth: int = 0
+    weight: float = 0.0
     columns: list["Box"] = field(default_factory=list)
     stack: list["Box"] = field(default_factory=list)
 
@@ -42,7 +46,11 @@ def lay_out(tree: Tree, result: TreeAnalysis, top: str, depth: int) -> Box:
         inputs = sorted(
             tree.inputs(tree.gates[box.name]), key=lambda one: (-weights[one[0]], -result.gates.get(one[0], 0.0))
         )
-        gates = [Box(name, copies, depth=box.depth + 1) for name, copies in inputs if name in tree.gates]
+        gates = [
+            Box(name, copies, depth=box.depth + 1, weight=weights[name])
+            for name, copies in inputs
+            if name in tree.gates
+        ]
         events = [Box(name, copies, "event") for name, copies in inputs if name in tree.events]
         box.columns, box.stack = (
             gates[: MOST_GATES_BELOW if len(gates) >= MOST_COLUMNS else None],

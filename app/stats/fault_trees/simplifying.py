@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from app.stats.fault_trees.expansion import Node, gates_below
+from app.stats.fault_trees.graph import Node, gates_below
 
 MOST_ROUNDS = 30
 OTHER, DECIDES, IDLE = {"and": "or", "or": "and"}, {"and": "false", "or": "true"}, {"and": "true", "or": "false"}

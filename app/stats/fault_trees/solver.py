@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from app.isolation import run_isolated
 from app.stats.fault_trees.building import Builder, Built
 from app.stats.fault_trees.diagram import FALSE, TRUE, Diagram
-from app.stats.fault_trees.expansion import Node, find_modules, gates_below, group_private_inputs
+from app.stats.fault_trees.graph import Node, find_modules, gates_below, group_private_inputs
 from app.stats.fault_trees.minimal_sets import MOST_STEPS, SetFinder, TooManySetsError
 from app.stats.fault_trees.orders import Plan, orders
 from app.stats.fault_trees.simplifying import simplify
@@ -145,8 +145,10 @@ def _solve_hard(parts: list[_Part], free: int) -> dict[int, list[Module]]:
     found, kept, known = {}, 0, dict[Plan, tuple[list[Module], Built | None]]()
     for part in parts:
         if part.plan not in known:
-            known[part.plan] = _simplified(part.plan), _lower_gates(part.plan) if kept < ROOM_FOR_GATES else None
-            kept += sum(one.diagram.variable.size for one in known[part.plan][0])
+            modules = _simplified(part.plan)
+            kept += sum(one.diagram.variable.size for one in modules)
+            # All gates together take several times the nodes of the top alone.
+            known[part.plan] = modules, _lower_gates(part.plan, 12 * kept < ROOM_FOR_GATES)
             if kept > APART.kept_nodes:
                 raise NoRoomError
         modules, lower = known[part.plan]
@@ -198,12 +200,13 @@ def _top_alone(plan: Plan, shared: Builder | None) -> Built:
     raise NoRoomError
 
 
-def _lower_gates(plan: Plan) -> Built | None:
+def _lower_gates(plan: Plan, may_fit: bool) -> Built | None:
     """All of them if the order as written leaves room; else the first that a little room takes."""
     if len(plan.gates) == 1:
         return None
     first, *others = orders(plan)
-    for order, room in ((others[-1] if others else first, ROOM_FOR_GATES), (first, HERE.working_nodes // 2)):
+    whole = [(others[-1] if others else first, ROOM_FOR_GATES)] if may_fit else []
+    for order, room in (*whole, (first, HERE.working_nodes // 2)):
         builder = Builder(room)
         if len(functions := builder.functions(plan, order)) == len(plan.gates):
             break

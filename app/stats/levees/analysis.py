@@ -222,7 +222,7 @@ def outlook(sampled: SampledLevee, closing: Sequence[tuple[float, float, float, 
     required = sampled.levee.required_failure_probability
     first = next((one.year for one in years if required and one.probability > required), None)
     text = (
-        f"The yearly flood probability is {chance_text(years[0].probability)} in year 1 and"
+        f"As the barrier ages, the yearly flood probability is {chance_text(years[0].probability)} in year 1 and"
         f" {rough(years[-1].probability)} in year {len(years)}."
     )
     if required:

@@ -22,7 +22,7 @@ from app.stats.results import AnalysisError, Array, Notice, percent, rough, some
 from app.stats.stopping import checkpoint
 
 NUMBERS_AT_ONCE, MOST_WORK, MOST_BATCHES = 66_000, 4_000_000_000, 4000
-FRAGILITY_POINTS, LEAST_RETAINED, MOST_CHANGE = 41, 1e-3, 0.012
+FRAGILITY_POINTS, LEAST_RETAINED, MOST_CHANGE = 81, 1e-3, 0.012
 Figures = dict[str, Array | float]
 
 

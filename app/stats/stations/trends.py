@@ -12,7 +12,7 @@ from app.stats.inputs import Input, Number
 from app.stats.probability import laws
 from app.stats.results import AnalysisError, Array, Notice, finite, rough
 
-MOST_YEARS, POOR_FIT = 300, 0.05
+MOST_YEARS, POOR_FIT = 300, 0.08
 Year = Annotated[int, Ge(1800), Le(2500)]
 Quantiles = Annotated[list[Number], Len(2, 100)]
 
