@@ -1,8 +1,5 @@
 import math
 import random
-import re
-import shutil
-import subprocess
 
 import pytest
 from pytest import approx
@@ -11,6 +8,7 @@ from scipy import stats
 from app.api.examples import DEMO_TREE
 from app.stats.fault_trees import solver
 from tests.support.client import ROOT, json_of, warning_codes
+from tests.support.trees import analysed, by_scram, floats, from_xml, needs_scram, open_psa
 
 ARALIA = ROOT.parent / "shared/reference/fault-trees"
 # From SCRAM 0.16.2. The trees themselves may not be copied into this project.
@@ -21,8 +19,12 @@ ARALIA_TOPS = {
     "das9601": 4.2344e-3,
     "isp9605": 1.37171e-5,
     "edf9201": 0.324591,
+    "cea9601": 1.48409e-3,
+    "edf9202": 0.781302,
+    "edf9204": 0.525374,
+    "edfpa15b": 0.362737,
+    "elf9601": 9.66291e-2,
 }
-needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="scram is not on PATH")
 MIXED = {
     "code": "2 mixed <tree>",
     "gates": {
@@ -41,33 +43,6 @@ MIXED = {
     },
     "common_causes": {"pumps": {"members": ["pump"], "beta": 0.1}},
 }
-
-
-def analysed(client, gates, events, status=200, **more):
-    return client.submit("fault-tree-data/analysis", {"gates": gates, "events": events, **more}, status)
-
-
-def from_xml(client, xml, status=200, **params):
-    headers = {"Content-Type": "application/xml"}
-    return json_of(client.post("/api/v1/fault-tree-data/analysis", content=xml, headers=headers, params=params), status)
-
-
-def open_psa(formula, expression, more=""):
-    return (
-        f'<opsa-mef><define-fault-tree name="T"><define-gate name="top">{formula}</define-gate>{more}'
-        f'<define-basic-event name="a">{expression}</define-basic-event></define-fault-tree></opsa-mef>'
-    )
-
-
-def floats(*values):
-    return "".join(f'<float value="{value}"/>' for value in values)
-
-
-def by_scram(xml, folder):
-    (folder / "tree.xml").write_bytes(xml)
-    command = ["scram", "--probability", "true", "--limit-order", "1", folder / "tree.xml"]
-    report = subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout
-    return float(re.search(r'<sum-of-products [^>]*probability="([^"]+)"', report)[1])
 
 
 @pytest.mark.skipif(not ARALIA.is_dir(), reason="the Aralia benchmark trees are not at hand")

@@ -3,12 +3,14 @@
 import itertools
 import math
 import random
+from unittest.mock import patch
 
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from app.stats.fault_trees import solver
 from app.stats.fault_trees.analysis import TreeSettings, analyse_tree
 from app.stats.fault_trees.definition import Event, Gate, Tree
 
@@ -69,3 +71,22 @@ def test_minimal_cut_sets_likeliest_first(seed):
     )
     result = analyse_tree(tree, {}, None, TreeSettings(cut_sets=100))
     assert [frozenset(one.events) for one in result.cut_sets] == minimal and result.cut_set_count == len(minimal)
+
+
+@settings(max_examples=200)
+@given(st.integers(0, 10**9), st.booleans())
+def test_simplifying_a_hard_tree_changes_nothing(seed, negations):
+    tree, chances = random_tree(seed, ["and", "or", "at_least", *(["not", "xor"] if negations else [])])
+    down, weights = enumerated(tree, chances)
+    as_written = analyse_tree(tree, {}, None, TreeSettings(cut_sets=100))
+    with patch.multiple(
+        solver,
+        HERE=solver.Room(0, 1 << 10, 1 << 10),
+        ROOMS=(1 << 10,),
+        ROOM_FOR_GATES=1 << 10,
+        run_isolated=lambda work, *given, seconds: work(*given),
+    ):
+        result = analyse_tree(tree, {}, None, TreeSettings(cut_sets=100))
+    assert result.probability == approx(weights @ down[tree.top], abs=1e-12)
+    assert result.gates == approx({name: weights @ down[name] for name in result.gates}, abs=1e-12)
+    assert [one.events for one in result.cut_sets] == [one.events for one in as_written.cut_sets]

@@ -16,6 +16,17 @@ class Plan:
     variables: int
     gates: tuple[tuple[str, int, tuple[int, ...]], ...]
 
+    @property
+    def always_fails(self) -> bool:
+        """As far as can be seen at once: without negation, it fails although no variable does."""
+        failed = [False] * self.variables
+        for kind, k, inputs in self.gates:
+            if kind in ("not", "xor"):
+                return False
+            needed = {"and": len(inputs), "or": 1, "true": 0, "false": 1}.get(kind, k)
+            failed.append(sum(failed[one] for one in inputs) >= needed)
+        return failed[-1]
+
 
 def orders(plan: Plan) -> Iterator[list[int]]:
     """Depth first, with a gate's inputs taken in several ways. The last is as they are written."""

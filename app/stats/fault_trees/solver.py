@@ -135,6 +135,8 @@ def _solved_here(room: Room, nodes: list[Node], root: int) -> tuple[dict[int, li
         hard += [] if built else [part]
         if built and (end := found[top][0].gates[top]) in (FALSE, TRUE):
             nodes[top] = Node("true" if end == TRUE else "false", "", "")
+        elif not built and part.plan.always_fails:
+            nodes[top] = Node("true", "", "")
         else:
             leaves.add(top)
     return found, hard
