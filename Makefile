@@ -41,8 +41,8 @@ $(BIN)/python:
 	$(INSTALL) --editable '.[dev]'
 	touch $@ .venv/installed
 
-# SurPyval has an environment of its own, so that its requirements do not hold ours back.
-.peers/installed:
+# The peers have an environment of their own, so that their requirements do not hold ours back.
+.peers/installed: Makefile
 	$(PYTHON) -m venv .peers
-	.peers/bin/python -m pip install --quiet surpyval
+	.peers/bin/python -m pip install --quiet surpyval openturns py-banshee
 	touch $@

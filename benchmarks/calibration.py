@@ -20,7 +20,7 @@ from app.stats.trends.patterns import clusters, repeat_offenders
 from app.stats.trends.trend import TrendSettings, find_change
 from app.stats.trends.trend_tests import classify
 from app.stats.window import Scope
-from benchmarks import few_failures, real_records
+from benchmarks import few_failures, real_records, standard_errors
 from benchmarks.histories import Design, Recording, simulate
 from benchmarks.reporting import print_table
 
@@ -95,7 +95,12 @@ def _ideal(spread: Callable[..., Iterable[dict[str, float]]], data_sets: int, re
     )
 
 
-PARTS = {"real": real_records.print_tables, "ideal": _ideal, "few": few_failures.print_tables}
+PARTS = {
+    "real": real_records.print_tables,
+    "ideal": _ideal,
+    "few": few_failures.print_tables,
+    "errors": standard_errors.print_tables,
+}
 
 
 def main() -> None:

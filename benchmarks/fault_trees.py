@@ -17,14 +17,12 @@ def run(folder: Path | None) -> None:
         for file in sorted(folder.glob("*.xml")):
             ours = partial(post, service, "fault-tree-data/analysis", content=file.read_bytes())
             scram = partial(subprocess.run, check=True, stdout=subprocess.DEVNULL)
-            command = ["scram", "--bdd", "--probability", "true", file]
-            alone, whole, theirs, their_least = medians(
-                partial(ours, params={"cut_sets": 0}),
-                ours,
-                partial(scram, command),
-                partial(scram, [*command, "--limit-order", "1"]),
-                repeats=5,
+            command = ["scram", "--bdd", "--probability", "true", "--limit-order", "1", file]
+            alone, whole, theirs = medians(
+                partial(ours, params={"cut_sets": 0}), ours, partial(scram, command), repeats=5
             )
-            ratios = (f"{one:.2f}" for one in (alone / theirs, whole / theirs, alone / their_least))
-            rows.append((file.stem, duration(alone), duration(theirs), *ratios))
-    print_table(["Tree", "Barrierlife", "SCRAM", "Ratio", "With our cut sets", "Against SCRAM at order 1"], rows)
+            met = alone <= 3 * theirs + 0.3 and whole <= alone + 2
+            rows.append(
+                (file.stem, *map(duration, (alone, whole, theirs)), f"{alone / theirs:.2f}", "yes" if met else "no")
+            )
+    print_table(["Tree", "Barrierlife", "With cut sets", "SCRAM", "Ratio", "Within the target"], rows)

@@ -1,15 +1,21 @@
 """A service of its own for a benchmark, on loopback and with a new embedded database."""
 
+import json
+import subprocess
 import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 import psutil
 
 from tests.support.processes import Service
+
+# A new seed for each request, so that no answer is a kept one.
+SEEDS = count(1)
 
 
 @contextmanager
@@ -30,6 +36,15 @@ def get(service: Service, path: str, **params: Any) -> Any:
 
 def post(service: Service, path: str, **request: Any) -> Any:
     return service.http.post(f"/api/v1/{path}", **request).raise_for_status().json()
+
+
+def fresh_answer(service: Service, path: str, body: Any) -> Any:
+    return post(service, path, json=body, params={"seed": next(SEEDS)})
+
+
+def peer_answer(python: str, script: str, question: Any) -> Any:
+    command = [python, str(Path(__file__).with_name(script))]
+    return json.loads(subprocess.check_output(command, input=json.dumps(question), text=True))
 
 
 def megabytes(service: Service) -> float:

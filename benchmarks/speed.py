@@ -15,10 +15,9 @@ from app.stats.models import WEIBULL
 from app.stats.pooling.regression import regress
 from benchmarks.histories import HOURS, moment
 from benchmarks.reporting import duration, medians, print_table, seconds
-from benchmarks.service import Service, get, memory_samples, post, running
+from benchmarks.service import SEEDS, Service, get, memory_samples, post, running
 
 HERE = Path(__file__).parent
-SEEDS = count(1)
 
 
 def assess(service: Service, code: str, **params: int) -> None:

@@ -97,7 +97,7 @@ def test_a_doubtful_verdict_is_told_apart_everywhere(client):
         assert "doubtful_verdict" in codes and "rate_not_constant" not in codes
     outlook = client.read("fault-trees/F/outlook")
     assert outlook["standings"] == {"FOLLOW-UP": "doubtful"} and "doubtful_verdict" in warning_codes(outlook)
-    assert all(year["firm"] == approx(year["fitted_constant"]) != year["weibull"] for year in outlook["years"])
+    assert all(year["firm"] == approx(year["constant"]) != year["weibull"] for year in outlook["years"])
     for name in ("assessments", "rate-updates"):
         (row,) = csv.DictReader(io.StringIO(client.get(f"/api/v1/exports/{name}").text))
         assert row["standing"] == client.read(name)["items"][0]["standing"] == "doubtful"

@@ -22,6 +22,7 @@ from app.stats.results import AnalysisError, Array, Notice, percent, rough, some
 from app.stats.stopping import checkpoint
 
 NUMBERS_AT_ONCE, MOST_WORK, MOST_BATCHES = 66_000, 4_000_000_000, 4000
+SMALLEST_BATCH = 64
 FRAGILITY_POINTS, LEAST_RETAINED, MOST_CHANGE = 81, 1e-3, 0.012
 Figures = dict[str, Array | float]
 
@@ -79,7 +80,10 @@ class Simulation:
         )
         each = 8 + len(formulas.needed(mechanisms)) + 12 * moving + 3 * max(len(one.strengths) for one in self.samplers)
         size = 2 ** int(np.clip(np.log2(NUMBERS_AT_ONCE / max(sections)), 6, 9))
-        most = MOST_WORK // (size * each * sum(count + 8 for count in sections))
+        draws = MOST_WORK // (each * sum(count + 8 for count in sections))
+        while size > SMALLEST_BATCH and draws // size < FEWEST_BATCHES:
+            size //= 2
+        most = draws // size
         if most < FEWEST_BATCHES or sum(sections) > MOST_SECTIONS_IN_ALL:
             raise AnalysisError(
                 f"With {sum(sections):,} sections and these formulas, the levee passes the limit on work. Give fewer"
