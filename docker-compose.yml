@@ -35,6 +35,7 @@ services:
       MAX_UPLOAD_MB: ${MAX_UPLOAD_MB:-}
       MAX_ANALYSES: ${MAX_ANALYSES:-}
       MAX_WAITING: ${MAX_WAITING:-}
+      CACHE_MB: ${CACHE_MB:-}
     ports:
       - "${PORT:-8000}:8000"
     healthcheck:

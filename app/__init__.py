@@ -1,3 +1,3 @@
 """Barrierlife: are the failure rates in a barrier's risk model really constant?"""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"

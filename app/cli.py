@@ -3,12 +3,14 @@
 import secrets
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from app import __version__
 from app.errors import FaultyInputError, RefusalError
@@ -32,6 +34,37 @@ def _existing(settings: Settings) -> Settings:
     if not settings.database_url and not (settings.data_dir.expanduser() / "postgres").is_dir():
         raise RefusalError(f"There is no database in {settings.data_dir}. Check --data-dir, or set DATABASE_URL.")
     return settings
+
+
+def _progress_bar() -> Progress:
+    parts = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    return Progress(*parts, console=Console(stderr=True))
+
+
+@contextmanager
+def _stages_shown() -> Iterator[None]:
+    """A bar for each stage on a terminal, and a line for each in a log."""
+    from app.stats.stopping import on_progress
+
+    tasks: dict[str, TaskID] = {}
+
+    def show(stage: str, done: int, total: int) -> None:
+        if stage not in tasks:
+            for task in tasks.values():
+                bar.update(task, completed=1, total=1)
+            tasks[stage] = bar.add_task(stage)
+            if bar.disable:
+                typer.echo(f"{stage} ({total:,})" if total else stage, err=True)
+        bar.update(tasks[stage], completed=done, total=total or 1)
+
+    bar = _progress_bar()
+    bar.disable, bar.live.transient = not bar.console.is_terminal, True
+    token = on_progress.set(show)
+    try:
+        with bar:
+            yield
+    finally:
+        on_progress.reset(token)
 
 
 def _show_version(asked: bool) -> None:
@@ -112,8 +145,7 @@ def import_records(
         overwrite=overwrite,
     )
     found = [uploads_at(settings, path, of_kind, sheet) for path in paths]
-    parts = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
-    with Progress(*parts, console=Console(stderr=True)) as bar:
+    with _progress_bar() as bar:
         task = bar.add_task("Opening the database", total=None)
 
         def progress(stage: str, done: int, total: int) -> None:
@@ -161,7 +193,7 @@ def report(
     from app.web.report import report_html
 
     settings, target = _settings(data_dir, demo), output or file or Path("barrierlife-report.html")
-    with open_site(settings if demo else _existing(settings)) as site:
+    with open_site(settings if demo else _existing(settings)) as site, _stages_shown():
         if demo:
             load_demo(site)
         scope = Scope(site.read_time("start", start, ends=False), site.read_time("end", end, ends=True))

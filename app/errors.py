@@ -29,6 +29,14 @@ class UnavailableError(RefusalError):
     status, code, title = 503, "database_unavailable", "The database does not answer"
 
 
+class DiskFullError(UnavailableError):
+    code, title = "disk_full", "The disk is full"
+
+
+class CancelledStatementError(UnavailableError):
+    code, title = "statement_cancelled", "The database cancelled the work"
+
+
 class SetupError(RefusalError):
     """The service cannot start as it is set up."""
 
@@ -85,3 +93,8 @@ def shown(value: object) -> str | None:
         return None
     text = str(value)
     return "".join(one if one.isprintable() else ascii(one)[1:-1] for one in text[:100]) + "…" * (len(text) > 100)
+
+
+def shown_line(error: BaseException) -> str:
+    """Its first line: the further ones of a database error can quote records."""
+    return " ".join(str(error).strip().partition("\n")[0].split())

@@ -11,17 +11,21 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from app import __version__
+from app.api import swagger
 from app.api.access import SWAGGER_FILES, Guard
 from app.api.envelope import Envelope, log
+from app.api.leaving import Shutdown
 from app.api.problems import answer_errors_as_problems
+from app.api.replies import Replies
 from app.api.routes import add_api
 from app.api.turns import Queues
+from app.services.keeping import Store
 from app.services.site import open_site
 from app.settings import Settings, load_settings
 from app.web.pages import router as pages
 
 SHORTEST_GOOD_SECRET = 16
-SWAGGER_OPTIONS = {"defaultModelsExpandDepth": -1, "displayRequestDuration": True, "validatorUrl": None}
+SWAGGER_OPTIONS = swagger.OPTIONS
 
 
 def _start_logging() -> None:
@@ -49,19 +53,23 @@ def create_app(settings: Settings) -> FastAPI:
         threading.Thread(target=_stop_with_parent, daemon=True).start()
         with open_site(settings) as site:
             app.state.site, app.state.queues = site, Queues(settings)
+            app.state.kept, app.state.shutdown = Store(settings.cache_mb) if settings.cache_mb else None, Shutdown()
             yield
 
     app = FastAPIOffline(
         title="Barrierlife",
         version=__version__,
         lifespan=lifespan,
+        docs_url=None,
         redoc_url=None,
         static_url=SWAGGER_FILES,
         swagger_ui_parameters=SWAGGER_OPTIONS,
     )
+    swagger.add_swagger(app)
     add_api(app)
     app.include_router(pages)
     answer_errors_as_problems(app)
+    app.add_middleware(Replies)
     app.add_middleware(Guard, settings)
     app.add_middleware(Envelope, settings)
     return app

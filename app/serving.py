@@ -31,7 +31,7 @@ def _check_address(settings: Settings, host: str, port: int) -> None:
 
 def serve(settings: Settings, host: str, port: int, workers: int, demo: bool, say: Callable[[str], None]) -> None:
     _check_address(settings, host, port)
-    with open_site(settings) as site:
+    with open_site(settings, workers=workers) as site:
         if demo:
             load_demo(site)
         # Workers are new processes, and take their settings from the environment.

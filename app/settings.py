@@ -33,7 +33,9 @@ def default_data_dir() -> Path:
 
 
 class Settings(BaseSettings):
-    model_config = SettingsConfigDict(env_file=".env", extra="ignore", env_ignore_empty=True, hide_input_in_errors=True)
+    model_config = SettingsConfigDict(
+        env_file=".env", env_file_encoding="utf-8-sig", extra="ignore", env_ignore_empty=True, hide_input_in_errors=True
+    )
 
     database_url: SecretStr | None = None
     data_dir: Path = Field(default_factory=default_data_dir)
@@ -48,6 +50,7 @@ class Settings(BaseSettings):
     max_upload_mb: int = Field(256, ge=1)
     max_analyses: int = Field(4, ge=1, le=24)
     max_waiting: int = Field(32, ge=0)
+    cache_mb: int = Field(64, ge=0)
 
     @field_validator("root_path")
     @classmethod
@@ -83,6 +86,10 @@ def load_settings(**flags: Any) -> Settings:
     """A flag that is not None goes before the environment."""
     try:
         return Settings(**{name: value for name, value in flags.items() if value is not None})
+    except UnicodeError:
+        raise SetupError(
+            "The file .env cannot be read, as it is not in UTF-8. Save it as UTF-8, not as UTF-16 or ANSI."
+        ) from None
     except ValidationError as error:
         faults = (" ".join([*(str(part).upper() + ":" for part in one["loc"]), one["msg"]]) for one in error.errors())
         raise SetupError(f"The settings cannot be used. {'; '.join(faults).replace('Value error, ', '')}.") from None

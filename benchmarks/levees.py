@@ -78,4 +78,4 @@ def run(python: str) -> None:
         print(f"\n5 segments take {duration(few)} and 50 take {duration(many)}: {many / few:.1f} times (at most 12).")
         with memory_samples(service) as memory:
             (spent,) = medians(partial(ask, _largest()), repeats=1)
-        print(f"200 segments of 40 sections with 40 variables take {duration(spent)} and {max(memory):.0f} MB (at most 500).")
+        print(f"8,000 sections with 40 variables take {duration(spent)} and {max(memory):.0f} MB (at most 500).")

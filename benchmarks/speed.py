@@ -4,7 +4,6 @@ import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from itertools import count
 from pathlib import Path
 
 import numpy as np

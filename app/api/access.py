@@ -66,8 +66,15 @@ def _secret(headers: Headers) -> bytes:
 def _from_another_site(headers: Headers) -> bool:
     if site := headers.get("sec-fetch-site"):
         return site not in ("same-origin", "none")
-    own = (headers.get("host", "").lower(), headers.get("x-forwarded-host", "-").lower())
-    return "origin" in headers and headers["origin"].lower().partition("://")[2] not in own
+    if "origin" not in headers:
+        return False
+    origin, host = headers["origin"].lower().partition("://")[2], headers.get("host", "").lower()
+    if origin in (host, headers.get("x-forwarded-host", "-").lower()):
+        return False
+    # A proxy may pass on the name without its port, as Debian's nginx does. Then only the name can be compared.
+    proxied = "x-forwarded-for" in headers or "x-forwarded-proto" in headers
+    name, _, port = origin.rpartition(":")
+    return not (proxied and host and name == host and port == headers.get("x-forwarded-port", port))
 
 
 class Guard:

@@ -1,8 +1,8 @@
 """Request bodies. They are read here and parsed in the route's thread, so that a large one blocks nothing."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Request
@@ -22,7 +22,7 @@ from app.files.values import adapter_of
 from app.kinds.fields import Kind
 
 Shape = TypeVar("Shape")
-MOST_FILES = 20
+MOST_FILES, FORM_USE = 20, "form_use"
 # Gathered while routes are declared, for the `components` of the OpenAPI schema.
 SCHEMAS: dict[str, Any] = {}
 FILE_BODY = {
@@ -45,9 +45,18 @@ def validated(shape: type[Shape], value: object) -> Shape:
 
 
 @dataclass(frozen=True)
+class FormUse:
+    """The fields that a form had, and those that its route looked for."""
+
+    given: Sequence[str] = ()
+    read: set[str] = field(default_factory=lambda: {"file"})
+
+
+@dataclass(frozen=True)
 class Payload:
     data: bytes = b""
     form: FormData | None = None
+    use: FormUse = field(default_factory=FormUse)
 
     @property
     def is_xml(self) -> bool:
@@ -69,6 +78,7 @@ class Payload:
 
     def texts(self, name: str) -> list[str]:
         """The values of a form field that are filled in."""
+        self.use.read.add(name)
         return [one for one in (self.form.getlist(name) if self.form else ()) if isinstance(one, str) and one.strip()]
 
     def text(self, name: str) -> str:
@@ -100,9 +110,10 @@ async def payload_of(request: Request) -> Payload:
     if not is_multipart(request.headers):
         return Payload(await request.body())
     try:
-        return Payload(form=await request.form(max_files=MOST_FILES))
+        form = await request.form(max_files=MOST_FILES)
     except (HTTPException, FormParserError, UnicodeError) as error:
         raise RefusalError(f"The multipart body cannot be read: {getattr(error, 'detail', error)}") from None
+    return Payload(form=form, use=request.scope.setdefault(FORM_USE, FormUse(list(form))))
 
 
 @asynccontextmanager

@@ -1,17 +1,19 @@
 """What every request passes first: an id, its path made plain, a limit on its size, and one line in the log."""
 
+import errno
 import logging
 import re
 import time
 import uuid
 from urllib.parse import quote, unquote
 
+from fastapi.routing import iter_route_contexts
 from starlette.convertors import Convertor, register_url_convertor
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.problems import OtherError, problem_response
-from app.errors import RefusalError, TooLargeError
+from app.errors import DiskFullError, RefusalError, TooLargeError
 from app.settings import Settings
 
 log = logging.getLogger("barrierlife")
@@ -43,9 +45,13 @@ def is_multipart(headers: Headers) -> bool:
     return headers.get("content-type", "").lower().startswith("multipart/form-data")
 
 
+def _first_part(path: str) -> str:
+    return path.removeprefix("/").partition("/")[0]
+
+
 class Envelope:
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
-        self.app, self.settings = app, settings
+        self.app, self.settings, self._own = app, settings, set[str]()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -72,7 +78,10 @@ class Envelope:
             await self.app(scope, self._limited(receive, headers), send_marked)
         except RefusalError as error:
             await problem_response(scope, error)(scope, receive, send_marked)
-        except Exception:
+        except Exception as error:
+            if isinstance(error, OSError) and error.errno == errno.ENOSPC and not status:
+                full = DiskFullError("The server's disk for temporary files is full. Nothing was stored.")
+                return await problem_response(scope, full)(scope, receive, send_marked)
             log.exception("%s failed", scope["id"])
             if not status:
                 failure = OtherError(500, "This is a fault in Barrierlife. The server's log has it under `request_id`.")
@@ -87,6 +96,10 @@ class Envelope:
         prefix = self.settings.root_path or scope.get("root_path", "")
         path = unquote(re.sub("%2[fF]", ESCAPED_SLASH, raw))
         has_prefix = path.startswith(f"{prefix}/")
+        if prefix and has_prefix:
+            # With a prefix such as /api, a stripped path begins with it too.
+            self._own = self._own or {_first_part(one.path or "") for one in iter_route_contexts(scope["app"].routes)}
+            has_prefix = _first_part(path) not in self._own or _first_part(path.removeprefix(prefix)) in self._own
         scope["root_path"], scope["path"] = prefix, path if has_prefix else prefix + ("/" if path == prefix else path)
 
     def _limited(self, receive: Receive, headers: Headers) -> Receive:

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from app.api.bodies import Body, takes
 from app.api.lifetimes import Method
-from app.api.parameters import Components, ReplicatesValue, Seed
+from app.api.parameters import Components, DryRun, ReplicatesValue, Seed
 from app.api.responses import gives, picture
 from app.api.turns import Analysing, Author, Writing
 from app.errors import RefusalError
@@ -111,8 +111,8 @@ def _add_upsert(path: str, kind: Kind, names: dict[str, str], shape: Any) -> Non
     example = {names[field]: value for field, value in kind.example.items() if field in names}
 
     @route("POST", f"/{path}/upsert/", f"Add or update {kind.name}", openapi_extra=takes(shape, [example]))
-    def upsert(site: Writing, body: Body, author: Author) -> Message:
-        done = upsert_renamed(site, kind, body.json(), names, author)
+    def upsert(site: Writing, body: Body, author: Author, dry_run: DryRun = False) -> Message:
+        done = upsert_renamed(site, kind, body.json(), names, author, dry_run)
         counts = f"{done.created} created, {done.updated} updated, {done.unchanged} unchanged."
         return Message(" ".join([counts, *(warning.message for warning in done.warnings)]))
 

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Depends, Query, Response
 
 from app.api import examples
 from app.api.bodies import Body, takes
-from app.api.parameters import Confidence, Scoped, Seed, Years, in_path
+from app.api.parameters import Confidence, DryRun, Scoped, Seed, Years, in_path
 from app.api.records import upsert_route
 from app.api.responses import attachment, gives, plot_routes
 from app.api.turns import Analysing, Author, Writing
@@ -54,10 +54,11 @@ def upsert_trees(
     barrier: Annotated[str | None, Query(description="For XML: its barrier")] = None,
     top: Top = None,
     mission_time: MissionTime = HOURS_PER_YEAR,
+    dry_run: DryRun = False,
 ) -> Stored:
     if files := body.xml_files():
-        return store_xml(site, files, mission_time, {"code": code, "barrier": barrier, "top": top}, author)
-    return records.upsert_records(site, FAULT_TREES, body.json(), author)
+        return store_xml(site, files, mission_time, {"code": code, "barrier": barrier, "top": top}, author, dry_run)
+    return records.upsert_records(site, FAULT_TREES, body.json(), author, dry_run)
 
 
 def _stored(code: Annotated[str, in_path(examples.DEMO_TREE)], site: Analysing, scope: Scoped) -> FaultTree:

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 
 from app.api import overview
 from app.api.bodies import TAKES_FILE, Body, validated
-from app.api.parameters import in_path
+from app.api.parameters import DryRun, in_path
 from app.api.responses import attachment, gives
 from app.api.turns import Analysing, Author, Writing
 from app.errors import NotFoundError, RefusalError, shown
@@ -53,7 +53,7 @@ class Asked:
 async def _asked(
     request: Request,
     body: Body,
-    dry_run: Annotated[bool, Query(description="Show what would change, and store nothing")] = False,
+    dry_run: DryRun = False,
     create_missing: Annotated[bool, Query(description="Add unknown objects, groups and type-codes")] = False,
     date_order: Annotated[DateOrder | None, Query(description="For a file whose dates do not show it")] = None,
     columns: Annotated[list[str] | None, Query(description="Header=field, or Header=ignore")] = None,
@@ -69,6 +69,7 @@ async def _asked(
     if unknown := [name for name in request.query_params if name not in values]:
         raise RefusalError(f"An import has no option '{shown(unknown[0])}'. Choose from: {', '.join(values)}.")
     if form := body.form:
+        body.use.read.update(values)
         for name, value in values.items():
             if isinstance(value, list):
                 values[name] = [*value, *filter(None, form.getlist(name))]

@@ -65,7 +65,7 @@ def lifetimes(subject: TypeCode) -> service.LifetimesAnswer:
     return subject.listing()
 
 
-@details.get("/fits", summary="Fit lifetime models, ranked by AIC")
+@verdict.get("/fits", summary="Fit lifetime models, ranked by AIC")
 def fits(subject: Shaped, models: Models) -> service.FitsAnswer:
     return subject.fits(models)
 
@@ -112,7 +112,7 @@ def replacement_age(
     return subject.replacement_age(preventive_cost, failure_cost)
 
 
-@plot_routes(plots, "/cumulative-hazard", "Cumulative hazard: a constant rate is a straight line")
+@plot_routes(verdict, "/plots/cumulative-hazard", "Cumulative hazard: a constant rate is a straight line")
 def cumulative_hazard_plot(subject: Shaped, models: Models) -> Chart:
     return charts.cumulative_hazard(subject, models)
 

@@ -119,3 +119,6 @@ Scoped = Annotated[Scope, Depends(_scope)]
 Simulated = Annotated[Simulation, Depends(_simulation)]
 Models = Annotated[list[str], Depends(_models)]
 UNCHANGED = Scope()
+
+
+DryRun = Annotated[bool, Query(description="Show what would change, and store nothing")]

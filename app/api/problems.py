@@ -1,6 +1,7 @@
 """Every error as an RFC 9457 problem document."""
 
 import json
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from http import HTTPStatus
@@ -12,8 +13,9 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import Scope
 
-from app.errors import FAULTS_SHOWN, Fault, FaultyInputError, RefusalError, shown
+from app.errors import FAULTS_SHOWN, Fault, FaultyInputError, RefusalError, shown, shown_line
 from app.stats.results import AnalysisError
+from app.stats.stopping import StoppedError
 
 MEDIA_TYPE = "application/problem+json"
 STATUSES = {
@@ -77,10 +79,22 @@ def as_refusal(error: Exception) -> RefusalError:
         return OtherError(error.status_code, ROUTING_DETAILS.get(error.status_code, error.detail))
     if isinstance(error, ClientDisconnect):
         return OtherError(400, "The request was cut off. Nothing was stored.")
+    if isinstance(error, StoppedError):
+        return OtherError(
+            503, "The work was stopped, as the service is stopping or the client left. Nothing was stored."
+        )
     return NotAnalysableError(str(error))
 
 
+def log_trouble(scope: Scope, error: RefusalError) -> None:
+    """What is the administrator's to mend, with the database's own words."""
+    if error.status == 503:
+        cause = shown_line(error.__cause__) if error.__cause__ else ""
+        logging.getLogger("barrierlife").warning("%s %s: %s %s", scope["id"], error.code, error, cause)
+
+
 def problem_response(scope: Scope, error: RefusalError, headers: Mapping[str, str] | None = None) -> Response:
+    log_trouble(scope, error)
     faults, total = (error.faults, error.total) if isinstance(error, FaultyInputError) else ([], 0)
     problem = Problem(
         f"urn:barrierlife:{error.code}", error.title, error.status, str(error), error.code, scope["id"], faults, total
@@ -89,7 +103,7 @@ def problem_response(scope: Scope, error: RefusalError, headers: Mapping[str, st
     return Response(json.dumps(asdict(problem)), error.status, {**retry, **(headers or {})}, MEDIA_TYPE)
 
 
-REFUSALS = (RefusalError, AnalysisError, RequestValidationError, HTTPException, ClientDisconnect)
+REFUSALS = (RefusalError, AnalysisError, RequestValidationError, HTTPException, ClientDisconnect, StoppedError)
 
 
 def answer_errors_as_problems(app: FastAPI) -> None:

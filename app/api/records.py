@@ -8,7 +8,7 @@ from pydantic_core import to_json
 from app.api import record_schemas as schemas
 from app.api.bodies import Body, takes
 from app.api.examples import example_batch, example_keys
-from app.api.parameters import in_path
+from app.api.parameters import DryRun, in_path
 from app.api.turns import Author, Reading, Writing
 from app.db.records import Selection
 from app.kinds.catalogue import ALL_KINDS, FAULT_TREES
@@ -45,8 +45,8 @@ def _add_routes(kind: Kind) -> None:
     delete_key = in_path(to_delete, "The example is a record that the POST example stores", name)
     filters = schemas.filters(kind)
 
-    def upsert(site: Writing, body: Body, author: Author) -> Stored:
-        return records.upsert_records(site, kind, body.json(), author)
+    def upsert(site: Writing, body: Body, author: Author, dry_run: DryRun = False) -> Stored:
+        return records.upsert_records(site, kind, body.json(), author, dry_run)
 
     if kind is not FAULT_TREES:
         router.post(**upsert_route(kind), tags=tags)(upsert)
@@ -70,8 +70,8 @@ def _add_routes(kind: Kind) -> None:
         return _json(records.read_record(site, kind, key))
 
     @router.delete(single, summary=f"Delete one {kind.singular}", status_code=204, tags=tags)
-    def delete(site: Writing, key: Annotated[str, delete_key], author: Author) -> None:
-        records.delete_record(site, kind, key, author)
+    def delete(site: Writing, key: Annotated[str, delete_key], author: Author, dry_run: DryRun = False) -> None:
+        records.delete_record(site, kind, key, author, dry_run)
 
 
 for declared in ALL_KINDS.values():

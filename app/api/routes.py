@@ -25,23 +25,19 @@ from app.api.bodies import SCHEMAS, schema_of
 from app.api.problems import MEDIA_TYPE, STATUSES, Problem
 
 INTRODUCTION = """
-Do the components fail at a constant rate, as the risk model assumes?
-
-1. **Load records** under *Files*: send a log to `POST /api/v1/imports/malfunctions`, or use the [upload page](upload).
-   With `barrierlife serve --demo` they are there already (real counts, simulated dates).
-2. **Get a verdict**: open `GET /api/v1/type-codes/{code}/assessment` under *Verdict*, press *Try it out*, then
-   *Execute*. Read `verdict`, `explanation` and `warnings`.
-3. **See it** under *Lifetime plots*, or on the [overview page](./).
+Do the components fail at a constant rate, as the risk model assumes? Open `/assessment` under *Verdict*, press
+*Try it out*, then *Execute*, and read `verdict`, `explanation` and `warnings`. Records come in under *Files*, or on the
+[upload page](upload); the [overview page](./) shows the results.
 
 Times are in hours and rates per hour. If the service has keys, press *Authorize* first.
 """
 TAGS = {
+    "Verdict": "Is the rate constant, rising or falling?",
     "Files": "Import workbooks and CSV files; export records and results.",
     "Records": "The same records as JSON, for other systems.",
-    "Verdict": "Is the rate constant, rising or falling?",
     "Few failures": "Pool type-codes, compare sets, and learn from repeated failures.",
     "Lifetimes and fits": "What lies behind a verdict.",
-    "Lifetime plots": "Figures of one type-code.",
+    "Lifetime plots": "More figures of one type-code.",
     "Trends": "Is it getting worse in calendar time?",
     "Rate updates": "Which rate should the risk model use now?",
     "Closures": "Does the barrier close as reliably as it must?",

@@ -8,9 +8,12 @@ from typing import Annotated
 from fastapi import Depends, Request
 
 from app.api.bodies import received
+from app.api.leaving import while_wanted
 from app.errors import BusyError
+from app.services.keeping import current_store
 from app.services.site import Site
 from app.settings import Settings
+from app.stats.stopping import checkpoint
 
 WRITES_AT_ONCE, WRITES_WAITING = 2, 256
 
@@ -46,12 +49,16 @@ async def site_of(request: Request) -> Site:
 
 async def _analysing(request: Request) -> AsyncIterator[Site]:
     # The body first, so that a slow sender holds nobody up.
-    async with received(request), request.app.state.queues.analyses.turn():
+    async with received(request), while_wanted(request, by_client=True), request.app.state.queues.analyses.turn():
+        checkpoint()
+        # What is sent along is seldom sent twice, and would push out what is.
+        current_store.set(request.app.state.kept if request.method == "GET" else None)
         yield await site_of(request)
 
 
 async def _writing(request: Request) -> AsyncIterator[Site]:
-    async with received(request), request.app.state.queues.writes.turn():
+    # A batch that has arrived whole is stored, also if a proxy has given up on the answer.
+    async with received(request), while_wanted(request, by_client=False), request.app.state.queues.writes.turn():
         yield await site_of(request)
 
 

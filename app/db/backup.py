@@ -49,8 +49,9 @@ def write_backup(connection: sa.Connection, target: IO[bytes]) -> dict[str, int]
 def restore_backup(connection: sa.Connection, source: Path, overwrite: bool) -> dict[str, int]:
     """Rebuilds the schema that the backup was made with, fills it, and then migrates it."""
     damaged = RefusalError(f"{source} is damaged, or is no Barrierlife backup. Nothing was changed.")
+    file = source.open("rb")
     try:
-        with zipfile.ZipFile(source) as archive:
+        with file, zipfile.ZipFile(file) as archive:
             manifest = json.loads(archive.read(MANIFEST))
             require_known(manifest["revision"], "backup")
             _clear(connection, overwrite)
@@ -62,7 +63,8 @@ def restore_backup(connection: sa.Connection, source: Path, overwrite: bool) -> 
                 connection.exec_driver_sql(f"ANALYZE {table.name}")
             if manifest["format"] != FORMAT or rows != manifest["rows"]:
                 raise damaged
-    except (zipfile.BadZipFile, zlib.error, KeyError, TypeError, ValueError):
+    except (zipfile.BadZipFile, zlib.error, KeyError, TypeError, ValueError, EOFError, RuntimeError, OSError):
+        # Damage in the zip's directory can pass for encryption, an unknown compression or a place before the start.
         raise damaged from None
     except (psycopg2.DataError, psycopg2.IntegrityError, psycopg2.errors.QueryCanceled):
         # The last is how psycopg2 reports an error in reading the file.

@@ -7,9 +7,12 @@ from functools import partial
 
 import psycopg2
 import sqlalchemy as sa
+from psycopg2 import errorcodes
 
-from app.errors import SetupError, UnavailableError
+from app.db.watchdog import Watchdog
+from app.errors import CancelledStatementError, DiskFullError, SetupError, UnavailableError, shown_line
 from app.settings import Settings
+from app.stats.stopping import checkpoint
 
 WRITE_LOCK = 0x6261727269657201
 CONNECTION_DEFAULTS = {
@@ -20,6 +23,7 @@ CONNECTION_DEFAULTS = {
     "tcp_user_timeout": "25000",
     "application_name": "barrierlife",
 }
+CONNECTIONS_PER_WORKER = 16
 LOST = (psycopg2.OperationalError, psycopg2.InterfaceError)
 
 
@@ -33,6 +37,26 @@ def parse_url(text: str) -> sa.URL:
     return url.set(drivername="postgresql+psycopg2")
 
 
+def _trouble(cause: BaseException, lost: bool) -> UnavailableError | None:
+    """What it means for the user, if the fault is the server's and not the program's."""
+    code = getattr(cause, "pgcode", None)
+    if code == errorcodes.DISK_FULL or "No space left on device" in shown_line(cause):
+        return DiskFullError("The database's disk is full. Nothing was stored. Free some space, and try again.")
+    if code in (errorcodes.QUERY_CANCELED, errorcodes.LOCK_NOT_AVAILABLE):
+        return CancelledStatementError(
+            "The database cancelled a statement, by a timeout or at an administrator's request. Nothing was stored."
+        )
+    if code == errorcodes.READ_ONLY_SQL_TRANSACTION:
+        return UnavailableError("The database is read-only, as a standby is. Nothing was stored.")
+    if code == errorcodes.OUT_OF_MEMORY:
+        return UnavailableError("The database is out of memory. Nothing was stored.")
+    if isinstance(cause, sa.exc.TimeoutError) or "too many clients" in shown_line(cause):
+        return UnavailableError("All connections to the database are in use. Try again in a moment.")
+    if lost or isinstance(cause, LOST):
+        return UnavailableError("The database does not answer. Try again in a moment.")
+    return None
+
+
 class Database:
     def __init__(self, url: sa.URL) -> None:
         self.url = url
@@ -41,21 +65,27 @@ class Database:
             client_encoding="utf8",
             json_serializer=partial(json.dumps, ensure_ascii=False),
             pool_pre_ping=True,
-            pool_size=8,
-            max_overflow=8,
+            pool_size=CONNECTIONS_PER_WORKER // 2,
+            max_overflow=CONNECTIONS_PER_WORKER // 2,
             hide_parameters=True,
         )
+        self._watchdog = Watchdog(self.engine)
 
     @contextmanager
     def _connection(self) -> Iterator[sa.Connection]:
         try:
-            with self.engine.connect() as connection:
+            with self._watchdog.watching(), self.engine.connect() as connection:
                 yield connection
         except (sa.exc.DBAPIError, sa.exc.TimeoutError, psycopg2.Error) as error:
             cause = getattr(error, "orig", error)
-            if isinstance(cause, (*LOST, sa.exc.TimeoutError)) or getattr(error, "connection_invalidated", False):
-                raise UnavailableError("The database does not answer. Try again in a moment.") from cause
+            if trouble := _trouble(cause, getattr(error, "connection_invalidated", False)):
+                raise trouble from cause
             raise
+
+    def version(self) -> str:
+        """Which transactions can be seen. While that stays the same, so does every record."""
+        with self.snapshot() as connection:
+            return str(connection.exec_driver_sql("SELECT pg_postmaster_start_time(), pg_current_snapshot()").one())
 
     @contextmanager
     def snapshot(self) -> Iterator[sa.Connection]:
@@ -70,12 +100,13 @@ class Database:
             connection.execution_options(isolation_level="READ COMMITTED")
             connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({WRITE_LOCK})")
             yield connection
+            checkpoint()
             if keep:
                 connection.commit()
 
 
 @contextmanager
-def connect(settings: Settings) -> Iterator[Database]:
+def connect(settings: Settings, workers: int = 1) -> Iterator[Database]:
     """To the server of DATABASE_URL, or else to the embedded one."""
     with ExitStack() as stack:
         if settings.database_url:
@@ -84,7 +115,7 @@ def connect(settings: Settings) -> Iterator[Database]:
             # Importing it costs time that a service with its own server need not spend.
             from app.db.embedded import embedded_server
 
-            url = stack.enter_context(embedded_server(settings.data_dir))
+            url = stack.enter_context(embedded_server(settings.data_dir, workers * (CONNECTIONS_PER_WORKER + 1)))
         database = Database(url)
         stack.callback(database.engine.dispose)
         try:

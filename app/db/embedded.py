@@ -1,12 +1,15 @@
 """The PostgreSQL that comes with the package. It runs while any process uses it."""
 
 import atexit
+import hashlib
+import logging
+import os
 import re
+import shlex
 import shutil
 import signal
 import subprocess
 import sys
-import tempfile
 import threading
 import time
 import warnings
@@ -31,14 +34,63 @@ with warnings.catch_warnings():
 POSTGRES_VERSION = 18
 FIT_FOR_A_SOCKET = re.compile(r"[\w./-]{1,85}", re.ASCII)
 SOCKET_FOLDER_PREFIX = "barrierlife-socket-"
-START_ATTEMPTS = 10
+# The system user as which the library runs a server for root.
+ROOTS_STAND_IN = "pgserver"
+START_ATTEMPTS, SECONDS_BETWEEN_CHECKS = 10, 1.0
+# Also for workers that are started without `serve`, and for commands beside it.
+FEWEST_CONNECTIONS, SPARE_CONNECTIONS = 200, 40
+log = logging.getLogger("barrierlife")
+
+
+def _running_in(folder: Path) -> PostmasterInfo | None:
+    with suppress(FileNotFoundError):
+        found = PostmasterInfo.read_from_pgdata(folder)
+        return found if found and found.is_running() else None
+    return None
+
+
+def _last_words(log_file: Path) -> str:
+    with suppress(OSError), log_file.open("rb") as file:
+        file.seek(max(log_file.stat().st_size - 4000, 0))
+        return "".join(re.findall(r"(?:FATAL|PANIC): +(.*)", file.read().decode(errors="replace"))[-1:])
+    return ""
 
 
 class _Server(PostgresServer):
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, connections: int) -> None:
         super().__init__(folder, postgres_version=POSTGRES_VERSION)
+        self._connections = max(connections + SPARE_CONNECTIONS, FEWEST_CONNECTIONS)
         # The library has one lock file for the whole machine, which only its first user can open.
         self._lock = InterProcessLock(folder.with_suffix(".lock"))
+
+    def ensure_pgdata_inited(self) -> None:
+        # initdb refuses a locale that is not installed, and the library gives it no environment of its own.
+        before = os.environ.get("LC_ALL")
+        os.environ["LC_ALL"] = "C"
+        try:
+            super().ensure_pgdata_inited()
+        finally:
+            del os.environ["LC_ALL"]
+            os.environ.update({} if before is None else {"LC_ALL": before})
+
+    def _launch(self) -> None:
+        """pg_ctl hands its paths to a shell in double quotes, where `$` is special. So they go another way."""
+        settings = [f"--lc_{name}=C" for name in ("messages", "monetary", "numeric", "time")]
+        settings += [f"--max_connections={self._connections}", "-h", "", "-k", str(self._socket_folder())]
+        options = ("-w", "-t", "600", "-o", shlex.join(["-D", str(self.pgdata), *settings]), "-l", self.log.name)
+        environment = os.environ | {"PGDATA": str(self.pgdata), "LC_ALL": "C"}
+        pgexec("pg_ctl", (*options, "start"), self.bin_path, user=self.system_user, cwd=self.pgdata, env=environment)
+
+    def keep_running(self, released: threading.Event) -> None:
+        while not released.wait(SECONDS_BETWEEN_CHECKS):
+            try:
+                if _running_in(self.pgdata) or not (self.pgdata / "PG_VERSION").exists():
+                    continue
+                log.warning("The embedded PostgreSQL has stopped, and is started again. See %s.", self.log)
+                with self._lock:
+                    self.ensure_postgres_running()
+            except (OSError, subprocess.SubprocessError, RuntimeError, SetupError) as error:
+                log.error("The embedded PostgreSQL did not start: %s", _last_words(self.log) or error)
 
     def ensure_postgres_running(self) -> None:
         self._forget_dead_users()
@@ -50,8 +102,7 @@ class _Server(PostgresServer):
                 for lock in (self.pgdata / "postmaster.pid", Path(f"{found.socket_path}.lock")):
                     lock.unlink(missing_ok=True)
             try:
-                options = ("-w", "-t", "600", "-o", f"-h '' -k {self._socket_folder()}", "-l", str(self.log))
-                pgexec("pg_ctl", (*options, "-D", str(self.pgdata), "start"), self.bin_path, user=self.system_user)
+                self._launch()
             except subprocess.CalledProcessError:
                 # After a crash, the old server's last processes need a moment to go.
                 if not (attempts_left and found):
@@ -63,9 +114,15 @@ class _Server(PostgresServer):
         """The library's own choice fails on a path with a space, and lets every local user in on a long one."""
         if FIT_FOR_A_SOCKET.fullmatch(str(self.pgdata)):
             return self.pgdata
-        folder = Path(tempfile.mkdtemp(prefix=SOCKET_FOLDER_PREFIX, dir="/tmp"))
-        if self.system_user:
-            shutil.chown(folder, self.system_user)
+        # The same after a restart, since workers keep the address that they were given.
+        folder = Path("/tmp", SOCKET_FOLDER_PREFIX + hashlib.sha256(bytes(self.pgdata)).hexdigest()[:24])
+        with suppress(FileExistsError):
+            folder.mkdir(0o700)
+            if self.system_user:
+                shutil.chown(folder, self.system_user)
+        found = folder.lstat()
+        if found.st_uid != self.pgdata.stat().st_uid or found.st_mode & 0o077:
+            raise SetupError(f"The embedded PostgreSQL needs {folder} for itself, and others have access. Remove it.")
         return folder
 
     def _forget_dead_users(self) -> None:
@@ -79,6 +136,8 @@ class _Server(PostgresServer):
     def release(self) -> None:
         with self._lock:
             self._forget_dead_users()
+            # Another process may have started it again since.
+            self._postmaster_info = _running_in(self.pgdata) or self._postmaster_info
         # A server that has crashed needs no stopping.
         with suppress(psutil.NoSuchProcess):
             self.cleanup()
@@ -104,31 +163,67 @@ def _signals_held() -> Iterator[None]:
             signal.raise_signal(one)
 
 
+def _address(found: PostmasterInfo) -> URL:
+    place = {"host": str(found.socket_dir or found.hostname), "port": str(found.port)}
+    return URL.create("postgresql+psycopg2", "postgres", database="postgres", query=place)
+
+
+def _other_owner(folder: Path) -> str | None:
+    """The user whose folder it is, if starting a server in it would take it from them."""
+    if sys.platform == "win32" or not folder.exists():
+        return None
+    try:
+        owner = folder.owner()
+    except KeyError:
+        owner = f"#{folder.stat().st_uid}"
+    is_own = folder.stat().st_uid == os.geteuid() or (os.geteuid() == 0 and owner == ROOTS_STAND_IN)
+    return None if is_own else "root" if owner == ROOTS_STAND_IN else owner
+
+
+def _as_guest(folder: Path, owner: str) -> URL:
+    """Root may use another user's running server, and touches nothing in the folder."""
+    if os.geteuid() == 0 and (found := _running_in(folder)):
+        return _address(found)
+    raise SetupError(
+        f"The data folder {folder.parent} belongs to the user {owner}, and was left untouched."
+        f" Run the command as that user: sudo -u {shlex.quote(owner)} barrierlife …"
+    )
+
+
 @contextmanager
-def embedded_server(data_dir: Path) -> Iterator[URL]:
+def embedded_server(data_dir: Path, connections: int = 0) -> Iterator[URL]:
+    """It is started again if it dies."""
     folder = data_dir.expanduser().resolve() / "postgres"
-    started = None
+    if owner := _other_owner(folder):
+        yield _as_guest(folder, owner)
+        return
+    started, released = None, threading.Event()
     try:
         with _signals_held():
-            started = _start(folder)
-        found = started.get_postmaster_info()
-        place = {"host": str(found.socket_dir or found.hostname), "port": str(found.port)}
-        yield URL.create("postgresql+psycopg2", "postgres", database="postgres", query=place)
+            started = _start(folder, connections)
+            keeper = threading.Thread(target=started.keep_running, args=(released,), daemon=True)
+            keeper.start()
+        yield _address(started.get_postmaster_info())
     finally:
         if started:
             with _signals_held():
+                released.set()
+                keeper.join()
                 started.release()
 
 
-def _start(folder: Path) -> _Server:
+def _start(folder: Path, connections: int) -> _Server:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if (version := pgdata_version(folder)) not in (None, POSTGRES_VERSION):
             raise SetupError(f"{folder} holds a PostgreSQL {version} database; this release uses {POSTGRES_VERSION}.")
-        server = _Server(folder)
+        server = _Server(folder, connections)
         server.start()
     except OSError as error:
         raise SetupError(f"The data folder cannot be used: {error}. Choose another with --data-dir.") from None
     except (subprocess.SubprocessError, RuntimeError):
-        raise SetupError(f"The embedded PostgreSQL did not start; see {folder / 'log'}.") from None
+        cause = _last_words(folder / "log")
+        raise SetupError(
+            f"The embedded PostgreSQL did not start{cause and ': '}{cause}; see {folder / 'log'}."
+        ) from None
     return server

@@ -9,7 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from app.db.register import OBJECT_COLUMNS, Register
-from app.stats.records import Group, LogDay, Member, Population, Records, Report
+from app.stats.records import Group, LogDay, LogDays, Member, Population, Records, Report, SiteLog
 
 Row = sa.Row[*tuple[Any, ...]]
 REPORTS = f"""
@@ -113,14 +113,14 @@ def _completed(
         (list({*own_groups, *_groups_of(rows)}),),
     ):
         tests[name].append(moment)
-    completed, log = [], site_log(connection)
+    completed, log = [], LogDays(site_log(connection))
     for subject in subjects:
         own = reports[subject.code]
         applicable = [None, *sorted({*subject.groups, *_groups_of(own)})]
         failed: dict[Member, list[Report]] = defaultdict(list)
         for row in own:
             failed[Member(*row[:4])].append(Report(*row[4:-1]))
-        subject = replace(subject, tests={name: tests[name] for name in applicable}, log=log)
+        subject = replace(subject, tests={name: tests[name] for name in applicable}, log=SiteLog(log))
         completed.append(register.with_members(subject, failed, are_type_codes))
     return completed
 

@@ -11,6 +11,7 @@ import sqlalchemy as sa
 from app.db.effects import Effects, side_effects
 from app.db.tables import DOCUMENT_LINKS, LINKS, TABLES
 from app.kinds.fields import OMITTED, Field, Kind
+from app.stats.stopping import checkpoint
 
 ROWS_PER_COPY = 50_000
 ROWS_WORTH_ANALYSING = 500
@@ -131,6 +132,7 @@ def _stage(connection: sa.Connection, kind: Kind, columns: Mapping[str, Sequence
     )
     size = len(columns["match_key"])
     for start in range(0, size, ROWS_PER_COPY):
+        checkpoint()
         part = slice(start, start + ROWS_PER_COPY)
         texts = [list(map(str, range(size)[part]))]
         texts += [_copy_texts(cells[part], kind.by_name.get(name)) for name, cells in columns.items()]

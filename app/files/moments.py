@@ -70,7 +70,7 @@ class MomentReader:
 
     def __init__(self, zone: ZoneInfo, order: DateOrder | None = None, day_zero: datetime = EXCEL_ZERO) -> None:
         self.zone, self.order, self.day_zero = zone, order, day_zero
-        self.saw_short_year = False
+        self.saw_short_year = self.saw_repeated_hour = False
         # The lowest and the highest plain number that was read as a date.
         self.serials: tuple[float, float] | None = None
 
@@ -111,10 +111,18 @@ class MomentReader:
 
     def _local(self, moment: datetime) -> datetime:
         if moment.tzinfo is not None:
-            moment = moment.astimezone(self.zone).replace(tzinfo=None, fold=0)
+            moment = moment.astimezone(self.zone).replace(tzinfo=None)
+            self.saw_repeated_hour |= bool(moment.fold)
         if moment.microsecond:
-            moment = (moment + timedelta(microseconds=500_000)).replace(microsecond=0)
+            moment = (moment + timedelta(microseconds=500_000)).replace(microsecond=0, fold=moment.fold)
         return moment
+
+    def set_back_by(self, first: datetime, second: datetime) -> timedelta | None:
+        """How far the clock was set back between two moments, if that makes the second seem the earlier."""
+        if not (second < first and second.fold and not first.fold):
+            return None
+        summer, winter = (self.zone.utcoffset(second.replace(fold=fold)) or timedelta() for fold in (0, 1))
+        return summer - winter if self.zone.utcoffset(first) == summer and first <= second + summer - winter else None
 
     def _read(self, cell: object) -> date:
         if isinstance(cell, date):

@@ -167,6 +167,26 @@ def parse_table(table: Table, reader: ValueReader, faults: Faults) -> None:
             values = check(one.name, cells, _stored_times(table, one, values, reader))
         table.columns[one.name] = values
     table.drop(faulty)
+    if reader.moments.saw_repeated_hour:
+        _keep_in_order(table, reader)
+
+
+def _keep_in_order(table: Table, reader: ValueReader) -> None:
+    """When summer time ends, a later moment can have an earlier wall-clock time. The optional one then gives way."""
+    for start, end in table.kind.in_order:
+        starts, ends = table.columns.get(start, []), table.columns.get(end, [])
+        for index, (first, second) in enumerate(zip(starts, ends, strict=False)):
+            if not (isinstance(first, datetime) and isinstance(second, datetime)):
+                continue
+            if shift := reader.moments.set_back_by(first, second):
+                if table.kind.by_name[end].required:
+                    starts[index] = first - shift
+                else:
+                    ends[index] = second + shift
+                reader.notes["summer_time_ended"] = (
+                    "Summer time ended between two times of a record. Both are stored by one clock, so that the time"
+                    " between them is right."
+                )
 
 
 def _as_in_a_file(

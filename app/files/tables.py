@@ -17,6 +17,7 @@ from app.files.sheets import ROWS_ABOVE_HEADER, Sheet, cell_text, check_size, se
 from app.kinds.catalogue import BARE_LIFETIMES, TABULAR_KINDS
 from app.kinds.fields import OMITTED, Kind
 from app.stats.results import Notice, some_of
+from app.stats.stopping import checkpoint
 
 ROWS_AT_ONCE, ROWS_SAMPLED = 10_000, 200
 Progress = Callable[[str, int, int], None]
@@ -220,6 +221,7 @@ def table_of_sheet(
         gatherer.leave_out(number, row)
     numbered = enumerate(chain(head[header.end :], sheet.rows), start=sheet.first_row + header.end)
     while chunk := list(islice(numbered, ROWS_AT_ONCE)):
+        checkpoint()
         check_size(chunk[-1][0] - ROWS_ABOVE_HEADER)
         gatherer.take(chunk)
         progress(f"Reading {matcher.kind.name}", chunk[-1][0], sheet.expected_rows)

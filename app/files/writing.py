@@ -9,15 +9,16 @@ from typing import Any, Literal
 
 import xlsxwriter
 
-from app.errors import TooLargeError
+from app.errors import TooLargeError, shown
 from app.files.delimited import protect
+from app.stats.stopping import checkpoint
 
 ExportFormat = Literal["csv", "csv-semicolon", "xlsx"]
 MEDIA_TYPES = {
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
-EXCEL_ROWS = 1_048_576
+EXCEL_ROWS, EXCEL_CHARACTERS = 1_048_576, 32_767
 # Excel counts a 29 February 1900, and has no dates before that year.
 FIRST_EXCEL_YEAR = 1901
 
@@ -48,6 +49,7 @@ def write_csv(output: Output, semicolons: bool = False) -> bytes:
     writer, quoting = (csv.writer(text, delimiter=delimiter, quoting=how) for how in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL))
     writer.writerow(output.headers)
     for row in output.rows:
+        checkpoint()
         cells = [_csv_cell(value) for value in row]
         # A spreadsheet that splits on another mark must not find a formula behind one.
         risky = any(isinstance(cell, str) and (other in cell or "\t" in cell) for cell in cells)
@@ -79,6 +81,7 @@ def _write_sheet(sheet: Any, output: Output, formats: Mapping[str, Any]) -> None
         )
         sheet.write_string(0, column, header, formats["header"])
     for number, row in enumerate(output.rows, start=1):
+        checkpoint()
         if number >= EXCEL_ROWS:
             raise TooLargeError(f"A sheet holds at most {EXCEL_ROWS - 1:,} records. Export this kind as CSV.")
         for column, value in enumerate(map(_plain, row)):
@@ -93,6 +96,11 @@ def _write_sheet(sheet: Any, output: Output, formats: Mapping[str, Any]) -> None
             elif isinstance(value, float) and float(f"{value:.16g}") != value and output.text_columns:
                 # A number cell keeps 16 digits, and a record must come back with all 17.
                 sheet.write_string(number, column, f"{value:.17e}")
+            elif isinstance(value, str) and len(value) >= EXCEL_CHARACTERS:
+                raise TooLargeError(
+                    f"The `{output.headers[column]}` of '{shown(row[0])}' has {len(value):,} characters, and an Excel"
+                    f" cell holds under {EXCEL_CHARACTERS:,}. Export as CSV or JSON."
+                )
             elif isinstance(value, str):
                 _write_text(sheet, number, column, value, formats["text"])
             elif value is not None:

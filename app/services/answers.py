@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from datetime import date
+from datetime import date, datetime
 from typing import Annotated, Any, TypeVar
 
 from pydantic import Field, PlainSerializer, WithJsonSchema
@@ -12,10 +12,10 @@ from app import __version__
 from app.files.moments import as_written
 from app.stats.positions import Exposure
 from app.stats.records import Records
-from app.stats.results import Notice
+from app.stats.results import AnalysisError, Notice
 from app.stats.rivals.standing import Rival
 from app.stats.rivals.weighing import used_the_log
-from app.stats.window import Origin, Scope
+from app.stats.window import Origin, Scope, find_window
 
 Built = TypeVar("Built")
 Moment = Annotated[
@@ -49,6 +49,14 @@ def fingerprint(*data: object) -> str:
     """A description is no part of what an analysis uses."""
     used = [replace(one, description=None) if isinstance(one, Records) else one for one in data]
     return hashlib.sha256(repr(used).encode()).hexdigest()[:16]
+
+
+def basis_of(records: Records, scope: Scope, now: datetime) -> tuple[object, ...]:
+    """All that the lifetimes follow from. The clock only counts as far as it moves the window."""
+    try:
+        return records, scope, find_window(records, scope, now)
+    except AnalysisError as error:
+        return records, scope, str(error)
 
 
 def log_setting(records: Records, rivals: Sequence[Rival] = ()) -> dict[str, str]:

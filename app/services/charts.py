@@ -27,6 +27,7 @@ from app.services.fault_trees import (
     TreeAnalysisAnswer,
     TreeAnswer,
 )
+from app.services.kept_charts import kept_chart
 from app.services.lifetime_data import BareLifetimes
 from app.services.lifetime_sets import (
     BareAnswer,
@@ -68,26 +69,32 @@ def _of(subject: Fitted) -> Heading:
     return _watched(subject.records, subject.lifetimes.exposure, subject.data.failures, subject.demo)
 
 
+@kept_chart
 def lifetimes(subject: TypeCode) -> Chart:
     return timelines.timelines(_of(subject), subject.lifetimes)
 
 
+@kept_chart
 def probability(subject: Fitted, model: str) -> Chart:
     return curves.probability(_of(subject), subject.data, subject.fit(model), subject.confidence)
 
 
+@kept_chart
 def cumulative_hazard(subject: Fitted, models: Sequence[str]) -> Chart:
     return curves.cumulative_hazard(_of(subject), subject.data, list(map(subject.fit, models)), subject.confidence)
 
 
+@kept_chart
 def hazard(subject: Fitted, models: Sequence[str]) -> Chart:
     return curves.hazard(_of(subject), subject.data, list(map(subject.fit, models)), subject.confidence)
 
 
+@kept_chart
 def survival(subject: Fitted, models: Sequence[str]) -> Chart:
     return curves.survival(_of(subject), subject.data, list(map(subject.fit, models)), subject.confidence)
 
 
+@kept_chart
 def bootstrap(
     subject: Fitted, simulation: Simulation, models: Sequence[str], method: FitMethod, impute: Imputation
 ) -> Chart:
@@ -115,10 +122,12 @@ def _fitted(answer: Assessments) -> list[overview.Row]:
     ]
 
 
+@kept_chart
 def shapes(answer: Assessments) -> Chart:
     return overview.shapes(Heading(demo=answer.demo_data), _fitted(answer), answer.total, answer.settings["confidence"])
 
 
+@kept_chart
 def aic_differences(answer: Assessments) -> Chart:
     return overview.aic_differences(Heading(demo=answer.demo_data), _fitted(answer), answer.total)
 
@@ -127,11 +136,13 @@ def _of_events(subject: Subject) -> Heading:
     return _watched(subject.records, subject.exposure, len(subject.events.records), subject.demo)
 
 
+@kept_chart
 def trend(subject: Subject, settings: TrendSettings) -> Chart:
     window, result = (subject.exposure.start, subject.exposure.end), subject.trend(settings)
     return trends.cumulative_failures(_of_events(subject), subject.events, result, window, settings.confidence)
 
 
+@kept_chart
 def gaps(subject: Subject, settings: TrendSettings) -> Chart:
     shares = subject.events.shares(settings.seed)
     fits = examine(subject.events, shares, settings).gap_fits
@@ -146,10 +157,12 @@ def _of_barrier(answer: ClosureAnswer) -> Heading:
     return Heading(answer.barrier, answer.name, f"{data}. {INCOMPLETE.message}" if answer.demo_data else data)
 
 
+@kept_chart
 def closure_bounds(answer: ClosureAnswer) -> Chart:
     return closures.bounds(_of_barrier(answer), answer, answer.by_type)
 
 
+@kept_chart
 def closure_posterior(answer: ClosureAnswer) -> Chart:
     return closures.posterior(_of_barrier(answer), answer, answer.settings["confidence"])
 
@@ -158,14 +171,17 @@ def _of_tree(answer: TreeAnswer, data: str = "") -> Heading:
     return Heading(answer.code, answer.description, data, answer.demo_data)
 
 
+@kept_chart
 def outlook(answer: OutlookAnswer) -> Chart:
     return fault_trees.outlook(_of_tree(answer), answer)
 
 
+@kept_chart
 def importance(answer: TreeAnalysisAnswer) -> Chart:
     return fault_trees.importance(_of_tree(answer, f"Top probability {rough(answer.probability)}"), answer)
 
 
+@kept_chart
 def tree(source: FaultTree, answer: TreeAnalysisAnswer, gate: str | None = None, depth: int = DEFAULT_DEPTH) -> Chart:
     if gate and gate not in source.tree.gates:
         raise AnalysisError(f"There is no gate '{gate[:60]}'{nearest(gate[:200], source.tree.gates)}.")
@@ -188,6 +204,7 @@ def _of_answer(answer: TypeCodeAnswer | BareAnswer) -> Heading:
     return Heading(answer.type_code, answer.description, data, answer.demo_data)
 
 
+@kept_chart
 def pooled(answer: PooledAnswer | BarePooled) -> Chart:
     items: list[tuple[str, Share]] = [
         (one.type_code if isinstance(one, PooledItem) else one.name, one) for one in answer.items
@@ -195,13 +212,16 @@ def pooled(answer: PooledAnswer | BarePooled) -> Chart:
     return few_failures.pooled(Heading(demo=answer.demo_data), answer, items, answer.settings["confidence"])
 
 
+@kept_chart
 def hazard_ratios(answer: SetsAnswer | BareComparison | BareRegression) -> Chart:
     return few_failures.hazard_ratios(_of_answer(answer), answer, answer.settings["confidence"])
 
 
+@kept_chart
 def unlike_objects(answer: HeterogeneityAnswer | BareHeterogeneity) -> Chart:
     return few_failures.unlike_objects(_of_answer(answer), answer, answer.settings["confidence"])
 
 
+@kept_chart
 def repair_profile(answer: RepairAnswer | BareRepairs) -> Chart:
     return few_failures.repair_profile(_of_answer(answer), answer, answer.settings["confidence"])

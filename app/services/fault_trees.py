@@ -13,8 +13,18 @@ from app.files.open_psa_export import write_open_psa
 from app.files.tables import table_of_records
 from app.kinds.catalogue import BARRIERS, FAULT_TREES
 from app.kinds.fields import match_key
-from app.services.answers import Built, Provenance, combine, fingerprint, log_setting, provenance, scope_settings
+from app.services.answers import (
+    Built,
+    Provenance,
+    basis_of,
+    combine,
+    fingerprint,
+    log_setting,
+    provenance,
+    scope_settings,
+)
 from app.services.documents import DocumentAnswer, about, sent_record
+from app.services.keeping import kept
 from app.services.records import store_table
 from app.services.references import not_found, require, unknown_in_event
 from app.services.site import Site
@@ -72,12 +82,23 @@ class Live:
     ) -> None:
         typed = sorted({event.type_code for event in logic.events.values() if event.type_code})
         self.logic, self.required, self.scope = logic, required, scope or Scope()
+        self._now = site.now()
         self.stored: list[Records] = subjects.type_codes(connection, list(map(match_key, typed))) if typed else []
-        found = {match_key(one.code): TypeCodeRates(one, site.now(), self.scope) for one in self.stored}
+        found = {match_key(one.code): TypeCodeRates(one, self._now, self.scope) for one in self.stored}
         if unknown := [code for code in typed if match_key(code) not in found]:
             raise RefusalError(unknown_in_event(connection, unknown[0]))
         self.rates = {code: found[match_key(code)] for code in typed}
         self.demo = bool(typed) and records.is_demo(connection)
+
+    @property
+    def basis(self) -> tuple[object, ...]:
+        return (
+            self.logic,
+            self.required,
+            self.scope,
+            self.demo,
+            [basis_of(one, self.scope, self._now) for one in self.stored],
+        )
 
     @property
     def fingerprint(self) -> str:
@@ -104,6 +125,10 @@ class FaultTree:
         barrier = require(connection, BARRIERS, record["barrier"]) if record.get("barrier") else {}
         self.live = Live(site, connection, self.tree, barrier.get("required_failure_probability"), scope)
         self.about: dict[str, Any] = about(record) | {"barrier": barrier.get("code"), "warnings": warnings}
+
+    @property
+    def basis(self) -> tuple[object, ...]:
+        return self.live, self.about
 
     @classmethod
     def stored(cls, site: Site, code: str, scope: Scope | None = None) -> Self:
@@ -133,10 +158,12 @@ class FaultTree:
         record, warnings = read_open_psa(data, mission_time)
         return cls.from_json(site, record | ({"top": top} if top else {}), warnings, scope)
 
+    @kept
     def analysis(self, settings: TreeSettings) -> TreeAnalysisAnswer:
         result = analyse_tree(self.tree, self.live.rates, self.live.required, settings)
         return self.live.answer(TreeAnalysisAnswer, vars(settings), self.about, result)
 
+    @kept
     def outlook(self, years: int, confidence: float) -> OutlookAnswer:
         result = outlook(self.tree, self.live.rates, self.live.required, years, confidence)
         return self.live.answer(OutlookAnswer, {"years": years, "confidence": confidence}, self.about, result)
@@ -156,13 +183,18 @@ class FaultTree:
 
 
 def store_xml(
-    site: Site, data: bytes | Sequence[bytes], mission_time: float, given: dict[str, str | None], author: str | None
+    site: Site,
+    data: bytes | Sequence[bytes],
+    mission_time: float,
+    given: dict[str, str | None],
+    author: str | None,
+    dry_run: bool = False,
 ) -> Stored:
     """`given` has fields that go before those in the file."""
     (record, warnings), faults = read_open_psa(data, mission_time), Faults()
     table = table_of_records(FAULT_TREES, [record | {name: value for name, value in given.items() if value}], faults)
     table.warnings += warnings
-    return store_table(site, table, site.json_reader(), faults, author)
+    return store_table(site, table, site.json_reader(), faults, author, dry_run)
 
 
 def _live(site: Site, study: Study, scope: Scope | None) -> Live:

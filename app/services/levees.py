@@ -9,6 +9,7 @@ from sqlalchemy import Connection
 from app.services.answers import Built, combine, fingerprint, provenance, scope_settings
 from app.services.documents import DocumentAnswer, about, document_of
 from app.services.fault_trees import FaultTree
+from app.services.keeping import kept
 from app.services.site import Site
 from app.stats.fault_trees.analysis import TreeSettings
 from app.stats.levees.analysis import LeveeAnalysis, LeveeOutlook, SampledLevee, outlook
@@ -46,6 +47,10 @@ class LiveLevee:
         self.fingerprint = fingerprint(self.levee, self.tree and self.tree.live.fingerprint)
         self._sampled: dict[Sampling, tuple[SampledLevee, list[Notice]]] = {}
 
+    @property
+    def basis(self) -> tuple[object, ...]:
+        return self.levee, self.about, self.scope, self.tree
+
     def _sample(self, sampling: Sampling) -> tuple[SampledLevee, list[Notice]]:
         if sampling not in self._sampled:
             barrier = self.levee.barrier
@@ -61,10 +66,12 @@ class LiveLevee:
         source = provenance(self.fingerprint, bool(self.tree and self.tree.live.demo), settings)
         return combine(answer, source, self.about, *parts, **more)
 
+    @kept
     def analysis(self, sampling: Sampling) -> LeveeAnswer:
         sampled, warnings = self._sample(sampling)
         return self._answer(LeveeAnswer, vars(sampling), sampled.analysis(), warnings=warnings)
 
+    @kept
     def outlook(self, years: int, sampling: Sampling) -> LeveeOutlookAnswer:
         if self.tree is None:
             raise AnalysisError(

@@ -10,7 +10,7 @@ from app.services.lifetime_data import BareLifetimes
 from app.services.lifetimes import Simulation
 from app.stats.lifetime_data import Counts, LifetimeData
 from app.stats.pooling.comparison import Comparison, compare_sets
-from app.stats.pooling.pooled import Pooled, PoolSettings, Share, pool, share_of
+from app.stats.pooling.pooled import Pooled, PoolSettings, Share, pool, shares_of
 from app.stats.pooling.regression import Regression, RegressionModel, regress
 from app.stats.repeats.frailty import Heterogeneity, heterogeneity
 from app.stats.repeats.histories import Histories
@@ -109,8 +109,8 @@ class LifetimeSets:
             PoolSettings(self.confidence, self.significance, simulation.replicates, simulation.seed),
         )
         items = [
-            NamedShare(name=name, **vars(share_of(data, scale, self.confidence)))
-            for (name, data), scale in zip(sets.items(), found.scales, strict=True)
+            NamedShare(name=name, **vars(share))
+            for name, share in zip(sets, shares_of(list(sets.values()), found.scales, self.confidence), strict=True)
         ]
         settings = {"by": self.by, "replicates": found.replicates, "seed": simulation.seed}
         return self._answer(BarePooled, settings, found.result, items=items)

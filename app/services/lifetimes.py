@@ -9,16 +9,29 @@ from typing import Any, Literal
 from app.db import records, subjects
 from app.kinds.catalogue import TYPE_CODES
 from app.kinds.fields import match_key
-from app.services.answers import Built, Watched, combine, fingerprint, log_setting, provenance, scope_settings, watched
+from app.services.answers import (
+    Built,
+    Watched,
+    basis_of,
+    combine,
+    fingerprint,
+    log_setting,
+    provenance,
+    scope_settings,
+    watched,
+)
+from app.services.keeping import kept
 from app.services.references import not_found
 from app.services.site import Site
 from app.stats.assessment import BASIC_MODELS, Assessment, Verdict, assess
 from app.stats.curves import Curves, all_curves
-from app.stats.fitting import Fit, fit
+from app.stats.fitting import Fit, fit, fit_each
 from app.stats.judgement import DEFAULT_SIGNIFICANCE, Judgement, judge, rivals_of
-from app.stats.lifetime_data import Counts, Imputation
+from app.stats.lifetime_data import Counts, Imputation, LifetimeData
 from app.stats.model_fits import ModelFit, about_fits, describe_fit, describe_fits
 from app.stats.models import EXPONENTIAL, WEIBULL, model_named
+from app.stats.positions import find_exposure
+from app.stats.profile import find_edges
 from app.stats.rate_update import RateUpdate, stated_rate, update_rate
 from app.stats.record_notices import about_unknown_ages
 from app.stats.records import Records
@@ -27,7 +40,7 @@ from app.stats.replacement import Replacement, replacement_under
 from app.stats.results import AnalysisError, Estimate, Notice, OpenEstimate, TestResult
 from app.stats.risk_model import RiskModelCheck, check_risk_model
 from app.stats.rivals.standing import Rival, Standing, doubt_text
-from app.stats.significance import DEFAULT_SEED, RESAMPLING_WARNING, ImputationCheck, Tester
+from app.stats.significance import DEFAULT_SEED, RESAMPLING_WARNING, ImputationCheck, SharedReplicates, Tester
 from app.stats.simulation import ExposureSimulator, Resampler
 from app.stats.trends.events import Events
 from app.stats.trends.trend import doubts_about_lifetimes
@@ -115,8 +128,21 @@ class TypeCode:
 
     def __init__(self, stored: Records, demo: bool, scope: Scope, confidence: float, now: datetime) -> None:
         self.records, self.demo, self.scope, self.confidence = stored, demo, scope, confidence
-        self.lifetimes = Lifetimes(stored, scope, now)
-        self.data = self.lifetimes.data
+        self._now, self._exposure = now, find_exposure(stored, scope, now)
+        self._fits: dict[str, Fit] = {}
+        self._replicates: SharedReplicates = {}
+
+    @cached_property
+    def lifetimes(self) -> Lifetimes:
+        return Lifetimes(self.records, self.scope, self._now, self._exposure)
+
+    @property
+    def data(self) -> LifetimeData:
+        return self.lifetimes.data
+
+    @property
+    def basis(self) -> tuple[object, ...]:
+        return basis_of(self.records, self.scope, self._now), self.demo, self.confidence, self.shape
 
     @classmethod
     def load(cls, site: Site, code: str, scope: Scope, confidence: float) -> "TypeCode":
@@ -147,20 +173,37 @@ class TypeCode:
         )
 
     def fit(self, model: str) -> Fit:
-        return fit(model_named(model, self.shape), self.data)
+        if self.shape:
+            return fit(model_named(model, self.shape), self.data)
+        if model not in self._fits:
+            self._fits[model] = fit(model_named(model, None), self.data)
+        return self._fits[model]
+
+    @staticmethod
+    def prepare(company: Sequence["TypeCode"], replicates: SharedReplicates) -> None:
+        """Finds their basic fits with bounds in shared batches, and lets them share `replicates`."""
+        for model in (EXPONENTIAL, WEIBULL) if company else ():
+            fits = fit_each(model, [one.data for one in company])
+            find_edges([one for one in fits if one.reason is None], company[0].confidence)
+            for subject, own in zip(company, fits, strict=True):
+                subject._fits[model.name], subject._replicates = own, replicates
 
     def tester(self, simulation: Simulation, method: FitMethod = "simulated") -> Tester:
         simulator = ExposureSimulator(self.lifetimes) if method == "simulated" else Resampler(self.data)
-        return Tester(self.data, simulator, simulation.replicates, simulation.seed)
+        return Tester(self.data, simulator, simulation.replicates, simulation.seed).sharing(
+            self._fits, self._replicates
+        )
 
     def listing(self) -> LifetimesAnswer:
         return self.answer(LifetimesAnswer, {}, items=self.lifetimes.items)
 
+    @kept
     def fits(self, models: Sequence[str] = BASIC_MODELS) -> FitsAnswer:
         fits = list(map(self.fit, models))
         described, warnings = describe_fits(fits, self.data, self.confidence), about_fits(fits, self.data)
         return self.answer(FitsAnswer, {"models": models}, fits=described, warnings=warnings)
 
+    @kept
     def assessment(
         self, simulation: Simulation, significance: float, models: Sequence[str] = (), goodness_of_fit: bool = True
     ) -> AssessmentAnswer:
@@ -182,6 +225,7 @@ class TypeCode:
             AssessmentAnswer, settings, result, rivals=result.rivals, warnings=doubts, risk_model=risk_model
         )
 
+    @kept
     def goodness_of_fit(
         self, simulation: Simulation, models: Sequence[str], method: FitMethod, impute: Imputation
     ) -> GoodnessAnswer:
@@ -191,6 +235,7 @@ class TypeCode:
         warnings = tester.warnings + [RESAMPLING_WARNING] * (method == "resampling")
         return self.answer(GoodnessAnswer, settings, goodness_of_fit=tests, warnings=warnings)
 
+    @kept
     def imputation_check(self, simulation: Simulation, models: Sequence[str]) -> ImputationAnswer:
         tester = self.tester(simulation, "resampling")
         checks = {model: tester.imputation_check(model, self.confidence) for model in models}
@@ -199,6 +244,7 @@ class TypeCode:
         settings = simulation.used_by(tester) | {"models": models}
         return self.answer(ImputationAnswer, settings, models=checks, warnings=warnings)
 
+    @kept
     def curves(self, models: Sequence[str], horizon: float, age: float | None = None) -> CurvesAnswer:
         fits, ages = list(map(self.fit, models)), self.lifetimes.final_ages
         curves = all_curves(fits, self.data, ages, horizon, self.confidence, "hours", age)
@@ -208,6 +254,7 @@ class TypeCode:
         judged = self.judgement
         return self.answer(CurvesAnswer, settings, curves, rivals=judged.rivals, warnings=judged.doubts)
 
+    @kept
     def rate_update(
         self, prior_rate: float | None, prior_shape: float, simulation: Simulation, significance: float
     ) -> RateUpdateAnswer:
@@ -234,6 +281,7 @@ class TypeCode:
             warnings=warnings,
         )
 
+    @kept
     def replacement_age(self, preventive_cost: float, failure_cost: float) -> ReplacementAnswer:
         fitted = self.fit(WEIBULL.name)
         weibull = describe_fit(fitted, self.data, self.confidence)

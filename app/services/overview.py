@@ -1,6 +1,7 @@
 """All type-codes at once. One that cannot be analysed says why, and does not stop the rest."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from typing import Any, Literal, Self
@@ -8,7 +9,8 @@ from typing import Any, Literal, Self
 from sqlalchemy import Connection
 
 from app.db import records, subjects
-from app.services.answers import Built, Moment, Provenance, combine, fingerprint, provenance, scope_settings
+from app.services.answers import Built, Moment, Provenance, basis_of, combine, fingerprint, provenance, scope_settings
+from app.services.keeping import is_kept
 from app.services.lifetimes import Simulation, TypeCode
 from app.services.site import Site
 from app.stats.assessment import AicDifference, Verdict
@@ -26,6 +28,7 @@ from app.stats.significance import (
     affordable_replicates,
     false_discovery_adjusted,
 )
+from app.stats.stopping import counted_off, reached
 from app.stats.window import Origin, Scope
 
 
@@ -105,18 +108,40 @@ class Overview:
     def read(cls, site: Site, connection: Connection, scope: Scope, confidence: float) -> Self:
         return cls(site.now(), subjects.type_codes(connection, None), records.is_demo(connection), scope, confidence)
 
+    @property
+    def basis(self) -> tuple[object, ...]:
+        return (
+            [basis_of(one, self.scope, self.now) for one in self.stored],
+            self.scope,
+            self.demo,
+            self.confidence,
+            self.groups,
+        )
+
     def subject(self, stored: Records) -> TypeCode:
         if stored.code not in self._subjects:
             self._subjects[stored.code] = TypeCode(stored, self.demo, self.scope, self.confidence, self.now)
         return self._subjects[stored.code]
 
-    def _each(self, kind: type[Built], analyse: Callable[[TypeCode], Any]) -> list[Built]:
-        names, items = {one.name for one in fields(kind)}, []  # type: ignore[arg-type]
+    def _prepare(self, analyse: Callable[..., Any], arguments: Sequence[object]) -> None:
+        unknown = []
         for stored in self.stored:
+            with suppress(AnalysisError):
+                subject = self.subject(stored)
+                if not is_kept(analyse, subject, *arguments) and subject.data.failures:
+                    unknown.append(subject)
+        TypeCode.prepare(unknown, {})
+
+    def _each(self, kind: type[Built], analyse: Callable[..., Any], *arguments: object) -> list[Built]:
+        """`analyse` is a method of a type-code."""
+        reached("Fitting")
+        self._prepare(analyse, arguments)
+        names, items = {one.name for one in fields(kind)}, []  # type: ignore[arg-type]
+        for stored in counted_off("Assessing type-codes", self.stored):
             values: dict[str, Any] = {"type_code": stored.code, "description": stored.description}
             try:
-                subject = self.subject(stored)
-                values |= vars(analyse(subject)) | {"failures": subject.data.failures}
+                answer = analyse(self.subject(stored), *arguments)
+                values |= vars(answer) | {"failures": answer.counts.exact + answer.counts.interval}
             except AnalysisError as error:
                 values |= {"status": "not_assessable", "reason": str(error), "explanation": str(error)}
                 values["data_fingerprint"] = fingerprint(stored)
@@ -142,7 +167,7 @@ class Overview:
 
     def assessments(self, simulation: Simulation, significance: float, goodness_of_fit: bool = False) -> Assessments:
         simulation = self.affordable(simulation)
-        items = self._each(AssessmentItem, lambda one: one.assessment(simulation, significance, (), goodness_of_fit))
+        items = self._each(AssessmentItem, TypeCode.assessment, simulation, significance, (), goodness_of_fit)
         items = [
             replace(one, p_value=one.constant_rate_test.p_value) if one.constant_rate_test else one for one in items
         ]
@@ -155,7 +180,7 @@ class Overview:
 
     def rate_updates(self, prior_shape: float, simulation: Simulation, significance: float) -> RateUpdates:
         simulation = self.affordable(simulation)
-        items = self._each(RateUpdateItem, lambda one: one.rate_update(None, prior_shape, simulation, significance))
+        items = self._each(RateUpdateItem, TypeCode.rate_update, None, prior_shape, simulation, significance)
         return self._answer(RateUpdates, items, simulation, {"prior_shape": prior_shape, "significance": significance})
 
 

@@ -9,12 +9,13 @@ from app.db import records, subjects
 from app.kinds.catalogue import BARRIERS, MAINTENANCE_GROUPS, TYPE_CODES
 from app.kinds.fields import match_key
 from app.services.answers import Provenance, combine, fingerprint, log_setting, provenance, scope_settings
+from app.services.keeping import kept
 from app.services.lifetimes import Simulation, TypeCode, TypeCodeAnswer
 from app.services.overview import Overview
 from app.services.references import not_found, require
 from app.services.site import Site
 from app.stats.pooling.comparison import Comparison, compare_sets
-from app.stats.pooling.pooled import Pooled, PoolSettings, Share, pool, share_of
+from app.stats.pooling.pooled import Pooled, PoolSettings, Share, pool, shares_of
 from app.stats.pooling.regression import RegressionModel
 from app.stats.pooling.sets import by_group, part_of
 from app.stats.positions import Position
@@ -98,6 +99,7 @@ def _within(subject: TypeCode, wanted: set[str] | None, groups: Mapping[str, Gro
     return part_of(subject.lifetimes, [one for name, own in found.items() if name in wanted for one in own])
 
 
+@kept
 def pooled(
     overview: Overview,
     simulation: Simulation,
@@ -128,9 +130,9 @@ def pooled(
             type_code=one.records.code,
             description=one.records.description,
             components=one.exposure.components,
-            **vars(share_of(one.data, scale, overview.confidence)),
+            **vars(share),
         )
-        for one, scale in zip(parts, found.scales, strict=True)
+        for one, share in zip(parts, shares_of([one.data for one in parts], found.scales, overview.confidence), strict=True)
     ]
     warnings = []
     if left_out:
@@ -154,6 +156,7 @@ def stored_groups(site: Site) -> dict[str, Group]:
         return subjects.groups(connection)
 
 
+@kept
 def comparison(
     subject: TypeCode,
     groups: Mapping[str, Group],

@@ -14,24 +14,31 @@ from app.kinds.fields import Kind
 from app.services.references import not_found, require
 from app.services.site import Site
 from app.services.storing import Stored, Writer
+from app.stats.results import Notice
 
 
-def upsert_records(site: Site, kind: Kind, batch: object, author: str | None) -> Stored:
+def upsert_records(site: Site, kind: Kind, batch: object, author: str | None, dry_run: bool = False) -> Stored:
     faults = Faults()
-    return store_table(site, table_of_records(kind, batch, faults), site.json_reader(), faults, author)
+    return store_table(site, table_of_records(kind, batch, faults), site.json_reader(), faults, author, dry_run)
 
 
-def upsert_renamed(site: Site, kind: Kind, batch: object, names: Mapping[str, str], author: str | None) -> Stored:
+def upsert_renamed(
+    site: Site, kind: Kind, batch: object, names: Mapping[str, str], author: str | None, dry_run: bool = False
+) -> Stored:
     """For records whose fields have other `names`, and whose dates may have the day first."""
     faults = Faults()
     reader = ValueReader(MomentReader(site.settings.time_zone, "day_first"))
-    return store_table(site, table_of_records(kind, batch, faults, names=names), reader, faults, author)
+    return store_table(site, table_of_records(kind, batch, faults, names=names), reader, faults, author, dry_run)
 
 
-def store_table(site: Site, table: Table, reader: ValueReader, faults: Faults, author: str | None) -> Stored:
+def store_table(
+    site: Site, table: Table, reader: ValueReader, faults: Faults, author: str | None, dry_run: bool = False
+) -> Stored:
     parse_table(table, reader, faults)
     table.warnings += assumptions(reader)
-    with site.database.writing() as connection:
+    if dry_run:
+        table.warnings.insert(0, Notice("dry_run", "This was a dry run: nothing was stored."))
+    with site.database.writing(keep=not dry_run) as connection:
         stored = Writer(connection, author, faults).store(table)
         faults.raise_any()
     return stored
@@ -56,7 +63,7 @@ def read_record(site: Site, kind: Kind, code: str) -> dict[str, Any]:
         return as_shown(kind)(require(connection, kind, code))
 
 
-def delete_record(site: Site, kind: Kind, code: str, author: str | None) -> None:
-    with site.database.writing() as connection:
+def delete_record(site: Site, kind: Kind, code: str, author: str | None, dry_run: bool = False) -> None:
+    with site.database.writing(keep=not dry_run) as connection:
         if not records.delete(connection, kind, code, author):
             raise not_found(connection, kind, code)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from app.services.keeping import kept
 from app.services.lifetimes import TypeCode, TypeCodeAnswer
 from app.stats.record_notices import about_unknown_ages
 from app.stats.repeats.frailty import Heterogeneity, heterogeneity
@@ -32,11 +33,13 @@ def _doubts(subject: TypeCode) -> list[Notice]:
     return subject.judgement.doubts + ([QUICK_REPEATS] if repeats_merged(subject.lifetimes) else [])
 
 
+@kept
 def unlike_objects(subject: TypeCode, significance: float) -> HeterogeneityAnswer:
     found = heterogeneity(Histories.of(subject.lifetimes), subject.confidence, significance)
     return subject.answer(HeterogeneityAnswer, {"significance": significance}, found, warnings=_doubts(subject))
 
 
+@kept
 def repairs(subject: TypeCode, horizon: float, significance: float) -> RepairAnswer:
     found = repair_quality(Histories.of(subject.lifetimes), horizon, subject.confidence, significance)
     warnings = _doubts(subject) + about_unknown_ages(subject.lifetimes.exposure)

@@ -38,14 +38,18 @@ class Site:
         except ValueError as error:
             raise FaultyInputError([Fault(field=name, value=shown(text), message=str(error))], 1) from None
 
+    def state(self) -> tuple[object, ...]:
+        """It differs after any write, through whichever worker or replica, and each minute."""
+        return self.database.version(), self.now()
+
     def is_demo(self) -> bool:
         with self.database.snapshot() as connection:
             return records.is_demo(connection)
 
 
 @contextmanager
-def open_site(settings: Settings, *, migrated: bool = True) -> Iterator[Site]:
-    with connect(settings) as database:
+def open_site(settings: Settings, *, migrated: bool = True, workers: int = 1) -> Iterator[Site]:
+    with connect(settings, workers) as database:
         if migrated:
             with database.writing() as connection:
                 migrate(connection)

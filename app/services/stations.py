@@ -12,6 +12,7 @@ from app.kinds.catalogue import TYPE_CODES
 from app.services.answers import combine, fingerprint, provenance, scope_settings
 from app.services.documents import DocumentAnswer, about, document_of
 from app.services.fault_trees import FaultTree
+from app.services.keeping import kept
 from app.services.references import not_found
 from app.services.site import Site
 from app.stats.fault_trees.outlook import by_calendar_year
@@ -41,6 +42,11 @@ class LiveStation:
                 self.trees[pump.name] = FaultTree(site, connection, alone, [], scope)
         self.fingerprint = fingerprint(self.station, *(tree.live.fingerprint for tree in self.trees.values()))
 
+    @property
+    def basis(self) -> tuple[object, ...]:
+        return self.station, self.about, self.scope, self.trees
+
+    @kept
     def outlook(self, seed: int) -> StationAnswer:
         checked, down, warnings = CheckedStation(self.station, seed), {}, []
         for name, tree in self.trees.items():

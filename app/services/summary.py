@@ -17,6 +17,7 @@ from app.services.pooling import PooledAnswer, pooled
 from app.services.quality import Quality, quality_of
 from app.services.site import Site
 from app.services.stations import LiveStation
+from app.stats.stopping import reached
 from app.stats.window import Scope
 
 FINDINGS_PER_CHECK = 10
@@ -66,5 +67,6 @@ def summarise(site: Site, scope: Scope, confidence: float = 0.95, significance: 
         quality, empty = quality_of(connection, FINDINGS_PER_CHECK), not records.has_records(connection)
     assessments = overview.assessments(Simulation(), significance)
     several = sum(bool(one.failures) for one in assessments.items) > 1
+    reached("Pooling")
     together = pooled(overview, Simulation(), significance) if several else None
     return Summary(overview, assessments, barriers, trees, quality, empty, together, levees, stations)

@@ -19,6 +19,7 @@ from app.services.answers import (
     scope_settings,
     watched,
 )
+from app.services.keeping import kept
 from app.services.lifetimes import load_type_code
 from app.services.references import require
 from app.services.site import Site
@@ -92,6 +93,10 @@ class Subject:
             raise AnalysisError(f"{stored.code} was not in service in this window. Give another `start` and `end`.")
         self.events = replace(Events.of_records(stored, self.exposure), ends_at_last_failure=ends_at_last)
 
+    @property
+    def basis(self) -> tuple[object, ...]:
+        return self.kind.name, self.records, self.demo, self.type_code, self.asked, self.exposure
+
     def _answer(self, answer: type[Built], settings: dict[str, Any], *parts: Any, **more: Any) -> Built:
         return combine(
             answer,
@@ -107,9 +112,11 @@ class Subject:
             **more,
         )
 
+    @kept
     def trend(self, settings: TrendSettings) -> TrendAnswer:
         return self._answer(TrendAnswer, vars(settings), analyse_trend(self.events, settings))
 
+    @kept
     def segments(self, settings: TrendSettings, longest_gap: float | None) -> SegmentsAnswer:
         found = find_segments(self.events, settings, longest_gap)
         return self._answer(SegmentsAnswer, vars(settings) | {"longest_gap": longest_gap}, found)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.services import pooling, repeats
+from app.services.keeping import kept
 from app.services.lifetimes import AssessmentAnswer, TypeCode
 from app.services.site import Site
 from app.stats.curves import Forecast, bands_of, forecast
@@ -30,6 +31,7 @@ class Finding:
     query: str = ""
 
 
+@kept
 def next_year(subject: TypeCode, answer: AssessmentAnswer) -> Forecast | None:
     """By the Weibull if the verdict is firm, else by a constant rate."""
     data, model = subject.data, WEIBULL if answer.standing == "firm" else EXPONENTIAL

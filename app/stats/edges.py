@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from statistics import median
 from typing import Self
 
 import numpy as np
@@ -19,10 +21,10 @@ class Watch:
     share: float
     tests: Array | None = None
 
-    @property
+    @cached_property
     def usual_gap(self) -> float:
         inside = np.zeros(0) if self.tests is None else self.tests[(self.tests >= 0) & np.isfinite(self.tests)]
-        return float(np.median(np.diff(inside))) if inside.size > 1 else np.inf
+        return median(np.diff(inside).tolist()) if inside.size > 1 else np.inf
 
     def opens(self, since: Array | float, reach: Array | float) -> Array:
         """At the test before, but no more than `reach` earlier. Hours count from the window's start."""

@@ -1,6 +1,7 @@
 """Maximum likelihood for any model, for one data set or a batch of replicates."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -12,7 +13,7 @@ from app.stats.models.wider import WiderModel
 from app.stats.newton import Maximum, maximise
 from app.stats.results import Array
 from app.stats.search import MOST_ROWS, TOO_MANY_ROWS, Peak, level_at_shape
-from app.stats.terms import Terms, natural_unit
+from app.stats.terms import Terms, companies, natural_unit
 from app.stats.wider_search import find_peak
 
 PRECISE = 1e-10
@@ -80,6 +81,8 @@ class Fit:
     reason: str | None
     peak: Peak | None = None
     simpler: str | None = None
+    # The profile bounds that have been found, by confidence.
+    edges: dict[float, Array] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def model(self) -> Model:
@@ -100,25 +103,54 @@ def fit_batch(model: Model, terms: Terms, start: Array, tolerance: float = 1e-6)
 
 def fit(model: Model, data: LifetimeData) -> Fit:
     """The maximum-likelihood fit, or the reason that there is none."""
-    terms = Terms.of(data, natural_unit(data))
-    if not data.failures:
-        never = Distribution(model, np.array(np.inf), np.array(1.0), terms.unit)
-        return Fit(never, 0.0, terms, np.zeros(6), NO_FAILURES)
-    if isinstance(model, WiderModel):
-        return _fit_wider(model.for_data(data, terms.unit), data, terms)
-    start = constant_rate_start(model, data, terms.unit)
+    return fit_each(model, [data])[0]
+
+
+def fit_each(model: Model, sets: Sequence[LifetimeData]) -> list[Fit]:
+    """The fit to each data set. Small ones are searched in one batch."""
+    terms, fits = [Terms.of(data, natural_unit(data)) for data in sets], dict[int, Fit]()
+    for index, (data, own) in enumerate(zip(sets, terms, strict=True)):
+        if not data.failures:
+            never = Distribution(model, np.array(np.inf), np.array(1.0), own.unit)
+            fits[index] = Fit(never, 0.0, own, np.zeros(6), NO_FAILURES)
+        elif isinstance(model, WiderModel):
+            fits[index] = _fit_wider(model.for_data(data, own.unit), data, own)
+    for uncertain in (False, True):
+        left = [
+            index for index, data in enumerate(sets) if index not in fits and _is_uncertain(model, data) == uncertain
+        ]
+        for company in companies([terms[index] for index in left]):
+            chosen = [left[place] for place in company]
+            found = _searched(model, [sets[index] for index in chosen], [terms[index] for index in chosen], uncertain)
+            fits.update(zip(chosen, found, strict=True))
+    return [fits[index] for index in range(len(sets))]
+
+
+def _is_uncertain(model: Model, data: LifetimeData) -> bool:
+    """Whether there may be several maxima."""
+    return model.shape_limits is not None and (data.truncated or not model.concave)
+
+
+def _start_level(model: Model, data: LifetimeData, unit: float) -> float:
     if model.shape_limits is None and model is not EXPONENTIAL:
-        start[0] = level_at_shape(data, terms.unit, model.start_shapes[0])
-    uncertain = model.shape_limits is not None and (data.truncated or not model.concave)
+        return float(level_at_shape(data, unit, model.start_shapes[0])[0])
+    return float(constant_rate_start(model, data, unit)[0, 0])
+
+
+def _searched(model: Model, sets: list[LifetimeData], terms: list[Terms], uncertain: bool) -> Iterator[Fit]:
+    shapes = model.start_shapes if uncertain else model.start_shapes[:1]
+    levels = [_start_level(model, data, own.unit) for data, own in zip(sets, terms, strict=True)]
+    start = np.array([np.repeat(levels, len(shapes)), np.tile(shapes, len(sets))])
+    joined = Terms.joined([own for own in terms for _ in shapes])
     if uncertain:
-        starts = np.array([np.full(len(model.start_shapes), start[0, 0]), model.start_shapes])
-        start = maximise(Likelihood(model, terms), starts, None, 1e-2).point
-    found = fit_batch(model, terms, start, PRECISE)
-    best = int(np.argmax(np.where(np.isfinite(found.value), found.value, -np.inf)))
-    distribution = Distribution(model, found.point[0, best], found.point[1, best], terms.unit)
-    result = Fit(distribution, float(found.value[best]), terms, found.derivatives[:, best], None)
-    reason = _no_maximum_by_design(model, data) or _no_maximum_found(result, found.converged[best], uncertain)
-    return replace(result, reason=reason)
+        start = maximise(Likelihood(model, joined), start, None, 1e-2).point
+    found = fit_batch(model, joined, start, PRECISE)
+    values = np.where(np.isfinite(found.value), found.value, -np.inf).reshape(len(sets), len(shapes))
+    for data, own, best in zip(sets, terms, values.argmax(axis=1) + len(shapes) * np.arange(len(sets)), strict=True):
+        distribution = Distribution(model, found.point[0, best], found.point[1, best], own.unit)
+        result = Fit(distribution, float(found.value[best]), own, found.derivatives[:, best], None)
+        reason = _no_maximum_by_design(model, data) or _no_maximum_found(result, found.converged[best], uncertain)
+        yield replace(result, reason=reason)
 
 
 def placed(model: WiderModel, points: Array, unit: float) -> Distribution:

@@ -7,6 +7,7 @@ from typing import Protocol, Self
 import numpy as np
 
 from app.stats.results import Array
+from app.stats.stopping import checkpoint
 
 MAX_ITERATIONS = 150
 MAX_LEVEL_STEP = 4.0
@@ -45,6 +46,7 @@ def maximise(objective: Objective, start: Array, limits: tuple[float, float] | N
         state = objective(point, None)
         length, last_gain = np.ones(size), np.full(size, np.inf)
         for iteration in range(MAX_ITERATIONS + 1):
+            checkpoint()
             step, gain = _step(point, state, limits, length)
             converged = gain < tolerance
             active = (gain >= tolerance) & (length > 1e-9) & (iteration < MAX_ITERATIONS)

@@ -7,6 +7,7 @@ from scipy import special
 
 from app.stats.fitting import Distribution
 from app.stats.results import Array
+from app.stats.stopping import checkpoint
 
 MOST_CLASSES, MOST_RENEWALS, QUANTILES = 50, 200, 399
 
@@ -39,6 +40,7 @@ def simulated_counts(
     elapsed = np.nan_to_num(distribution.age_at(before - np.log1p(-chance * evenly)) - virtual).clip(0, horizon)
     counts, gap = np.ones(elapsed.shape), elapsed
     for _ in range(MOST_RENEWALS):
+        checkpoint()
         virtual = kept * (age + served + elapsed)
         reached = distribution.cumulative_hazard(virtual) + random.standard_exponential(age.size)
         gap = np.nan_to_num(distribution.age_at(reached) - virtual).clip(0)

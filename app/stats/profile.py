@@ -1,5 +1,6 @@
 """Profile-likelihood bounds, for parameters and for anything computed from them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,6 +11,7 @@ from app.stats.models.wider import WiderModel
 from app.stats.newton import differences, maximise
 from app.stats.results import Array, Estimate, finite
 from app.stats.search import FARTHEST_LOCATION, distance_to_drop, drop_for
+from app.stats.terms import Terms, companies
 
 REGION_SLICES = 41
 
@@ -20,34 +22,40 @@ class Slice:
 
     fit: Fit
     holds_shape: Array
+    terms: Terms | None = None
 
     def value(self, free: Array, held: Array) -> Array:
         model = self.fit.model
         shape = model.unstretch(np.where(self.holds_shape, held, free))
         level = np.where(self.holds_shape, free, model.level_at(held, shape))
-        return model.log_likelihood(self.fit.terms, level, shape)
+        return model.log_likelihood(self.terms or self.fit.terms, level, shape)
 
     def __call__(self, point: Array, curvature: Array | None) -> Array:
         return differences(self.value, point, curvature, None)
 
     def select(self, keep: Array) -> Self:
-        return replace(self, holds_shape=self.holds_shape[keep])
+        return replace(self, holds_shape=self.holds_shape[keep], terms=self.terms and self.terms.select(keep))
 
 
 class Profile:
-    """The highest log-likelihood at given distances from the fit, along several directions at once."""
+    """The highest log-likelihood at given distances from a fit, along several directions at once.
 
-    def __init__(self, fit: Fit, holds_shape: Array, directions: Array) -> None:
-        model, level, shape = fit.model, fit.distribution.level, fit.distribution.shape
-        self.slice, self.directions = Slice(fit, holds_shape), directions
+    With several fits of one model, each direction has its own.
+    """
+
+    def __init__(self, fit: Fit | Sequence[Fit], holds_shape: Array, directions: Array) -> None:
+        fits = [fit] if isinstance(fit, Fit) else fit
+        model, (level, shape), each = fits[0].model, _points(fits), np.arange(len(fits))
+        terms = None if isinstance(fit, Fit) else Terms.joined([one.terms for one in fits])
+        self.slice, self.directions = Slice(fits[0], holds_shape, terms), directions
         stretched = model.stretch(shape)
         self.centre = np.where(holds_shape, stretched, model.location(level, shape))
-        covariance = _covariance(fit)
+        covariance = _covariances(fits)
         held, free = np.where(holds_shape, 2, 0), np.where(holds_shape, 1, 2)
-        self.standard_error = np.sqrt(np.abs(covariance[held, held]))
+        self.standard_error = np.sqrt(np.abs(covariance[held, held, each]))
         # The path of the other parameter's best value gives each next search its start.
         self.distance, self.free = np.zeros(directions.size), np.where(holds_shape, level, stretched)
-        self.drift = directions * covariance[held, free] / covariance[held, held]
+        self.drift = directions * covariance[held, free, each] / covariance[held, held, each]
         self.first_free = self.free
 
     def __call__(self, distance: Array) -> Array:
@@ -64,16 +72,22 @@ class Profile:
         return found.value
 
 
-def _covariance(fit: Fit) -> Array:
-    """Of (location, level, stretched shape), from the curvature at the maximum. It only aims the first step."""
-    model, level, shape = fit.model, fit.distribution.level, fit.distribution.shape
-    _, _, _, level_curve, cross, shape_curve = fit.derivatives
+def _points(fits: Sequence[Fit]) -> Array:
+    return np.array([(one.distribution.level, one.distribution.shape) for one in fits], dtype=float).T
+
+
+def _covariances(fits: Sequence[Fit]) -> Array:
+    """Of (location, level, stretched shape), from the curvature at each maximum. They only aim the first step."""
+    model, (level, shape) = fits[0].model, _points(fits)
+    _, _, _, level_curve, cross, shape_curve = np.array([one.derivatives for one in fits]).T
     working = np.array([[-shape_curve, cross], [cross, -level_curve]]) / (level_curve * shape_curve - cross**2)
-    step = 1e-6 * max(abs(float(shape)), 1e-3)
-    levels, shapes = level + np.array([0, 1e-6, 0]), shape + np.array([0, 0, step])
+    step = 1e-6 * np.maximum(np.abs(shape), 1e-3)
+    levels, shapes = np.array([level, level + 1e-6, level]), np.array([shape, shape, shape + step])
     moved = np.array([model.location(levels, shapes), levels, model.stretch(shapes)])
-    jacobian = (moved[:, 1:] - moved[:, :1]) / np.array([1e-6, step])
-    return np.asarray(jacobian @ working @ jacobian.T)
+    jacobian = (moved[:, 1:] - moved[:, :1]) / np.array([np.full(step.size, 1e-6), step])
+    return np.asarray(
+        sum(jacobian[:, None, one] * working[one, other] * jacobian[:, other] for one in (0, 1) for other in (0, 1))
+    )
 
 
 def _shape_range(fit: Fit) -> Array:
@@ -81,28 +95,49 @@ def _shape_range(fit: Fit) -> Array:
     return fit.model.stretch(np.array(fit.model.shape_limits))
 
 
-@np.errstate(all="ignore")
 def _edges(fit: Fit, confidence: float) -> tuple[Array, Array]:
     """The two bounds of the location and of the stretched shape; infinite where the likelihood never falls enough."""
-    model, level, shape = fit.model, fit.distribution.level, fit.distribution.shape
-    drop, top, sides = drop_for(confidence), np.asarray(fit.log_likelihood), np.array([-1.0, 1.0])
-    if model.shape_limits is None:
-        first = np.full(2, min(np.sqrt(2 * drop / abs(fit.derivatives[3])), 2.0))
-        distance = distance_to_drop(
-            lambda away: model.log_likelihood(fit.terms, level + sides * away, np.full(2, shape)),
-            top,
-            drop,
-            first,
-            np.full(2, FARTHEST_LOCATION),
-        )
-        return model.location(level + sides * distance, shape), np.full(2, model.stretch(shape))
-    profile = Profile(fit, np.array([False, False, True, True]), np.tile(sides, 2))
-    reach = FARTHEST_LOCATION + abs(model.location(level, shape))
-    last = np.concatenate([[reach, reach], np.abs(_shape_range(fit) - model.stretch(shape))])
-    first = np.nan_to_num(np.sqrt(2 * drop) * profile.standard_error, nan=1.0) * np.array([0.3, 0.7, 0.9, 0.7])
-    first[2:] = np.minimum(first[2:], 1.0)
-    edges = profile.centre + profile.directions * distance_to_drop(profile, top, drop, first, last)
-    return edges[:2], edges[2:]
+    find_edges([fit], confidence)
+    return fit.edges[confidence][:2], fit.edges[confidence][2:]
+
+
+@np.errstate(all="ignore")
+def find_edges(fits: Sequence[Fit], confidence: float) -> None:
+    """For fits of one model, in shared batches. Each fit keeps its own."""
+    left = [one for one in fits if confidence not in one.edges]
+    for company in companies([one.terms for one in left]):
+        chosen = [left[index] for index in company]
+        search = _level_edges if chosen[0].model.shape_limits is None else _profile_edges
+        for one, edges in zip(chosen, search(chosen, drop_for(confidence)), strict=True):
+            one.edges[confidence] = edges
+
+
+def _level_edges(fits: Sequence[Fit], drop: Array) -> Array:
+    each = [one for one in fits for _ in range(2)]
+    model, (level, shape), sides = fits[0].model, _points(each), np.tile([-1.0, 1.0], len(fits))
+    terms, top = Terms.joined([one.terms for one in each]), np.array([one.log_likelihood for one in each])
+    first = np.minimum(np.sqrt(2 * drop / np.abs([one.derivatives[3] for one in each])), 2.0)
+    last = np.full(sides.size, FARTHEST_LOCATION)
+    distance = distance_to_drop(
+        lambda away: model.log_likelihood(terms, level + sides * away, shape), top, drop, first, last
+    )
+    return np.hstack(
+        [model.location(level + sides * distance, shape).reshape(-1, 2), model.stretch(shape).reshape(-1, 2)]
+    )
+
+
+def _profile_edges(fits: Sequence[Fit], drop: Array) -> Array:
+    each, holds_shape = [one for one in fits for _ in range(4)], np.tile([False, False, True, True], len(fits))
+    profile = Profile(each, holds_shape, np.tile([-1.0, 1.0], 2 * len(fits)))
+    limits = np.tile(_shape_range(fits[0]), 2 * len(fits))
+    last = np.where(holds_shape, np.abs(limits - profile.centre), FARTHEST_LOCATION + np.abs(profile.centre))
+    first = np.nan_to_num(np.sqrt(2 * drop) * profile.standard_error, nan=1.0) * np.tile(
+        [0.3, 0.7, 0.9, 0.7], len(fits)
+    )
+    first, top = np.where(holds_shape, np.minimum(first, 1.0), first), np.array([one.log_likelihood for one in each])
+    return np.asarray(profile.centre + profile.directions * distance_to_drop(profile, top, drop, first, last)).reshape(
+        -1, 4
+    )
 
 
 @np.errstate(all="ignore")

@@ -1,9 +1,12 @@
 """What the analyses need to know of the stored records, free of how they are stored."""
 
+import hashlib
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Any
 
 DAY = timedelta(days=1)
 # A period that includes its last day ends this much before midnight, so that the next day is not in it.
@@ -61,6 +64,35 @@ class LogDay:
     hidden: int
 
 
+class LogDays(list[LogDay]):
+    @cached_property
+    def digest(self) -> bytes:
+        return hashlib.sha256(repr(self).encode()).digest()
+
+
+class SiteLog(Sequence[LogDay]):
+    """One subject's view of the site's log. It notes being read, so that other results can outlive a change in it."""
+
+    def __init__(self, days: LogDays) -> None:
+        self.days, self.was_read = days, False
+
+    def _read(self) -> LogDays:
+        self.was_read = True
+        return self.days
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._read()[index]
+
+    def __iter__(self) -> Iterator[LogDay]:
+        return iter(self._read())
+
+    def __len__(self) -> int:
+        return len(self._read())
+
+    def __repr__(self) -> str:
+        return repr(self._read())
+
+
 @dataclass(frozen=True)
 class Group:
     """A maintenance group."""
@@ -100,7 +132,7 @@ class Records:
     span: tuple[datetime, datetime | None] | None = None
     repeat_days: float = 0.0
     replaced_elsewhere: Sequence[str] = ()
-    log: Sequence[LogDay] = field(default=(), repr=False)
+    log: Sequence[LogDay] = field(default=(), repr=False, compare=False)
 
     @property
     def reports(self) -> list[Report]:

@@ -20,6 +20,7 @@ from app.stats.record_notices import FINDINGS
 from app.stats.recording import Failure, could_date_from, own_last_test, predates_window, recordings_of
 from app.stats.records import Calendars, Records, Report, hours, latest_before
 from app.stats.results import Notice
+from app.stats.stopping import checkpoint
 from app.stats.window import Scope
 
 __all__ = ["FINDINGS", "FIRST_HOUR", "Failure", "Lifetime", "Lifetimes", "Stretch"]
@@ -95,6 +96,7 @@ class Lifetimes:
         self._opening = self._moment(self.edges.first_opening())
         self.own_stretches = [self._stretches(history, self._opening) for history in self.histories]
         for index, (history, stretches) in enumerate(zip(self.histories, self.own_stretches, strict=True)):
+            checkpoint()
             self._follow(index, history)
             for stretch in stretches:
                 self.stretches[stretch] += history.position.count

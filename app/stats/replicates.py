@@ -11,6 +11,7 @@ from app.stats.models import EXPONENTIAL, WEIBULL
 from app.stats.results import Array
 from app.stats.risk_table import risk_table
 from app.stats.simulation import Resampler, Simulator
+from app.stats.stopping import checkpoint
 from app.stats.terms import Terms
 
 ROWS_PER_CHUNK = 60_000
@@ -85,6 +86,7 @@ def replicate(
     chunk = max(ROWS_PER_CHUNK // rows, min(FEWEST_PER_CHUNK, MOST_ROWS_PER_CHUNK // rows), 1)
     distances, ratios, parameters = [np.zeros(0)], [np.zeros(0)], []
     for done in range(0, count, chunk):
+        checkpoint()
         batch = simulator.draw(fit.distribution, min(chunk, count - done), random).with_failures()
         if not batch.size:
             continue

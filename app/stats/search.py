@@ -12,6 +12,7 @@ from scipy import special
 
 from app.stats.lifetime_data import LifetimeData
 from app.stats.results import Array
+from app.stats.stopping import checkpoint
 
 STEP, MOST_STEPS, NUMBERS_PER_CHUNK = 1e-4, 120, 300_000
 LENGTHS = np.array([3.0, 1.0, 0.4, 0.1, 0.01])
@@ -86,6 +87,7 @@ class Surface:
         values = self.at(points)
         active = np.flatnonzero(np.isfinite(values))
         for _ in range(MOST_STEPS):
+            checkpoint()
             if not active.size:
                 break
             trials = self._inside(points[:, None, active] + self._steps(points[:, active], fixed[:, active]))
@@ -196,6 +198,7 @@ def distance_to_drop(height: Callable[[Array], Array], top: Array, drop: Array, 
     distance = np.minimum(first, last)
     answer = np.full(first.size, np.nan)
     for iteration in range(80):
+        checkpoint()
         miss = np.sqrt(np.maximum(np.nan_to_num(top - height(distance), nan=np.inf), 0.0)) - target
         inside, outside = np.where(miss < 0, distance, inside), np.where(miss < 0, outside, distance)
         secant = distance - miss * (distance - previous) / (miss - previous_miss)

@@ -1,7 +1,7 @@
 """The tests on lifetimes: constant rate, goodness of fit, and the effect of midpoints."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
 import numpy as np
 from scipy import special
@@ -11,12 +11,14 @@ from app.stats.lifetime_data import Imputation, LifetimeData
 from app.stats.models import ALL_MODELS, EXPONENTIAL, WEIBULL
 from app.stats.replicates import Replicates, distance_scale, ks_distance, likelihood_ratio, p_value, replicate
 from app.stats.results import AnalysisError, Array, Notice, TestResult, finite
-from app.stats.simulation import ConditionalSimulator, Resampler, RunawayError, Simulator
+from app.stats.simulation import ConditionalSimulator, ExposureSimulator, Resampler, RunawayError, Simulator
 
 DEFAULT_REPLICATES, FEWEST_REPLICATES, DEFAULT_SEED = 1000, 199, 1
 # In replicates times failures: what a request may ask for, and what is spent unasked.
 MOST_WORK, USUAL_WORK = 20_000_000, 2_000_000
 CHI_SQUARE_FAILURES, CHI_SQUARE_BARE_FAILURES = 200, 10
+
+SharedReplicates = dict[object, Replicates]
 
 NO_FAILURE_TO_TEST = "There are no failures to test."
 UNKNOWN_INSPECTIONS = "Bare intervals do not say when the units were inspected, so they cannot be simulated."
@@ -77,6 +79,21 @@ class Tester:
         self.replicates = self._affordable(replicates)
         self.draws: dict[str, Replicates] = {}
         self._fits: dict[str, Fit] = {}
+        self._shared: SharedReplicates = {}
+
+    def sharing(self, fits: dict[str, Fit], replicates: SharedReplicates) -> Self:
+        """With the fits of other testers of this data, and the replicates of testers of any data."""
+        self._fits, self._shared = fits, replicates
+        return self
+
+    def _under_constant_rate(self, constant: Fit, simulator: Simulator, impute: Imputation | None) -> Replicates:
+        if not isinstance(simulator, ExposureSimulator):
+            return replicate(constant, simulator, self.replicates, self.seed, impute=impute, ratio=True)
+        constant = replace(constant, distribution=simulator.rounded(constant.distribution))
+        key = simulator.design, float(constant.distribution.level), self.replicates, self.seed, impute
+        if key not in self._shared:
+            self._shared[key] = replicate(constant, simulator, self.replicates, self.seed, impute=impute, ratio=True)
+        return self._shared[key]
 
     def fit(self, name: str) -> Fit:
         if name not in self._fits:
@@ -113,7 +130,7 @@ class Tester:
             return TestResult("chi_square", statistic, float(special.chdtrc(1, statistic)))
         impute: Imputation | None = "mid" if with_distances else None
         try:
-            draws = replicate(constant, simulator, self.replicates, self.seed, impute=impute, ratio=True)
+            draws = self._under_constant_rate(constant, simulator, impute)
         except RunawayError as error:
             return TestResult("none", finite(statistic), None, reason=str(error))
         self.draws[EXPONENTIAL.name] = draws

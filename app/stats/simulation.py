@@ -1,5 +1,8 @@
 """Replicates of a data set: what else could have been seen. Each comes as one flat batch."""
 
+import math
+from dataclasses import replace
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -12,6 +15,7 @@ from app.stats.records import hours
 from app.stats.renewals import Lifetimes
 from app.stats.results import AnalysisError, Array
 from app.stats.risk_table import risk_table
+from app.stats.stopping import checkpoint
 
 __all__ = [
     "MOST_REGULAR_TESTS", "ConditionalSimulator", "ExposureSimulator", "Recording", "Resampler", "RunawayError",
@@ -19,7 +23,7 @@ __all__ = [
 ]  # fmt: skip
 # A model that fits badly can renew without end, so stop at this many times the rows expected.
 RUNAWAY = 30
-YOUNGEST = 1e-200
+YOUNGEST, RATE_STEP = 1e-200, 0.05
 
 
 class RunawayError(AnalysisError):
@@ -104,6 +108,26 @@ class ExposureSimulator:
             for index, recording in enumerate(self.recordings):
                 self.early[index] = self.start - Watch(1.0, watching_tests(recording)).opens(self.start, self.reach)
 
+    @cached_property
+    def design(self) -> tuple[object, ...]:
+        """Simulators with equal designs draw the same."""
+        recordings = [
+            (None if one.tests is None else one.tests.tobytes(), *list(vars(one).values())[1:])
+            for one in self.recordings
+        ]
+        arrays = self.table, self.shares, self.repairs, self.unseen
+        return *(one.tobytes() for one in arrays), *recordings, self.edges.hidden_share
+
+    def rounded(self, constant: Distribution) -> Distribution:
+        """The rate within 2.5%, which no test can feel, so that subjects of one design can share their replicates."""
+        exposure = float(self.count @ (self.end - self.start))
+        if exposure <= 0:
+            return constant
+        unit = exposure / float(self.count.sum())
+        plain = math.log(float(self.count.sum()) / self.repairs.size)
+        level = float(constant.level) + math.log(constant.unit / unit)
+        return replace(constant, level=np.array(plain + RATE_STEP * round((level - plain) / RATE_STEP)), unit=unit)
+
     def draw(self, distribution: Distribution, size: int, random: np.random.Generator) -> LifetimeData:
         batch, backlog = _Batch(size), self._backlog(distribution)
         watched = self.age, self.age + (self.end - self.start), self.count
@@ -117,6 +141,7 @@ class ExposureSimulator:
             kind[waiting], age[waiting] = (backlog[:, row[waiting]] < drawn).sum(axis=0), _just_after(entry[waiting])
         early = self.early[kind, row]
         while replicate.size:
+            checkpoint()
             if batch.rows > RUNAWAY * self.rows * size + 10_000:
                 raise RunawayError("This model gives far more failures than were seen, so it cannot be simulated.")
             lower, upper = self._record(age, since - entry, kind)

@@ -1,5 +1,7 @@
 """Lifetimes rearranged into the three sums that make up any model's log-likelihood."""
 
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,6 +12,8 @@ from app.stats.results import Array
 
 # Below this relative width, subtracting two survival values loses more digits than density times width does.
 NARROW = 1e-5
+# With more rows, the arithmetic outweighs the cost of calling it, and a data set gains nothing from company.
+MOST_ROWS_IN_COMPANY = 300
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,16 @@ class Rows:
         if weighted.ndim == 1:
             # Of no rows at all, `bincount` gives integers.
             return np.bincount(self.replicate, weighted, self.size).astype(float, copy=False)
-        return np.array([self.total(layer) for layer in weighted])
+        layers = math.prod(weighted.shape[:-1])
+        cells = self.replicate + self.size * np.arange(layers)[:, None]
+        sums = np.bincount(cells.ravel(), weighted.ravel(), layers * self.size).astype(float, copy=False)
+        return sums.reshape(*weighted.shape[:-1], self.size)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Rows"]) -> Self:
+        replicate = np.repeat(np.arange(len(parts)), [one.weight.size for one in parts])
+        log_age, weight = np.concatenate([one.log_age for one in parts]), np.concatenate([one.weight for one in parts])
+        return cls(log_age, weight, replicate, len(parts))
 
     def select(self, keep: Array) -> tuple["Rows", Array]:
         assert self.replicate is not None
@@ -86,6 +99,28 @@ class Terms:
             unit,
         )
 
+    @property
+    def is_small(self) -> bool:
+        return self.survived.weight.size + self.interval.weight.size <= MOST_ROWS_IN_COMPANY
+
+    @classmethod
+    def joined(cls, parts: Sequence["Terms"]) -> "Terms":
+        """One problem for each part, in its own unit. A large data set comes alone, and its problems share its rows.
+
+        A small one is laid out the same way alone and in company, so that its results agree to the last digit.
+        """
+        if not parts[0].is_small:
+            return parts[0]
+        return cls(
+            Rows.joined([one.survived for one in parts]),
+            Rows.joined([one.exact for one in parts]),
+            Rows.joined([one.interval for one in parts]),
+            np.concatenate([one.interval_start for one in parts]),
+            np.concatenate([one.starts_after_zero for one in parts]),
+            np.array([one.constant for one in parts], dtype=float).ravel(),
+            math.nan,
+        )
+
     def select(self, keep: Array) -> Self:
         """The terms of some problems only."""
         if self.survived.replicate is None:
@@ -100,6 +135,13 @@ class Terms:
             starts_after_zero=self.starts_after_zero[rows],
             constant=self.constant[keep],
         )
+
+
+def companies(parts: Sequence[Terms]) -> Iterator[list[int]]:
+    """The indexes of those that can be joined."""
+    if small := [index for index, one in enumerate(parts) if one.is_small]:
+        yield small
+    yield from ([index] for index, one in enumerate(parts) if not one.is_small)
 
 
 def natural_unit(data: LifetimeData) -> float:

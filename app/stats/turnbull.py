@@ -12,6 +12,7 @@ from scipy.sparse.linalg import splu
 from app.stats.lifetime_data import LifetimeData
 from app.stats.nonparametric import Point, kaplan_meier, survival_points
 from app.stats.results import Array
+from app.stats.stopping import checkpoint
 
 MOST_ITERATIONS = 3000
 MOST_VARIANCES = 600
@@ -95,6 +96,7 @@ def _maximise(cells: Cells) -> Array:
     jumps = np.log1p(cells.covering(cells.weight / (cells.last - cells.first)).clip(0) / cells.survivors)
     at_risk = cells.survivors + cells.covering(cells.weight)
     for _ in range(MOST_ITERATIONS):
+        checkpoint()
         before = np.cumsum(jumps)
         jumps = jumps * cells.covering(cells.weight / -np.expm1(-cells.within(jumps))).clip(0) / at_risk
         odds = 1 / np.expm1(cells.within(jumps))

@@ -18,10 +18,11 @@ from fastapi.routing import APIRoute
 from markupsafe import Markup, escape
 
 from app import __version__
-from app.api.problems import REFUSALS, as_refusal
+from app.api.problems import REFUSALS, as_refusal, log_trouble
 from app.errors import UnavailableError
 from app.plots.canvas import Chart
 from app.services.importing import DEMO_LABEL
+from app.services.keeping import Store, digest_of
 from app.stats.assessment import range_text
 from app.stats.models import ALL_MODELS
 from app.stats.prediction import Prediction
@@ -107,18 +108,33 @@ def page(request: Request, template: str, status: int = 200, **values: Any) -> H
 
 
 class PageRoute(APIRoute):
-    """Answers a refusal as a page."""
+    """Answers a refusal as a page, and repeats a page while neither the records nor the clock have moved."""
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
 
+        async def handle_or_repeat(request: Request) -> Response:
+            store: Store | None = request.app.state.kept
+            if store is None or request.method != "GET":
+                return await handle(request)
+            state = await asyncio.to_thread(request.app.state.site.state)
+            key = digest_of(state, *(request.scope[part] for part in ("root_path", "path", "query_string")))
+            if (html := store.get(key)) is not None:
+                return HTMLResponse(html, headers={"Content-Security-Policy": POLICY})
+            response = await handle(request)
+            if response.status_code == 200 and isinstance(response, HTMLResponse):
+                store.put(key, bytes(response.body))
+            return response
+
         async def handle_or_explain(request: Request) -> Response:
             try:
-                return await handle(request)
+                return await handle_or_repeat(request)
             except REFUSALS as error:
                 refusal, demo = as_refusal(error), False
-                with suppress(UnavailableError):
-                    demo = await asyncio.to_thread(request.app.state.site.is_demo)
+                log_trouble(request.scope, refusal)
+                if not isinstance(refusal, UnavailableError):
+                    with suppress(UnavailableError):
+                        demo = await asyncio.to_thread(request.app.state.site.is_demo)
                 return page(request, "error.html", refusal.status, error=refusal, id=request.scope["id"], demo=demo)
 
         return handle_or_explain

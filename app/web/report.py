@@ -7,6 +7,7 @@ from app.services.site import Site
 from app.services.summary import summarise
 from app.stats.assessment import BASIC_MODELS, FAILURES_TO_ACCEPT
 from app.stats.fault_trees.analysis import TreeSettings
+from app.stats.stopping import counted_off
 from app.stats.window import Scope
 from app.web.documents import Results as TreeResults
 from app.web.documents import levee_results, station_results, tree_results
@@ -33,12 +34,15 @@ def report_html(site: Site, scope: Scope, confidence: float = 0.95, significance
         shapes=embedded(charts.shapes(answer)),
         hazards={
             code: embedded(charts.cumulative_hazard(overview.subject(stored[code]), BASIC_MODELS))
-            for code in telling[:MOST_PLOTTED]
+            for code in counted_off("Drawing type-codes", telling[:MOST_PLOTTED])
         },
         bounds={one.barrier: embedded(charts.closure_bounds(one)) for one in summary.barriers if one.closures},
         documents=[
-            *(tree_results(tree, TreeSettings(confidence=confidence)) for tree in summary.trees),
-            *map(levee_results, summary.levees),
-            *map(station_results, summary.stations),
+            *(
+                tree_results(tree, TreeSettings(confidence=confidence))
+                for tree in counted_off("Solving fault trees", summary.trees)
+            ),
+            *map(levee_results, counted_off("Sampling levees", summary.levees)),
+            *map(station_results, counted_off("Working out stations", summary.stations)),
         ],
     )

@@ -12,7 +12,7 @@ from app.services.backups import back_up, restore
 from app.services.site import open_site
 from app.settings import Settings
 from tests.support.client import DATA, client_for
-from tests.support.records import everything, store_one_of_each
+from tests.support.records import DOCUMENTS, everything, store_one_of_each
 
 CONSTRAINTS = """
     SELECT conrelid::regclass::text, conname, pg_get_constraintdef(oid) FROM pg_constraint
@@ -21,7 +21,7 @@ CONSTRAINTS = """
 
 
 def records_and_history(client):
-    return everything(client) | {"changes": client.items("changes")}
+    return everything(client) | {kind: client.items(kind) for kind in DOCUMENTS} | {"changes": client.items("changes")}
 
 
 def restored(url, file, overwrite=False):

@@ -73,6 +73,24 @@ ONE_OF_EACH = {
     },
 }
 
+DOCUMENTS = {
+    "levees": {
+        "code": "DOC",
+        "load": {"distribution": "gumbel", "location": 3, "scale": 0.3},
+        "mechanisms": {"overflow": "crest - h"},
+        "segments": [{"name": "a", "length": 100, "variables": {"crest": 4}}],
+        "barrier": {"fault_tree": "F", "load_if_closed": 2},
+    },
+    "stations": {
+        "code": "DOC",
+        "demand": 30,
+        "peaks_per_year": 5,
+        "start_year": 2021,
+        "end_year": 2022,
+        "pumps": [{"name": "a", "capacity": 40, "fault_tree": "F"}],
+    },
+}
+
 
 def store_one_of_each(client):
     for kind in KINDS:

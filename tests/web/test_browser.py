@@ -104,6 +104,11 @@ def test_sorting_searching_and_swagger_on_the_demo(start_service, new_database, 
 
     page = open_page(service)
     page.goto("/docs")
+    expect(page.locator('[data-path="/api/v1/type-codes/{code}/assessment"]')).to_be_in_viewport()
+    expect(page.locator(".opblock-tag-section.is-open")).to_have_count(1)
+    page.locator(".operation-filter-input").fill("FLOOD")
+    expect(page.locator(".opblock-tag a")).to_have_text(["Levees"])
+    page.locator(".operation-filter-input").fill("")
     page.get_by_role("button", name="Authorize").first.click()
     page.locator(".modal-ux input").fill("secret-for-this-test")
     page.locator(".modal-ux .authorize").click()

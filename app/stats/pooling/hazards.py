@@ -8,6 +8,7 @@ from app.stats.lifetime_data import LifetimeData
 from app.stats.models import WEIBULL
 from app.stats.results import Array
 from app.stats.search import distance_to_drop, drop_for, level_at_shape
+from app.stats.stopping import checkpoint
 from app.stats.terms import Terms, natural_unit
 
 MOST_STEPS, LONGEST_STEP = 200, 4.0
@@ -58,6 +59,7 @@ class Hazards:
         if not np.isfinite(value + information.sum()):
             return Solution(start, -np.inf, information)
         for _ in range(MOST_STEPS):
+            checkpoint()
             scale = 1 / np.sqrt(np.abs(np.diagonal(information)[free]) + 1e-200)
             bends, axes = np.linalg.eigh(information[np.ix_(free, free)] * scale * scale[:, None])
             step = np.zeros(point.size)

@@ -1,5 +1,9 @@
 """Do these components age, taken together?"""
 
+from app.stats.significance import FEWEST_REPLICATES, USUAL_WORK
+from app.stats.fitting import fit_each
+from app.stats.model_fits import ModelFit
+from app.stats.profile import find_edges
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -27,6 +31,8 @@ from app.stats.significance import (
 from app.stats.simulation import RunawayError, Simulator
 
 FAILURES_PER_SET = 3
+# Each set is refitted in each replicate, which costs as much as this many failures.
+WORK_PER_SET = 20
 
 
 @dataclass(frozen=True)
@@ -72,10 +78,15 @@ class Share:
     reason: str | None = None
 
 
-def share_of(data: LifetimeData, scale: Estimate | None, confidence: float) -> Share:
+def shares_of(sets: Sequence[LifetimeData], scales: Sequence[Estimate | None], confidence: float) -> list[Share]:
+    fits = fit_each(WEIBULL, sets)
+    find_edges([one for one in fits if one.reason is None], confidence)
+    return [_share(data, describe_fit(own, data, confidence), scale) for data, own, scale in zip(sets, fits, scales, strict=True)]
+
+
+def _share(data: LifetimeData, own: ModelFit, scale: Estimate | None) -> Share:
     if not data.failures:
         return Share(failures=0, reason="Without failures it says nothing about the shape.")
-    own = describe_fit(fit(WEIBULL, data), data, confidence)
     reason = None if scale else own.reason or "The failures do not fix a shared shape."
     return Share(failures=data.failures, scale=scale, own_shape=own.estimate("shape"), reason=reason)
 
@@ -89,6 +100,8 @@ class _Tests:
         self.replicates, self.why_not = 0, UNKNOWN_INSPECTIONS
         if len(self.simulators) == len(sets):
             work = max(self.failures, sum(one.rows for one in self.simulators) // 2)
+            if asked.replicates is None:
+                work = max(work, min(WORK_PER_SET * len(sets), USUAL_WORK // FEWEST_REPLICATES))
             self.replicates, self.why_not = affordable_replicates(asked.replicates, work), TOO_LARGE
         self.under_constant = self._simulated(1.0)
 

@@ -16,6 +16,7 @@ from app.stats.replicates import likelihood_ratio
 from app.stats.results import Array
 from app.stats.search import level_at_shape
 from app.stats.simulation import Simulator
+from app.stats.stopping import checkpoint
 from app.stats.terms import Terms
 
 ROWS_PER_CHUNK = 250_000
@@ -62,6 +63,7 @@ def simulated_ratios(fit: SharedShape, simulators: Sequence[Simulator], shape: f
     random = np.random.default_rng([seed, zlib.crc32(model.name.encode())])
     chunk, parts = max(ROWS_PER_CHUNK // max(sum(one.rows for one in simulators), 1), 1), []
     for done in range(0, count, chunk):
+        checkpoint()
         size = min(chunk, count - done)
         batch = stacked([one.draw(truth, size, random) for one, truth in zip(simulators, truths, strict=True)])
         replicate = np.flatnonzero(batch.totals(batch.failed)) % size

@@ -11,6 +11,7 @@ from app.stats.models import WEIBULL
 from app.stats.newton import MAX_ITERATIONS, MAX_LEVEL_STEP, TINY, maximise
 from app.stats.results import Array, Estimate, finite
 from app.stats.search import distance_to_drop, drop_for, level_at_shape
+from app.stats.stopping import checkpoint
 from app.stats.terms import Terms, natural_unit
 
 FLATTEST, STEEPEST = 1e-7, 1e5
@@ -39,6 +40,7 @@ def fit_shared(terms: Terms, owner: Array, level: Array, shape: Array, tolerance
     shapes, values, length = shape.copy(), np.zeros(size), np.ones(size)
     state = WEIBULL.derivatives(terms, np.array([level, shape[owner]]), None)
     for iteration in range(MAX_ITERATIONS + 1):
+        checkpoint()
         value, level_slope, shape_slope, level_curve, cross, shape_curve = state
         bend = np.maximum(np.abs(level_curve), TINY)
         own, ridge = np.clip(level_slope / bend, -MAX_LEVEL_STEP, MAX_LEVEL_STEP), cross / bend

@@ -7,6 +7,7 @@ from scipy import optimize, special
 
 from app.stats.probability.sampling import Sampling, Tally, choices_and_normals
 from app.stats.results import Array
+from app.stats.stopping import checkpoint
 
 BATCH, MOST_WORK, SHARP = 128, 400_000_000, 1e-3
 
@@ -50,6 +51,7 @@ def any_fails(margins: Margins, sampling: Sampling) -> tuple[float, float]:
     chances, each = special.ndtr(-betas), np.arange(BATCH)
     roots, mix = np.sqrt(chances / chances.max()), np.eye(betas.size)[chances.argmax()]
     for _ in range(20):
+        checkpoint()
         mix = roots * (between @ (roots * mix))
         mix /= np.abs(mix).max()
     mix = roots * mix / np.sqrt((roots * mix) @ between @ (roots * mix))

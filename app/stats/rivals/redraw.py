@@ -14,6 +14,7 @@ from app.stats.records import hours
 from app.stats.renewals import FIRST_HOUR, Lifetimes
 from app.stats.results import Array
 from app.stats.rivals.clock import Clock
+from app.stats.stopping import checkpoint
 
 NUMBERS_PER_CHUNK = 400_000
 
@@ -96,6 +97,7 @@ class Redraw:
         cells, pool = cells.reshape(below.shape), self.failed if own_rates else np.zeros_like(self.failed)
         scores, chunk = [], max(NUMBERS_PER_CHUNK // (pool.size * paces.shape[1]), 1)
         for done in range(0, size, chunk):
+            checkpoint()
             pace = paces[done : done + chunk]
             shape = len(pace), pool.size
             chosen: Array = np.zeros(shape, dtype=np.intp)

@@ -27,6 +27,8 @@ class Reading:
     own_rates: bool = False
     clock: Clock | None = None
     bunching: Sequence[float] = field(default=())
+    # Shared with the readings that are made from this one, as most leave a subject as it is.
+    redraws: dict[Lifetimes, Redraw] = field(default_factory=dict)
 
     def under(self, doubt: Doubt) -> "Reading | None":
         if doubt is UNLIKE_OBJECTS:
@@ -49,7 +51,7 @@ class Reading:
         for subject, factor in zip(self.subjects, self.bunching or [1.0] * len(self.subjects), strict=True):
             if not subject.failures or not subject.stretches:
                 continue
-            redraw = Redraw(subject)
+            redraw = self.redraws[subject] = self.redraws.get(subject) or Redraw(subject)
             scores = redraw.drawn(replicates, random, self.own_rates, clock)
             observed += sign * (redraw.observed(self.own_rates) - float(scores.mean()))
             drawn += sign * (scores - scores.mean()) * factor**0.5

@@ -6,6 +6,7 @@ import numpy as np
 
 from app.stats.replicates import p_value
 from app.stats.results import Array
+from app.stats.stopping import checkpoint
 from app.stats.trends.events import Events
 
 FEWEST_ON_A_SIDE = 4
@@ -45,6 +46,7 @@ def change_point(events: Events, shares: Array, replicates: int, seed: int, sign
     best = int(np.argmax(gains))
     random, chunk, simulated = np.random.default_rng([seed, 1]), max(NUMBERS_PER_CHUNK // size, 1), []
     for done in range(0, replicates, chunk):
+        checkpoint()
         uniform = np.sort(random.random((min(chunk, replicates - done), size)))
         if events.ends_at_last_failure:
             uniform /= uniform[:, -1:]
