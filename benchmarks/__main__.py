@@ -6,7 +6,7 @@ import platform
 import sys
 from pathlib import Path
 
-from benchmarks import fault_trees, imports, levees, load, speed, stations
+from benchmarks import fault_trees, fleet, imports, levees, load, speed, stations
 
 
 def main() -> None:
@@ -18,6 +18,7 @@ def main() -> None:
     parts = {
         "peers": lambda: speed.against_peers(asked.peers),
         "scaling": speed.scaling,
+        "fleet": fleet.run,
         "few-failures": speed.few_failures,
         "imports": imports.run,
         "fault-trees": lambda: fault_trees.run(asked.trees),

@@ -12,17 +12,29 @@ from typing import Any
 
 import psutil
 
-from tests.support.processes import Service
+from tests.support.processes import ROOT, Service
 
+FIRST_RELEASE = "c9742f4"
 # A new seed for each request, so that no answer is a kept one.
 SEEDS = count(1)
 
 
 @contextmanager
-def running(*flags: object) -> Iterator[Service]:
+def first_release() -> Iterator[str]:
+    """A folder with the code of 1.0.0, from the repository's history."""
+    with tempfile.TemporaryDirectory(prefix="barrierlife-release-") as folder:
+        files = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=files, check=True)
+        yield folder
+
+
+@contextmanager
+def running(*flags: object, **environment: object) -> Iterator[Service]:
     with tempfile.TemporaryDirectory(prefix="barrierlife-benchmark-") as folder:
         service = Service(
-            Path(folder), ("--data-dir", folder, *flags), {"DATABASE_URL": "", "READ_KEYS": "", "WRITE_KEYS": ""}
+            Path(folder),
+            ("--data-dir", folder, *flags),
+            {"DATABASE_URL": "", "READ_KEYS": "", "WRITE_KEYS": ""} | environment,
         )
         try:
             yield service.ready()

@@ -1,8 +1,6 @@
 """The assessment against SurPyval and R, and how its cost grows."""
 
 import subprocess
-import time
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +11,7 @@ from app.stats.lifetime_data import LifetimeData
 from app.stats.models import WEIBULL
 from app.stats.pooling.regression import regress
 from benchmarks.histories import HOURS, moment
-from benchmarks.reporting import duration, medians, print_table, seconds
+from benchmarks.reporting import duration, medians, print_table
 from benchmarks.service import SEEDS, Service, get, memory_samples, post, running
 
 HERE = Path(__file__).parent
@@ -28,7 +26,7 @@ def _printed_numbers(*command: object) -> list[float]:
 
 
 def against_peers(python: str) -> None:
-    with running("--demo") as service:
+    with running("--demo", CACHE_MB=0) as service:
         items = get(service, "type-codes/LBQENM/lifetimes")["items"]
         rows = [(one["lower"], one["upper"], 0, 1) for one in items for _ in range(one["count"])]
         file = service.log_file.with_name("lifetimes.csv")
@@ -38,7 +36,7 @@ def against_peers(python: str) -> None:
         survreg, their_fit = _printed_numbers("Rscript", HERE / "peer_survreg.R", file)
     (our_fit,) = medians(lambda: fit(WEIBULL, LifetimeData.from_rows(rows)), repeats=200)
     cases = [
-        ("Assessment, against 1,000 SurPyval refits", ours, surpyval, "300, aim 1,000"),
+        ("Assessment, against 1,000 SurPyval refits", ours, surpyval, "700, aim 1,500"),
         ("Assessment, against 1,000 R refits", ours, survreg, "25, aim 100"),
         ("One Weibull fit, against `survreg`", our_fit, their_fit, "1"),
     ]
@@ -48,7 +46,7 @@ def against_peers(python: str) -> None:
     )
 
 
-def _store(service: Service, codes: list[str], failures: int, components: int) -> None:
+def store_fleet(service: Service, codes: list[str], failures: int, components: int) -> None:
     """Hidden failures, found by the demo's own tests, so that every p-value is simulated."""
     random, period = np.random.default_rng(1), {"start": "2010-05-20", "end": "2016-06-30", "components": components}
     tests = [one["tested_at"] for one in get(service, "tests", limit=1000)["items"]]
@@ -71,7 +69,7 @@ def _store(service: Service, codes: list[str], failures: int, components: int) -
 def scaling() -> None:
     with running("--demo") as service:
         for failures in (15, 150, 1500):
-            _store(service, [f"F{failures}"], failures, 100_000)
+            store_fleet(service, [f"F{failures}"], failures, 100_000)
         own = partial(assess, service)
         pairs = [
             ("1,000 times the components", partial(own, "LBQENM"), partial(own, "LBQENM", components=992_000), 1.2, 40),
@@ -88,16 +86,6 @@ def scaling() -> None:
                 (name, duration(before), duration(after), f"{after / before:.2f}", target, f"{max(memory):.0f} MB")
             )
         print_table(["Assessment", "Before", "After", "Ratio", "At most", "Peak memory"], rows)
-    with running("--demo") as service, ThreadPoolExecutor() as pool:
-        _store(service, [f"T{number}" for number in range(600)], 1500, 500)
-        began, waits = time.perf_counter(), []
-        answer = pool.submit(get, service, "assessments")
-        while not answer.done():
-            waits.append(seconds(lambda: service.http.get("/health").raise_for_status()))
-            time.sleep(0.1)
-        spent, total = duration(time.perf_counter() - began), answer.result()["total"]
-        slowest = f"slowest of {len(waits)} health checks meanwhile: {duration(max(waits))}"
-        print(f"\n{total} type-codes in one request: {spent}; {slowest}.")
 
 
 def few_failures() -> None:
@@ -106,7 +94,7 @@ def few_failures() -> None:
     lives = 10 * random.weibull(1.7, 10_000) * np.exp(-0.2 * make - 0.3 * load)
     times, failed = np.minimum(lives, 9), lives < 9
     with running("--demo") as service:
-        _store(service, codes, 500, 500)
+        store_fleet(service, codes, 500, 500)
         together, apart = medians(
             lambda: get(service, "pooled-assessment", type_code=codes, replicates=1000, seed=next(SEEDS)),
             lambda: [assess(service, code, replicates=1000) for code in codes],

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 
 from fastapi.dependencies.utils import get_flat_params
-from fastapi.params import Query
+from fastapi.params import Path
 from fastapi.routing import APIRoute
 from starlette.datastructures import QueryParams
 from starlette.types import Scope
@@ -20,7 +20,7 @@ _PARAMETERS: dict[int, tuple[APIRoute, frozenset[str]]] = {}
 def _parameters(route: APIRoute) -> frozenset[str]:
     # A route cannot be hashed. It is kept here, so that no other can get its id.
     if id(route) not in _PARAMETERS:
-        names = (one.alias for one in get_flat_params(route.dependant) if isinstance(one.field_info, Query))
+        names = (one.alias for one in get_flat_params(route.dependant) if not isinstance(one.field_info, Path))
         _PARAMETERS[id(route)] = route, frozenset(names)
     return _PARAMETERS[id(route)][1]
 

@@ -132,7 +132,9 @@ def pooled(
             components=one.exposure.components,
             **vars(share),
         )
-        for one, share in zip(parts, shares_of([one.data for one in parts], found.scales, overview.confidence), strict=True)
+        for one, share in zip(
+            parts, shares_of([one.data for one in parts], found.scales, overview.confidence), strict=True
+        )
     ]
     warnings = []
     if left_out:

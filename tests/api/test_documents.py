@@ -6,7 +6,9 @@ from app.services.backups import back_up, restore
 from tests.support.records import DOCUMENTS, store_one_of_each
 
 
-@pytest.mark.parametrize(("kind", "route", "figure"), [("levees", "analysis", "prior"), ("stations", "outlook", "years")])
+@pytest.mark.parametrize(
+    ("kind", "route", "figure"), [("levees", "analysis", "prior"), ("stations", "outlook", "years")]
+)
 def test_stored_with_history_export_and_backup(client, tmp_path, kind, route, figure):
     store_one_of_each(client)
     document = DOCUMENTS[kind]

@@ -30,8 +30,11 @@ def test_a_dry_run_stores_nothing_on_any_route_that_writes(client):
 
 
 def test_an_unknown_name_gets_a_warning_with_the_nearest(demo):
-    for path, name, nearest in (("type-codes/LBGC/fits", "confidance", "confidence"), ("malfunctions", "typecode", "type_code")):
-        assert "unknown_parameter" not in demo.get(f"/api/v1/{path}").text
+    for path, name, nearest in (
+        ("type-codes/LBGC/fits", "confidance", "confidence"),
+        ("malfunctions", "typecode", "type_code"),
+    ):
+        assert "unknown_parameter" not in demo.get(f"/api/v1/{path}", params={nearest: "0.9"}).text
         warning = demo.read(path, **{name: "0.9"})["warnings"][0]
         assert warning["code"] == "unknown_parameter" and f"'{name}'" in warning["message"]
         assert f"'{nearest}'" in warning["message"]

@@ -48,9 +48,19 @@ def test_one_changed_type_code_recomputes_only_what_depends_on_it(workers, monke
 
 def test_no_write_leaves_a_stale_answer(workers):
     reader, writer = workers
-    tree = {"code": "F", "gates": {"top": {"type": "or", "inputs": ["e"]}}, "events": {"e": {"type_code": "A", "mttr": 24}}}
+    tree = {
+        "code": "F",
+        "gates": {"top": {"type": "or", "inputs": ["e"]}},
+        "events": {"e": {"type_code": "A", "mttr": 24}},
+    }
     writer.submit("fault-trees", [tree])
-    paths = ["assessments", "pooled-assessment", "type-codes/EARLY/assessment", "type-codes/A/trend", "fault-trees/F/outlook"]
+    paths = [
+        "assessments",
+        "pooled-assessment",
+        "type-codes/EARLY/assessment",
+        "type-codes/A/trend",
+        "fault-trees/F/outlook",
+    ]
     paths = [*(f"/api/v1/{one}" for one in [*paths, "type-codes/A/plots/lifetimes.svg"]), "/type-codes/A"]
     others = [report(f"x{day}", None, f"2020-01-{day % 9 + 1:02}") for day in range(60)]
     with client_for(reader.site.settings.database_url, cache_mb=0) as fresh:
@@ -70,7 +80,10 @@ def test_no_write_leaves_a_stale_answer(workers):
 def test_the_clock_only_moves_an_open_window(workers, monkeypatch):
     (reader, _), now = workers, Site.now
     reader.submit("populations", [{"type_code": "A", "start": "2020-01-01", "end": None}])
-    before, page = (reader.read("type-codes/A/fits"), reader.read("type-codes/B/assessment")), reader.get("/type-codes/A")
+    before, page = (
+        (reader.read("type-codes/A/fits"), reader.read("type-codes/B/assessment")),
+        reader.get("/type-codes/A"),
+    )
     monkeypatch.setattr(Site, "now", lambda site: now(site) + timedelta(days=400))
     assessed = calls_of(monkeypatch, lifetimes, "assess")
     assert reader.read("type-codes/B/assessment") == before[1] and not assessed

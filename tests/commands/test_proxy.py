@@ -31,7 +31,9 @@ def proxied(start_service, new_database, new_folder):
     )
     with (
         subprocess.Popen([NGINX, "-e", folder / "log", "-c", folder / "nginx.conf"]) as nginx,
-        httpx2.Client(base_url=f"http://127.0.0.1:{port}", headers={"Host": f"barrier.example:{port}"}, trust_env=False) as http,
+        httpx2.Client(
+            base_url=f"http://127.0.0.1:{port}", headers={"Host": f"barrier.example:{port}"}, trust_env=False
+        ) as http,
     ):
         try:
             wait_until(lambda: answer_from(http, "/api/health"), "nginx")
@@ -44,7 +46,10 @@ def test_pages_writes_and_uploads_behind_a_stripping_proxy_on_another_port(proxi
     own = f"http://{proxied.headers['host']}"
     origins = {own: 200, "http://elsewhere.example": 403, own.replace("barrier", "other.barrier"): 403, "null": 403}
     for origin, status in origins.items():
-        assert proxied.post("/api/api/v1/objects", json=[{"code": "A/1"}], headers={"Origin": origin}).status_code == status
+        assert (
+            proxied.post("/api/api/v1/objects", json=[{"code": "A/1"}], headers={"Origin": origin}).status_code
+            == status
+        )
     assert proxied.get("/api/api/v1/objects/A%2F1").json()["code"] == "A/1"
     for page in ("/api/", "/api/docs", "/api/upload"):
         addresses = re.findall(r"""(?:href=|src=|url: )["'](/[^"']*)""", proxied.get(page).text)

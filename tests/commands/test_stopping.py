@@ -24,7 +24,9 @@ def test_an_analysis_stops_with_its_client_and_with_the_service(start_service, n
     url = new_database()
     service = start_service(DATABASE_URL=url, MAX_ANALYSES=1, MAX_WAITING=0)
     log = "object,date,type_code\n" + "".join(f"P{day},2020-{day % 12 + 1}-{day % 28 + 1},T\n" for day in range(190))
-    service.http.post("/api/v1/imports/malfunctions?create_missing=true", files={"file": ("a.csv", log)}).raise_for_status()
+    service.http.post(
+        "/api/v1/imports/malfunctions?create_missing=true", files={"file": ("a.csv", log)}
+    ).raise_for_status()
     population = {"type_code": "T", "start": "2020-01-01", "end": "2020-12-31", "components": 500}
     service.http.post("/api/v1/populations", json=[population]).raise_for_status()
     with asking(service):

@@ -1,13 +1,13 @@
 """What can befall the database while the service runs."""
 
 import os
-import shutil
 import sys
 from contextlib import ExitStack
 
 import pytest
 import sqlalchemy as sa
 
+from app.db import embedded
 from app.db.database import parse_url
 from app.db.embedded import embedded_server
 from app.errors import RefusalError, SetupError
@@ -72,21 +72,26 @@ def test_each_trouble_says_what_it_is(new_database, caplog, action, code, words)
 
 
 @as_root
-def test_root_uses_another_users_running_server_or_leaves_the_folder_alone(new_folder):
+def test_root_uses_another_users_running_server_or_leaves_the_folder_alone(new_folder, monkeypatch):
     folder = new_folder()
 
     def owners():
-        return {(path, path.lstat().st_uid, path.lstat().st_mode) for path in (folder, *folder.glob("postgres/PG_*"), folder / "postgres")}
+        return {
+            (path, path.lstat().st_uid, path.lstat().st_mode)
+            for path in (folder, *folder.glob("postgres/PG_*"), folder / "postgres")
+        }
 
+    def as_nobody(server, start=embedded._Server.start):
+        server.system_user = "nobody"
+        start(server)
+
+    monkeypatch.setattr(embedded._Server, "start", as_nobody)
     with embedded_server(folder) as url:
-        owner = (folder / "postgres").owner()
-        shutil.chown(folder / "postgres", "nobody")
+        monkeypatch.undo()
         before = owners()
         with embedded_server(folder) as as_guest:
             assert as_guest == url and asked(as_guest, "SELECT 1") == 1
         assert owners() == before
-        shutil.chown(folder / "postgres", owner)
-    shutil.chown(folder / "postgres", "nobody")
     with pytest.raises(SetupError, match="sudo -u nobody"), embedded_server(folder):
         pass
     assert owners() == before

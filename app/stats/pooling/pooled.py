@@ -1,9 +1,5 @@
 """Do these components age, taken together?"""
 
-from app.stats.significance import FEWEST_REPLICATES, USUAL_WORK
-from app.stats.fitting import fit_each
-from app.stats.model_fits import ModelFit
-from app.stats.profile import find_edges
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -11,21 +7,24 @@ import numpy as np
 from scipy import special
 
 from app.stats.assessment import Verdict, change_text, range_text, verdict_from
-from app.stats.fitting import fit
+from app.stats.fitting import fit, fit_each
 from app.stats.lifetime_data import LifetimeData
-from app.stats.model_fits import describe_fit
+from app.stats.model_fits import ModelFit, describe_fit
 from app.stats.models import WEIBULL
 from app.stats.pooling.pooled_tests import Ratios, ratios_of, simulated_ratios
 from app.stats.pooling.shared_shape import SharedShape
+from app.stats.profile import find_edges
 from app.stats.replicates import likelihood_ratio, p_value
 from app.stats.results import Estimate, Notice, TestResult, counted, finite, p_text, percent, rough
 from app.stats.rivals.standing import Rival, Standing, standing_of
 from app.stats.significance import (
     CHI_SQUARE_BARE_FAILURES,
     DEFAULT_SEED,
+    FEWEST_REPLICATES,
     NO_FAILURE_TO_TEST,
     TOO_LARGE,
     UNKNOWN_INSPECTIONS,
+    USUAL_WORK,
     affordable_replicates,
 )
 from app.stats.simulation import RunawayError, Simulator
@@ -81,7 +80,10 @@ class Share:
 def shares_of(sets: Sequence[LifetimeData], scales: Sequence[Estimate | None], confidence: float) -> list[Share]:
     fits = fit_each(WEIBULL, sets)
     find_edges([one for one in fits if one.reason is None], confidence)
-    return [_share(data, describe_fit(own, data, confidence), scale) for data, own, scale in zip(sets, fits, scales, strict=True)]
+    return [
+        _share(data, describe_fit(own, data, confidence), scale)
+        for data, own, scale in zip(sets, fits, scales, strict=True)
+    ]
 
 
 def _share(data: LifetimeData, own: ModelFit, scale: Estimate | None) -> Share:
