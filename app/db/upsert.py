@@ -1,4 +1,4 @@
-"""The one upsert, for every kind: COPY a batch in, merge it with what is stored, check it, write what changed."""
+"""The one upsert, for every kind: stage a batch, merge it with what is stored, check it, write what changed."""
 
 import io
 import json
@@ -61,40 +61,70 @@ def upsert(
 
     Rows `from_file` get the values that their kind assumes, and their side effects are looked into.
     """
-    run, size, table = connection.exec_driver_sql, len(columns["match_key"]), kind.table
+    size, table = len(columns["match_key"]), kind.table
     partly = [name for name, cells in columns.items() if OMITTED in cells]
-    _stage(connection, kind, columns, partly)
     rules: list[tuple[str, str | None]] = [(one.name, None) for one in kind.fields if one.required]
     rules += [(second, first) for first, second in kind.in_order]
-    run(f"CREATE TEMP TABLE merged ON COMMIT DROP AS {_merge(kind, list(columns), partly, rules, from_file)}")
-    if size >= ROWS_WORTH_ANALYSING:
-        run("ANALYZE merged (match_key, is_new, broken_rule)")
-    failed = "SELECT broken_rule, array_agg(place ORDER BY place) FROM merged WHERE broken_rule IS NOT NULL GROUP BY 1"
-    broken = [Broken(rules[rule][0], rules[rule][1], places) for rule, places in run(failed)]
-    preview = run(
-        f"SELECT m.place, {as_json('t')}, {as_json('m')} FROM (SELECT * FROM merged ORDER BY place LIMIT {PREVIEWED}) m"
-        f" LEFT JOIN {table} t USING (match_key) ORDER BY place"
-    ).all()
-    effects = side_effects(connection, kind, list(columns), partly) if from_file else Effects()
+    merge, steps = _merge(kind, list(columns), partly, rules, from_file), _steps(kind)
+    run, effects = connection.exec_driver_sql, Effects()
+    values: dict[str, Any] = {"author": author, "kind": kind.name}
+    if size < ROWS_WORTH_ANALYSING and not from_file:
+        # Making temporary tables would take longer than the work, while other writers wait.
+        staged, cells = _staged_inline(connection, kind, columns, partly)
+        update = f"overwritten AS ({steps.update}), " if steps.update else ""
+        failed, preview, updated, created = run(
+            f"WITH staged AS ({staged}), merged AS MATERIALIZED ({merge}), {update}"
+            f"history AS ({steps.history} RETURNING 1), inserted AS ({steps.insert} RETURNING 1)"
+            f" SELECT ({steps.failed}), ({steps.preview}),"
+            " (SELECT count(*) FROM history), (SELECT count(*) FROM inserted)",
+            values | cells,
+        ).one()
+    else:
+        _stage(connection, kind, columns, partly)
+        run(f"CREATE TEMP TABLE merged ON COMMIT DROP AS {merge}")
+        if size >= ROWS_WORTH_ANALYSING:
+            run("ANALYZE merged (match_key, is_new, broken_rule)")
+        failed, preview = run(f"SELECT ({steps.failed}), ({steps.preview})").one()
+        if from_file:
+            effects = side_effects(connection, kind, list(columns), partly)
+        if updated := run(steps.history, values).rowcount:
+            run(steps.update)
+        created = run(steps.insert).rowcount
+        run("DROP TABLE staged, merged")
+        if created >= ROWS_WORTH_ANALYSING:
+            # Else foreign keys go on being checked by a plan that was made when this table was tiny.
+            run(f"ANALYZE {table}")
+    broken = [Broken(rules[rule][0], rules[rule][1], places) for rule, places in failed or ()]
+    return Upserted(created, updated, size - created - updated, broken, preview or (), effects)
+
+
+@dataclass(frozen=True)
+class _Steps:
+    """The SQL that reads `merged`. A kind with only key fields has no `update`."""
+
+    failed: str
+    preview: str
+    history: str
+    update: str
+    insert: str
+
+
+def _steps(kind: Kind) -> _Steps:
+    table, versions = kind.table, f"{as_json('t')}, {as_json('m')}"
     overwrites = "m.match_key = t.match_key AND NOT m.is_new AND m.broken_rule IS NULL"
-    history = (
-        "INSERT INTO changes (changed_at, changed_by, kind, match_key, before, after)"
-        f" SELECT statement_timestamp(), %s, %s, m.match_key, {as_json('t')}, {as_json('m')}"
-        f" FROM merged m JOIN {table} t ON {overwrites} ORDER BY m.place"
-    )
-    updated = run(history, (author, kind.name)).rowcount
-    if updated:
-        assignments = ", ".join(f'"{one.name}" = m."{one.name}"' for one in kind.fields if not one.key)
-        run(f"UPDATE {table} t SET {assignments} FROM merged m WHERE {overwrites}")
+    assignments = ", ".join(f'"{one.name}" = m."{one.name}"' for one in kind.fields if not one.key)
     names = ", ".join(f'"{column.name}"' for column in TABLES[kind.name].columns)
-    created = run(
-        f"INSERT INTO {table} ({names}) SELECT {names} FROM merged WHERE is_new AND broken_rule IS NULL"
-    ).rowcount
-    run("DROP TABLE staged, merged")
-    if created >= ROWS_WORTH_ANALYSING:
-        # Else foreign keys go on being checked by a plan that was made when this table was tiny.
-        run(f"ANALYZE {table}")
-    return Upserted(created, updated, size - created - updated, broken, preview, effects)
+    return _Steps(
+        failed="SELECT json_agg(json_build_array(broken_rule, places)) FROM (SELECT broken_rule,"
+        " array_agg(place ORDER BY place) AS places FROM merged WHERE broken_rule IS NOT NULL GROUP BY 1) b",
+        preview=f"SELECT json_agg(json_build_array(m.place, {versions}) ORDER BY m.place)"
+        f" FROM (SELECT * FROM merged ORDER BY place LIMIT {PREVIEWED}) m LEFT JOIN {table} t USING (match_key)",
+        history="INSERT INTO changes (changed_at, changed_by, kind, match_key, before, after)"
+        f" SELECT statement_timestamp(), %(author)s, %(kind)s, m.match_key, {versions}"
+        f" FROM merged m JOIN {table} t ON {overwrites} ORDER BY m.place",
+        update=f"UPDATE {table} t SET {assignments} FROM merged m WHERE {overwrites}" if assignments else "",
+        insert=f"INSERT INTO {table} ({names}) SELECT {names} FROM merged WHERE is_new AND broken_rule IS NULL",
+    )
 
 
 def _merge(kind: Kind, given: list[str], partly: list[str], rules: list[tuple[str, str | None]], assuming: bool) -> str:
@@ -142,17 +172,39 @@ def _stage(connection: sa.Connection, kind: Kind, columns: Mapping[str, Sequence
         connection.exec_driver_sql("ANALYZE staged (match_key)")
 
 
+def _staged_inline(
+    connection: sa.Connection, kind: Kind, columns: Mapping[str, Sequence[Any]], partly: list[str]
+) -> tuple[str, dict[str, list[Any]]]:
+    """A query with the rows that `_stage` would store, and its parameters."""
+    cells: dict[str, list[Any]] = {"place": list(range(len(columns["match_key"])))}
+    selected = ["unnest(%(place)s) AS place"]
+    for name, own in columns.items():
+        cells[f"new_{name}"] = [text or None for text in _texts(own, kind.by_name.get(name))]
+        stored_as = TABLES[kind.name].c[name].type.compile(connection.dialect)
+        selected.append(f'unnest(%(new_{name})s::text[])::{stored_as} AS "{name}"')
+    for name in partly:
+        cells[f"omits_{name}"] = [cell is OMITTED for cell in columns[name]]
+        selected.append(f"unnest(%(omits_{name})s) AS omits_{name}")
+    return f"SELECT {', '.join(selected)}", cells
+
+
 def _array_text(codes: Sequence[str]) -> str:
     return "{" + ",".join('"' + code.replace("\\", "\\\\").replace('"', '\\"') + '"' for code in codes) + "}"
 
 
-def _copy_texts(cells: Sequence[Any], of: Field | None) -> list[str]:
+def _texts(cells: Sequence[Any], of: Field | None) -> list[str]:
+    """As PostgreSQL reads them. No value is empty, so that stands for none."""
+
     def write(cell: Any) -> str:
         return _array_text(cell) if isinstance(cell, tuple) else json.dumps(cell, ensure_ascii=False)
 
     text_of = write if of and of.type in ("codes", "json") else str
-    # No value holds a NUL, and none is empty: a whole column can be escaped at once.
-    joined = "\0".join(["" if cell is None or cell is OMITTED else text_of(cell) for cell in cells])
+    return ["" if cell is None or cell is OMITTED else text_of(cell) for cell in cells]
+
+
+def _copy_texts(cells: Sequence[Any], of: Field | None) -> list[str]:
+    # No value holds a NUL: a whole column can be escaped at once.
+    joined = "\0".join(_texts(cells, of))
     for plain, escaped in ESCAPES:
         joined = joined.replace(plain, escaped)
     return [text or "\\N" for text in joined.split("\0")]

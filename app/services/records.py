@@ -47,7 +47,13 @@ def store_table(
 def as_shown(kind: Kind) -> Callable[[Mapping[Any, Any]], dict[str, Any]]:
     """A stored record in the form that, sent back, changes nothing."""
     ends = [one.name for one in kind.fields if one.type == "period_end"]
-    return lambda row: {**row, **{name: as_written(row[name]) for name in ends if row[name]}}
+
+    def shown(row: Mapping[Any, Any]) -> dict[str, Any]:
+        # SQLAlchemy's own kind of string is many times slower to write as JSON.
+        record = dict(zip(map(str.__str__, row), row.values(), strict=True))
+        return record | {name: as_written(record[name]) for name in ends if record[name]}
+
+    return shown
 
 
 def list_records(
