@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test test-wheel lint benchmark calibration
+.PHONY: demo test test-slow test-wheel lint benchmark calibration
 
 demo: .venv/installed
 	$(BIN)/barrierlife serve --demo $(FLAGS)
 
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m "not slow"
+
+test-slow: .venv/installed-dev
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 -m slow
 
 # Builds the wheel, and installs it outside the checkout.
 test-wheel: .venv/installed-dev
@@ -23,6 +26,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 benchmark: .venv/installed-dev .peers/installed
 	$(BIN)/python -m benchmarks --peers .peers/bin/python $(ONLY)

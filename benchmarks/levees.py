@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
-from benchmarks.reporting import duration, medians, print_table
+from benchmarks.reporting import duration, medians, print_table, seconds
 from benchmarks.service import Service, fresh_answer, memory_samples, peer_answer, running
 from tests.support.requests import REQUESTS, body_of, gumbel, normal
 
@@ -58,11 +58,26 @@ def _repeated(segments: int) -> dict:
     return body_of("D", survived_load=None, segments=[segment | {"name": f"s{one}"} for one in range(segments)])
 
 
-def _largest() -> dict:
-    variables = {f"x{one}": normal(1, 0.3, correlation=50 + 10 * one) for one in range(40)}
-    mechanisms = {f"m{one}": " + ".join(f"x{4 * one + more}" for more in range(4)) + " + 2 - h" for one in range(10)}
-    segments = [{"name": f"s{one}", "length": 900 + one, "sections": 40} for one in range(200)]
-    return {"load": gumbel(2, 0.2), "variables": variables, "mechanisms": mechanisms, "segments": segments}
+def _largest(segments: int, sections: int, mechanisms: int) -> dict:
+    """Four variables for each mechanism."""
+    variables = {f"x{one}": normal(1, 0.3, correlation=50 + 10 * one) for one in range(4 * mechanisms)}
+    sums = [" + ".join(f"x{4 * one + more}" for more in range(4)) for one in range(mechanisms)]
+    return {
+        "load": gumbel(2, 0.2),
+        "variables": variables,
+        "mechanisms": {f"m{one}": f"{text} + 2 - h" for one, text in enumerate(sums)},
+        "segments": [{"name": f"s{one}", "length": 900, "sections": sections} for one in range(segments)],
+    }
+
+
+def at_the_limits() -> None:
+    rows = []
+    for segments, sections, mechanisms in ((200, 35, 10), (20, 1000, 4)):
+        body = _largest(segments, sections, mechanisms)
+        with running() as service, memory_samples(service) as memory:
+            spent = seconds(partial(fresh_answer, service, "levee-data/analysis", body))
+        rows.append((segments, f"{sections:,}", 4 * mechanisms, duration(spent), f"{max(memory):.0f} MB"))
+    print_table(["Segments", "Sections in each", "Variables", "Time", "Peak memory, at most 500"], rows)
 
 
 def run(python: str) -> None:
@@ -76,6 +91,4 @@ def run(python: str) -> None:
         ask = partial(fresh_answer, service, "levee-data/analysis")
         few, many = medians(partial(ask, _repeated(5)), partial(ask, _repeated(50)), repeats=3)
         print(f"\n5 segments take {duration(few)} and 50 take {duration(many)}: {many / few:.1f} times (at most 12).")
-        with memory_samples(service) as memory:
-            (spent,) = medians(partial(ask, _largest()), repeats=1)
-        print(f"8,000 sections with 40 variables take {duration(spent)} and {max(memory):.0f} MB (at most 500).")
+    at_the_limits()

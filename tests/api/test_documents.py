@@ -1,8 +1,12 @@
 """Levees and stations as stored records."""
 
+import json
+import re
+
 import pytest
 
 from app.services.backups import back_up, restore
+from tests.support.client import ROOT
 from tests.support.records import DOCUMENTS, store_one_of_each
 
 
@@ -26,3 +30,17 @@ def test_stored_with_history_export_and_backup(client, tmp_path, kind, route, fi
     restore(client.site, tmp_path / "backup.zip", True)
     assert client.items(kind) == stored
     assert sent["explanation"].split(",")[0][:40] in client.get("/report").text
+
+
+@pytest.mark.parametrize(
+    ("page", "route"),
+    [
+        ("levees", "levee-data/analysis"),
+        ("stations", "station-data/outlook"),
+        ("fault-trees", "fault-tree-data/analysis"),
+    ],
+)
+def test_the_example_in_the_docs_runs_as_written(demo, page, route):
+    document = json.loads(re.search(r"```json\n(.*?)```", (ROOT / f"docs/{page}.md").read_text("utf-8"), re.DOTALL)[1])
+    answer = demo.submit(route, document[0] if isinstance(document, list) else document)
+    assert answer.get("meets_requirement") is not None or answer["required_failure_probability"]

@@ -151,3 +151,21 @@ def test_history_keeps_what_was_overwritten_or_deleted(client):
         ("update", first, second),
     ]
     assert client.items("changes", end="2001-01-01") == []
+
+
+@pytest.mark.parametrize("size", [3, 600])
+def test_small_and_large_batches_are_merged_alike(client, size):
+    awkward = '100% "%s" \\N\t{a,b}'
+    client.submit(
+        "objects", [{"code": f"P{n}", "description": "old", "in_service_from": "2001-01-01"} for n in range(size)]
+    )
+    batch = [{"code": f"P{n}"} for n in range(2, size + 1)]
+    batch += [{"code": "p0", "description": awkward}, {"code": "P1", "description": None}]
+    stored = client.submit("objects", batch)
+    assert (stored["created"], stored["updated"], stored["unchanged"]) == (1, 2, size - 2)
+    assert [client.read(f"objects/P{n}")["description"] for n in range(3)] == [awkward, None, "old"]
+    assert [one["before"]["code"] for one in client.items("changes")] == ["P1", "P0"]
+    batch[0]["in_service_until"] = "2000-01-01"
+    refused = client.post("/api/v1/objects", json=[{"code": "new"}, *batch])
+    assert [(one["row"], one["field"]) for one in refused.json()["errors"]] == [(2, "in_service_until")]
+    assert client.read("objects")["total"] == size + 1

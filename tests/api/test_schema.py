@@ -17,6 +17,7 @@ def test_every_example_succeeds_on_the_demo_and_gives_what_it_declares(client):
             assert after[: len(before)] == before
         response = try_it_out(client, method, path, operation)
         assert response.is_success, (method, path, response.text[:500])
+        assert "unknown_parameter" not in response.headers.get("x-warnings", ""), path
         declared = operation["responses"][str(response.status_code)].get("content")
         assert not declared or response.headers["content-type"] in declared, path
 
