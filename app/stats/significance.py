@@ -87,6 +87,7 @@ class Tester:
         return self
 
     def _under_constant_rate(self, constant: Fit, simulator: Simulator, impute: Imputation | None) -> Replicates:
+        """For both tests of the exponential, so that every route gives them the same p."""
         if not isinstance(simulator, ExposureSimulator):
             return replicate(constant, simulator, self.replicates, self.seed, impute=impute, ratio=True)
         constant = replace(constant, distribution=simulator.rounded(constant.distribution))
@@ -148,7 +149,10 @@ class Tester:
             return TestResult("none", finite(distance), None, reason=reason)
         if name not in self.draws or not self.draws[name].distance.size:
             try:
-                self.draws[name] = replicate(fitted, self.simulator, self.replicates, self.seed, impute=impute)
+                if name == EXPONENTIAL.name and isinstance(self.simulator, ExposureSimulator):
+                    self.draws[name] = self._under_constant_rate(fitted, self.simulator, impute)
+                else:
+                    self.draws[name] = replicate(fitted, self.simulator, self.replicates, self.seed, impute=impute)
             except RunawayError as error:
                 return TestResult("none", finite(distance), None, reason=str(error))
         simulated = self.simulated_distances(name)

@@ -2,11 +2,14 @@
 
 import re
 
+import pytest
+
 from app.services.importing import load_demo
 from tests.support.client import json_of
 from tests.support.swagger import operations, try_it_out
 
 
+@pytest.mark.slow
 def test_every_example_succeeds_on_the_demo_and_gives_what_it_declares(client):
     load_demo(client.site)
     before = [(one["type_code"], one["verdict"]) for one in client.read("assessments")["items"]]

@@ -20,6 +20,7 @@ def asking(service):
         yield client
 
 
+@pytest.mark.slow
 def test_an_analysis_stops_with_its_client_and_with_the_service(start_service, new_database, tmp_path):
     url = new_database()
     service = start_service(DATABASE_URL=url, MAX_ANALYSES=1, MAX_WAITING=0)

@@ -86,6 +86,7 @@ def test_from_an_empty_database_through_an_upload_to_a_verdict(start_service, ne
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 7
 
 
+@pytest.mark.slow
 def test_sorting_searching_and_swagger_on_the_demo(start_service, new_database, open_page):
     service = start_service("--demo", DATABASE_URL=new_database(), READ_KEYS="viewer:secret-for-this-test")
     page = open_page(
