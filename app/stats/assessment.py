@@ -30,8 +30,8 @@ class Assessment:
     """A verdict of `increasing` or `decreasing` is `firm` unless one of the `rivals` explains the records too."""
 
     verdict: Verdict
-    standing: Standing | None = None
     explanation: str
+    standing: Standing | None = None
     rivals: list[Rival] = field(default_factory=list)
     counts: Counts
     fits: dict[str, ModelFit]

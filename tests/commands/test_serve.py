@@ -50,6 +50,7 @@ def test_the_demo_serves_survives_a_restart_and_leaves_no_process(start_service,
     assert service.log.count(response.headers["x-request-id"]) == service.log.count("objects/kept") == 1
 
 
+@pytest.mark.slow
 def test_a_kill_in_mid_import_leaves_none_of_the_batch_and_the_next_start_works(start_service, new_folder):
     folder = new_folder()
     service = start_service("--data-dir", folder)
@@ -110,6 +111,7 @@ def test_two_replicas_migrate_once_and_eight_writers_get_right_counts(start_serv
     assert sum(answer["updated"] for answer in answers) == total(replicas[1], "changes") == 8000 - 1700
 
 
+@pytest.mark.slow
 def test_workers_end_with_a_killed_parent(start_service, new_database):
     service = start_service("--workers", 2, DATABASE_URL=new_database())
     wait_until(lambda: service.log.count("startup complete") == 2, "both workers")

@@ -3,6 +3,8 @@
 import socket
 from contextlib import contextmanager
 
+import pytest
+
 from tests.support.processes import run, wait_until
 
 # Minutes of work.

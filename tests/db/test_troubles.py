@@ -24,6 +24,7 @@ def asked(url, query):
         return result.scalar() if result.returns_rows else None
 
 
+@pytest.mark.slow
 def test_a_killed_or_frozen_server_in_an_awkward_place(new_folder, monkeypatch, caplog):
     monkeypatch.setenv("LANG", "xx_XX.UTF-8")
     monkeypatch.setenv("LC_ALL", "xx_XX.UTF-8")
