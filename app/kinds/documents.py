@@ -6,7 +6,7 @@ from annotated_types import MaxLen
 
 from app.kinds.fields import Field, Kind
 from app.stats.inputs import Name, Number
-from app.stats.levees.definition import Barrier, LeveeVariables, Mechanisms, Segments
+from app.stats.levees.definition import LeveeBarrier, LeveeVariables, Mechanisms, Segments
 from app.stats.probability.distributions import Distribution
 from app.stats.probability.formulas import MOST_DEFINITIONS
 from app.stats.stations.definition import Load, Peaks, Pumps, Rise
@@ -40,7 +40,10 @@ LEVEES = Kind(
         ),
         Field("survived_load", "number", "The highest load that it is known to have stood", bounds=LEVELS),
         Field(
-            "barrier", "json", "The barrier in front of it; `load` is then that when it fails to close", shape=Barrier
+            "barrier",
+            "json",
+            "The barrier in front of it; `load` is then that when it fails to close",
+            shape=LeveeBarrier,
         ),
         REQUIREMENT,
     ],

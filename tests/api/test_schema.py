@@ -1,11 +1,13 @@
 """The OpenAPI schema as Swagger UI uses it."""
 
+import json
 import re
 
 import pytest
 
+from app.api.bodies import SCHEMAS
 from app.services.importing import load_demo
-from tests.support.client import json_of
+from tests.support.client import DATA, json_of
 from tests.support.swagger import operations, try_it_out
 
 
@@ -43,3 +45,15 @@ def test_swagger_loads_its_files_from_the_service(demo):
     assert len(addresses) >= 2
     for address in addresses:
         assert address.startswith("/") and demo.get(address).status_code == 200
+
+
+def test_the_released_routes_and_schemas_keep_their_names_and_fields(demo):
+    """Generated clients go by these names. A new class with the name of another would change both."""
+    released, now = json.loads((DATA / "openapi-1.0.0.json").read_text()), json_of(demo.get("/openapi.json"))
+    assert set(released["routes"]) <= {f"{method} {path}" for method, path, _ in operations(demo)}
+    schemas = now["components"]["schemas"]
+    for name, fields in released["schemas"].items():
+        assert set(fields.split()) <= schemas[name].get("properties", {}).keys(), name
+    assert [name for name in schemas if "__" in name] == []
+    for name, body in SCHEMAS.items():
+        assert body.get("properties", {}).keys() == schemas[name].get("properties", {}).keys(), name

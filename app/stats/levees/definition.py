@@ -38,7 +38,7 @@ Mechanisms = Annotated[dict[Name, str], Len(1, MOST_MECHANISMS)]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Segment(Input):
+class LeveeSegment(Input):
     """Without `sections` there are enough for the length effect. Its `variables` go before those of the levee."""
 
     name: Name
@@ -47,11 +47,11 @@ class Segment(Input):
     variables: LeveeVariables = field(default_factory=dict)
 
 
-Segments = Annotated[list[Segment], Len(1, MOST_SEGMENTS)]
+Segments = Annotated[list[LeveeSegment], Len(1, MOST_SEGMENTS)]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Barrier(Input):
+class LeveeBarrier(Input):
     """Its chance of failing to close is `failure_probability`, or the mean top probability of a stored `fault_tree`."""
 
     load_if_closed: Distribution | Number
@@ -69,7 +69,7 @@ class Levee(Input):
     variables: LeveeVariables = field(default_factory=dict)
     definitions: dict[Name, str] = field(default_factory=dict)
     survived_load: Number | None = None
-    barrier: Barrier | None = None
+    barrier: LeveeBarrier | None = None
     required_failure_probability: Probability | None = None
 
 
@@ -144,7 +144,7 @@ class CheckedLevee:
                     f"A measurement of '{name}' lies outside the levee, which runs from 0 to {length:g}."
                 )
 
-    def _segment(self, levee: Levee, segment: Segment, start: float) -> CheckedSegment:
+    def _segment(self, levee: Levee, segment: LeveeSegment, start: float) -> CheckedSegment:
         checked = CheckedSegment(segment.name, segment.length, segment.sections, [], {})
         for name in self._used:
             given, where = segment.variables.get(name), f"'{name}' in segment '{segment.name}'"

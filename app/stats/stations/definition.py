@@ -55,7 +55,7 @@ class TrendedLife(QuantileTrend):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CurvePoint(Input):
+class PumpCurvePoint(Input):
     head: Level
     discharge: Amount
 
@@ -69,7 +69,7 @@ class Pump(Input):
     name: Name
     count: Annotated[int, Ge(1), Le(MOST_PUMPS)] = 1
     capacity: Amount | None = None
-    curve: Annotated[list[CurvePoint], Len(2, 50)] | None = None
+    curve: Annotated[list[PumpCurvePoint], Len(2, 50)] | None = None
     unavailability: Probability | None = None
     life: TrendedLife | None = None
     type_code: Name | None = None
