@@ -26,8 +26,8 @@ from app.api.problems import MEDIA_TYPE, STATUSES, Problem
 
 INTRODUCTION = """
 Do the components fail at a constant rate, as the risk model assumes? Open `/assessment` under *Verdict*, press
-*Try it out*, then *Execute*, and read `verdict`, `explanation` and `warnings`. Records come in under *Files*, or on the
-[upload page](upload); the [overview page](./) shows the results.
+*Try it out*, then *Execute*, and read `verdict`, `standing`, `explanation` and `warnings`. Records come in under
+*Files*, or on the [upload page](upload); the [overview page](./) shows the results.
 
 Times are in hours and rates per hour. If the service has keys, press *Authorize* first.
 """

@@ -70,7 +70,7 @@ def resolve_references(
     faulty: set[int] = set()
     referring = [one for one in table.kind.fields if one.refers_to and one.name in table.columns]
     for one in sorted(referring, key=lambda field: field.refers_to == OBJECTS.name):
-        faulty.update(_resolve(connection, table, one, faults, create if one.refers_to in creatable else None))
+        faulty.update(_resolve(connection, table, one, faults, create, one.refers_to in creatable))
     table.drop(faulty)
 
 
@@ -114,12 +114,14 @@ def _settle_codes(connection: Connection, table: Table, of: Field, faults: Fault
     return bad
 
 
-def _resolve(connection: Connection, table: Table, of: Field, faults: Faults, create: Creator | None) -> list[int]:
+def _resolve(
+    connection: Connection, table: Table, of: Field, faults: Faults, create: Creator | None, is_creatable: bool
+) -> list[int]:
     kind, cells = KINDS[str(of.refers_to)], table.columns[of.name]
     distinct = [cell for cell in dict.fromkeys(cells) if cell is not None and cell is not OMITTED]
     typed = dict.fromkeys(chain.from_iterable(distinct)) if of.type == "codes" else distinct
     found = Spellings(connection, kind, typed)
-    while create and found.unknown:
+    while create and is_creatable and found.unknown:
         # Those with punctuation first, so that the same code without it matches them.
         punctuated = [code for code in found.unknown if loose_key(code) != match_key(code)]
         create(kind, punctuated or found.unknown, table)
@@ -141,7 +143,8 @@ def _resolve(connection: Connection, table: Table, of: Field, faults: Faults, cr
         code = next(code for code in codes if code not in found.stored)
         if code in found.ambiguous:
             return of.name, code, f"fits several objects once punctuation is dropped: {some_of(found.ambiguous[code])}"
-        return of.name, code, f"is no known {kind.singular}; {nearest_hint(code, known())}"
+        way_out = ", and `create_missing` adds them" if is_creatable and table.from_file and not known() else ""
+        return of.name, code, f"is no known {kind.singular}; {nearest_hint(code, known())}{way_out}"
 
     resolved = {cell: stored(cell) for cell in distinct}
     failed = {cell for cell, value in resolved.items() if value is None}

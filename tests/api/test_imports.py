@@ -33,6 +33,13 @@ def test_a_fault_gives_sheet_row_column_and_value_and_nothing_is_stored(client):
     assert "nearest known code is 'P1'" in errors[0]["message"] and not any(everything(client).values())
 
 
+def test_a_first_log_is_told_how_to_add_its_objects(client):
+    log = "object,date\nP1,2020-01-02\n"
+    assert "`create_missing` adds them" in client.upload("malfunctions", log, status=422)["detail"]
+    client.upload("malfunctions", log, create_missing=True)
+    assert [one["code"] for one in client.items("objects")] == ["P1"]
+
+
 @pytest.mark.parametrize("place", ["params", "data"])
 def test_a_dry_run_shows_the_change_and_stores_nothing(client, place):
     client.submit("objects", [{"code": "A", "description": "old"}])

@@ -102,6 +102,10 @@ def test_sorting_searching_and_swagger_on_the_demo(start_service, new_database, 
     page.get_by_label("Search").fill("diesel")
     expect(codes).to_have_text(["LEDSSN", "LEDGSN"])
     assert page.evaluate("document.documentElement.scrollWidth") == 390
+    page.get_by_label("Search").fill("")
+    page.set_viewport_size({"width": 1100, "height": 800})
+    last_column = page.get_by_role("columnheader", name="Adjusted p").bounding_box()
+    assert last_column["x"] + last_column["width"] <= 1100 - 20
 
     page = open_page(service)
     page.goto("/docs")

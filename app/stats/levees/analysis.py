@@ -162,7 +162,8 @@ def _explain(levee: Levee, prior: Flooding, posterior: Flooding | None) -> str:
     if required := levee.required_failure_probability:
         text += f". That {'meets' if final.probability <= required else 'misses'} the required {chance_text(required)}"
     if len(final.segments) > 1 and final.probability:
-        text += f". The weakest segment is {max(final.segments, key=lambda one: one.probability).name}"
+        weakest = max(final.segments, key=lambda one: one.probability)
+        text += f". {'After the update, the' if posterior else 'The'} weakest segment is {weakest.name}"
     return f"{text}."
 
 

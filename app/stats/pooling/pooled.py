@@ -216,6 +216,6 @@ def _explained(result: Pooled, sets: str, settings: PoolSettings, by_real_age: b
     if unequal is None or unequal > settings.significance:
         return replace(result, explanation=text.strip())
     message = (
-        f"The shapes differ ({p_text(unequal)}), so this does not hold for each: a rising and a falling rate cancel."
+        f"The shapes differ ({p_text(unequal)}), so this does not hold for each: rising and falling rates may cancel."
     )
     return replace(result, explanation=f"{text.strip()} {message}", warnings=[Notice("shapes_differ", message)])
