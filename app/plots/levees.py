@@ -124,6 +124,8 @@ def return_levels(heading: Heading, result: Extremes, confidence: float) -> Char
 def model_uncertainty(heading: Heading, result: ModelUncertainty) -> Chart:
     chart = Chart("True safety factor over the modelled one", heading, 3.2)
     factors, before, after = np.array([(one.factor, one.prior, one.posterior) for one in result.density]).T
+    # On a logarithmic axis, areas are probabilities only for the density of the logarithm.
+    before, after = before * factors, after * factors
     low, high = result.quantiles["p05"], result.quantiles["p95"]
     chart.axes.plot(factors, before, "--", color=BLUE, label="Prior")
     chart.axes.plot(factors, after, color=VERMILION, linewidth=1.8, label="Given the records")
@@ -139,7 +141,5 @@ def model_uncertainty(heading: Heading, result: ModelUncertainty) -> Chart:
     )
     chart.axes.axvline(1, color=INK, linewidth=1)
     set_log_x(chart.axes, factors[0], factors[-1])
-    chart.axes.set(
-        xlabel="Model factor M: above 1 the model is too gloomy", ylabel="Probability density", ylim=(0, None)
-    )
+    chart.axes.set(xlabel="Model factor M: above 1 the model is too gloomy", ylabel="Density of ln M", ylim=(0, None))
     return chart

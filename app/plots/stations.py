@@ -1,8 +1,4 @@
-"""A station's outlook and pumps, and a network with its nodes before and after the evidence."""
-
-from collections import defaultdict
-from collections.abc import Collection
-from graphlib import TopologicalSorter
+"""A station's outlook and pumps."""
 
 from matplotlib import ticker
 
@@ -12,7 +8,6 @@ from app.plots.canvas import (
     DASHES,
     GREEN,
     GREY,
-    INK,
     VERMILION,
     Chart,
     Heading,
@@ -20,11 +15,7 @@ from app.plots.canvas import (
     plain,
 )
 from app.plots.fault_trees import show_requirement
-from app.stats.results import rough
-from app.stats.stations.inference import Belief, Inference
 from app.stats.stations.outlook import StationOutlook
-
-MOST_NODES, WIDEST = 40, 4
 
 
 def _by_year(title: str, heading: Heading, result: StationOutlook, quantity: str) -> tuple[Chart, list[int]]:
@@ -77,77 +68,4 @@ def pumps(heading: Heading, result: StationOutlook) -> Chart:
     fit_probabilities(chart.axes, [value for pump in shown for value in pump.unavailability])
     if len(shown) < len(result.pumps):
         chart.notes.append(f"Shown: the {len(shown)} least available of {len(result.pumps)} kinds.")
-    return chart
-
-
-def _rows(result: Inference) -> list[list[str]]:
-    parents = {name: [arc.parent for arc in result.arcs if arc.child == name] for name in result.nodes}
-    depth, levels = dict[str, int](), defaultdict(list)
-    for name in TopologicalSorter(parents).static_order():
-        depth[name] = max((depth[one] + 1 for one in parents[name]), default=0)
-    for name in result.nodes:
-        levels[depth[name]].append(name)
-    return [own[start : start + WIDEST] for _, own in sorted(levels.items()) for start in range(0, len(own), WIDEST)]
-
-
-def _figures(belief: Belief) -> str:
-    return "no mean" if belief.mean is None else rough(belief.mean, 4) + (f" ± {rough(belief.sd)}" if belief.sd else "")
-
-
-def network(heading: Heading, result: Inference, observed: Collection[str]) -> Chart:
-    title = "The network before and after the evidence"
-    if len(result.nodes) > MOST_NODES:
-        return Chart(title, heading).say_instead(f"The limit for this plot is {MOST_NODES} nodes.")
-    rows = _rows(result)
-    chart = Chart(title, heading, 1.25 * len(rows))
-    axes, boxes = chart.axes, {}
-    places = {
-        name: ((index + 0.5) / len(row), float(depth))
-        for depth, row in enumerate(rows)
-        for index, name in enumerate(row)
-    }
-    for name, place in places.items():
-        node, seen = result.nodes[name], name in observed
-        lines = [f"before: {_figures(node.prior)}", f"after: {_figures(node)}"] if observed else [_figures(node)]
-        frame = {
-            "boxstyle": "round,pad=0.45",
-            "facecolor": "#fdeee3" if seen else "white",
-            "edgecolor": VERMILION if seen else GREY,
-        }
-        text = "\n".join([plain(name, 22) + (" (evidence)" if seen else ""), *lines])
-        boxes[name] = axes.text(*place, text, ha="center", va="center", size=8.5, bbox=frame, zorder=3).get_bbox_patch()
-    for arc in result.arcs:
-        (x, y), (to_x, to_y) = places[arc.parent], places[arc.child]
-        bend = 0.0 if to_y - y <= 1 else -0.45 if x + to_x <= 1 else 0.45
-        style = {
-            "arrowstyle": "-|>",
-            "color": INK,
-            "patchA": boxes[arc.parent],
-            "patchB": boxes[arc.child],
-            "connectionstyle": f"arc3,rad={-bend}",
-        }
-        axes.annotate(
-            "",
-            (to_x, to_y),
-            (x, y),
-            arrowprops=style | {"linestyle": ":" if arc.rank_correlation is None else "-"},
-            zorder=4,
-        )
-        if arc.rank_correlation is not None:
-            middle = (x + to_x) / 2 + bend * (to_y - y) * 0.08, (y + to_y) / 2
-            axes.text(
-                *middle,
-                f"{arc.rank_correlation:.2g}",
-                ha="center",
-                va="center",
-                size=8,
-                color=BLUE,
-                bbox={"facecolor": "white", "linewidth": 0, "pad": 1},
-                zorder=5,
-            )
-    axes.set(xlim=(0, 1), ylim=(len(rows) - 0.6, -0.4))
-    axes.set_axis_off()
-    chart.notes.append(
-        "Each node has its mean ± sd, and each arc its (conditional) rank correlation. Dotted arcs lead into a formula."
-    )
     return chart

@@ -1,6 +1,6 @@
 """The plots of levees, stations and the calculations that lead up to them."""
 
-from app.plots import levees, stations
+from app.plots import levees, networks, stations
 from app.plots.canvas import Chart, Heading
 from app.services.calculations import ExtremesAnswer, InferenceAnswer, ModelUncertaintyAnswer
 from app.services.documents import DocumentAnswer
@@ -51,4 +51,4 @@ def pumps(answer: StationAnswer) -> Chart:
 
 
 def network(answer: InferenceAnswer) -> Chart:
-    return stations.network(Heading(), answer, answer.settings["evidence"])
+    return networks.network(Heading(), answer, answer.settings["evidence"])
