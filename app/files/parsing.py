@@ -149,7 +149,7 @@ def parse_table(table: Table, reader: ValueReader, faults: Faults) -> None:
             one, cells = _as_in_a_file(table, one, cells, raw.pop(OPPOSITE + one.name, None), reader)
         if one.key:
             cells = [None if cell is OMITTED else cell for cell in cells or [None] * len(table.rows)]
-        if cells is None and one.name + TIME_SUFFIX in raw:
+        if cells is None and one.name + TIME_SUFFIX in raw and one.name in SAME_DAY:
             clock, starts = raw[one.name + TIME_SUFFIX], table.columns[SAME_DAY[one.name]]
             ends = _convert(zip(starts, clock, strict=True), lambda pair: _next_time(reader, *pair))
             table.columns[one.name] = check(one.name + TIME_SUFFIX, clock, ends)

@@ -89,3 +89,10 @@ def test_faults_use_the_clients_own_field_names(client):
         client.post("/malfunction/upsert/", json=[next(malfunctions()) | {"EventDate": "31/02/2011"}]), 422
     )
     assert [(one["row"], one["column"]) for one in problem["errors"]] == [(1, "EventDate")]
+
+
+def test_a_time_without_its_date_is_refused(client):
+    client.submit("objects", [{"code": "P"}])
+    report = {"MalfunctionNumber": 1, "ObjectCode": "P", "EventTime": "08:30:00", "Observable": True}
+    assert "EventDate" in json_of(client.post("/malfunction/upsert/", json=[report]), 422)["detail"]
+    assert client.items("malfunctions") == []
