@@ -20,7 +20,7 @@ def _warned(body: bytes, headers: MutableHeaders, notices: list[Notice]) -> byte
     headers["X-Warning-Detail"] = (
         " ".join(one.message for one in notices).encode("ascii", "backslashreplace").decode()[:1000]
     )
-    if headers.get("content-type") != "application/json" or "content-disposition" in headers:
+    if not body or headers.get("content-type") != "application/json" or "content-disposition" in headers:
         return body
     answer = json.loads(body)
     if isinstance(answer, dict) and ("warnings" in answer or "total" in answer):

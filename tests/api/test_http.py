@@ -42,6 +42,12 @@ def test_an_unknown_name_gets_a_warning_with_the_nearest(demo):
     assert plot.headers["x-warnings"] == "unknown_parameter" and "'models'" in plot.headers["x-warning-detail"]
 
 
+def test_an_answer_without_a_body_warns_in_its_headers(client):
+    client.submit("objects", [{"code": "A"}])
+    gone = client.delete("/api/v1/objects/A", params={"because": "sold"})
+    assert gone.status_code == 204 and "'because'" in gone.headers["x-warning-detail"]
+
+
 def test_an_unknown_form_field_gets_a_warning_too(client):
     def messages(path, content, **fields):
         answer = json_of(client.post(f"/api/v1/{path}", files={"file": ("a.csv", content)}, data=fields))
