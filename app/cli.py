@@ -44,7 +44,7 @@ def _progress_bar() -> Progress:
 @contextmanager
 def _stages_shown() -> Iterator[None]:
     """A bar for each stage on a terminal, and a line for each in a log."""
-    from app.stats.stopping import on_progress
+    from app.cancellation import on_progress
 
     tasks: dict[str, TaskID] = {}
 
@@ -126,8 +126,8 @@ def import_records(
     ] = False,
 ) -> None:
     """Import CSV files, workbooks, SAP lists, JSON or Open-PSA files in one transaction."""
-    from app.files.picks import default_values, row_filters
-    from app.kinds.catalogue import ALL_KINDS, kind_called
+    from app.files.importer.options import default_values, row_filters
+    from app.kinds.registry import ALL_KINDS, kind_called
     from app.services.importing import ImportOptions, column_mapping, import_files, uploads_at
     from app.services.site import open_site
 
@@ -189,7 +189,7 @@ def report(
     """Write all results as one self-contained HTML file."""
     from app.services.importing import load_demo
     from app.services.site import open_site
-    from app.stats.window import Scope
+    from app.stats.exposure.window import Scope
     from app.web.report import report_html
 
     settings, target = _settings(data_dir, demo), output or file or Path("barrierlife-report.html")

@@ -13,7 +13,7 @@ from pathlib import Path
 from subprocess import PIPE
 from typing import Any, TypeVar
 
-from app.stats.stopping import checkpoint
+from app.cancellation import checkpoint
 
 Result = TypeVar("Result")
 

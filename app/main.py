@@ -13,13 +13,13 @@ from fastapi_offline import FastAPIOffline
 from app import __version__
 from app.api import swagger
 from app.api.access import SWAGGER_FILES, Guard
-from app.api.envelope import Envelope, log
-from app.api.leaving import Shutdown
+from app.api.concurrency import Queues
+from app.api.disconnects import Shutdown
 from app.api.problems import answer_errors_as_problems
-from app.api.replies import Replies
+from app.api.request_middleware import Envelope, log
+from app.api.response_middleware import Replies
 from app.api.routes import add_api
-from app.api.turns import Queues
-from app.services.keeping import Store
+from app.services.cache import Store
 from app.services.site import open_site
 from app.settings import Settings, load_settings
 from app.web.pages import router as pages

@@ -10,16 +10,16 @@ from functools import partial
 
 import numpy as np
 
-from app.stats.assessment import verdict_of
-from app.stats.records import Records
-from app.stats.renewals import Lifetimes
-from app.stats.significance import Tester
-from app.stats.simulation import ExposureSimulator, Resampler
+from app.stats.bootstrap.hypothesis_tests import Tester
+from app.stats.bootstrap.simulation import ExposureSimulator, Resampler
+from app.stats.exposure.records import Records
+from app.stats.exposure.renewals import Lifetimes
+from app.stats.exposure.window import Scope
 from app.stats.trends.events import Events
 from app.stats.trends.patterns import clusters, repeat_offenders
 from app.stats.trends.trend import TrendSettings, find_change
 from app.stats.trends.trend_tests import classify
-from app.stats.window import Scope
+from app.stats.verdict.assessment import verdict_of
 from benchmarks import few_failures, real_records, standard_errors
 from benchmarks.histories import Design, Recording, simulate
 from benchmarks.reporting import print_table

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from scipy import optimize
 
-from app.stats.records import Member, Population, Records, Report
+from app.stats.exposure.records import Member, Population, Records, Report
 
 START, HOURS = datetime(2010, 5, 20), 53_616
 Recording = Literal["observable", "monthly", "yearly", "mixed"]

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 import numpy as np
 from scipy import optimize
 
-from app.stats.records import LogDay, Member, Population, Records, Report
+from app.stats.exposure.records import LogDay, Member, Population, Records, Report
 from app.stats.results import Array
 
 START, YEAR, DAY = datetime(2010, 1, 1), 8766.0, 24.0

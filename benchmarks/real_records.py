@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from app.stats.judgement import judge
-from app.stats.model_fits import describe_fit
-from app.stats.renewals import Lifetimes
-from app.stats.significance import Tester
-from app.stats.simulation import ExposureSimulator
-from app.stats.window import Scope
+from app.stats.bootstrap.hypothesis_tests import Tester
+from app.stats.bootstrap.simulation import ExposureSimulator
+from app.stats.estimation.fit_summaries import describe_fit
+from app.stats.exposure.renewals import Lifetimes
+from app.stats.exposure.window import Scope
+from app.stats.verdict.judgement import judge
 from benchmarks.logbooks import Logbook, Writer, moment
 from benchmarks.reporting import print_table
 

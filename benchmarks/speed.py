@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from app.stats.fitting import fit
+from app.stats.estimation.fitting import fit
+from app.stats.estimation.models import WEIBULL
 from app.stats.lifetime_data import LifetimeData
-from app.stats.models import WEIBULL
 from app.stats.pooling.regression import regress
 from benchmarks.histories import HOURS, moment
 from benchmarks.reporting import duration, medians, print_table

@@ -10,8 +10,8 @@ from urllib.parse import urlsplit
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from app.api.envelope import route_path
 from app.api.problems import OtherError, problem_response
+from app.api.request_middleware import route_path
 from app.errors import shown
 from app.settings import Key, Settings
 

@@ -11,14 +11,14 @@ from python_multipart.exceptions import FormParserError
 from starlette.datastructures import FormData, UploadFile
 from starlette.exceptions import HTTPException
 
-from app.api.envelope import is_multipart
 from app.api.problems import invalid_fields
+from app.api.request_middleware import is_multipart
 from app.errors import RefusalError
-from app.files.json_text import read_json
-from app.files.numbers import NumberReader
-from app.files.reading import Upload
-from app.files.shapes import plain_errors
-from app.files.values import adapter_of
+from app.files.cells.json_errors import plain_errors
+from app.files.cells.numbers import NumberReader
+from app.files.cells.values import adapter_of
+from app.files.formats.json_text import read_json
+from app.files.importer.reading import Upload
 from app.kinds.fields import Kind
 
 Shape = TypeVar("Shape")

@@ -7,10 +7,10 @@ from fastapi import APIRouter, Depends, Query
 from pydantic import BeforeValidator, Field
 
 from app.api.bodies import Body, takes
+from app.api.concurrency import Analysing
+from app.api.file_responses import plot_routes
 from app.api.parameters import Confidence, ConfidenceValue, Period, in_path
-from app.api.responses import plot_routes
-from app.api.turns import Analysing
-from app.files.numbers import NumberReader
+from app.files.cells.numbers import NumberReader
 from app.plots.canvas import Chart
 from app.services import charts
 from app.services import closures as service

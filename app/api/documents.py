@@ -8,10 +8,10 @@ from fastapi import APIRouter, Depends
 
 from app.api import record_schemas
 from app.api.bodies import FILE_BODY, Body, takes
+from app.api.concurrency import Analysing
 from app.api.examples import CALCULATIONS, DEMO_DOCUMENTS
+from app.api.file_responses import Analysis, Draw, served
 from app.api.parameters import Scoped, in_path
-from app.api.responses import Analysis, Draw, served
-from app.api.turns import Analysing
 from app.kinds.fields import Kind
 from app.services.documents import Loader, load_sent, load_stored
 

@@ -9,22 +9,23 @@ from fastapi import APIRouter, Depends, Query, Response
 from pydantic import Field
 
 from app.api.bodies import Body, takes
+from app.api.concurrency import Analysing, Author, Writing
+from app.api.file_responses import gives, picture
 from app.api.lifetimes import Method
 from app.api.parameters import Components, DryRun, ReplicatesValue, Seed
-from app.api.responses import gives, picture
-from app.api.turns import Analysing, Author, Writing
 from app.errors import RefusalError
-from app.files.headers import TIME_SUFFIX
+from app.files.importer.column_mapping import TIME_SUFFIX
 from app.kinds.catalogue import MAINTENANCE_GROUPS, MALFUNCTIONS, OBJECTS, TYPE_CODES
 from app.kinds.fields import Kind
 from app.services import charts
 from app.services.lifetimes import Simulation, TypeCode, load_type_code
 from app.services.records import upsert_renamed
-from app.stats.assessment import BASIC_MODELS
-from app.stats.model_fits import ModelFit
+from app.stats.bootstrap.hypothesis_tests import DEFAULT_REPLICATES
+from app.stats.defaults import DEFAULT_SEED
+from app.stats.estimation.fit_summaries import ModelFit
+from app.stats.exposure.window import Scope
 from app.stats.results import Notice
-from app.stats.significance import DEFAULT_REPLICATES, DEFAULT_SEED
-from app.stats.window import Scope
+from app.stats.verdict.assessment import BASIC_MODELS
 
 router = APIRouter(tags=["Epema's service"])
 Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])

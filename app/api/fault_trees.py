@@ -8,22 +8,22 @@ from fastapi import APIRouter, Depends, Query, Response
 
 from app.api import examples
 from app.api.bodies import Body, takes
+from app.api.concurrency import Analysing, Author, Writing
+from app.api.file_responses import attachment, gives, plot_routes
 from app.api.parameters import Confidence, DryRun, Scoped, Seed, Years, in_path
 from app.api.records import upsert_route
-from app.api.responses import attachment, gives, plot_routes
-from app.api.turns import Analysing, Author, Writing
-from app.kinds.catalogue import FAULT_TREES
+from app.kinds.documents import FAULT_TREES
 from app.plots.canvas import Chart
 from app.plots.tree_layout import DEFAULT_DEPTH
 from app.services import charts, records
+from app.services.batch_writer import Stored
 from app.services.exporting import Download
 from app.services.fault_trees import FaultTree, OutlookAnswer, TreeAnalysisAnswer, store_xml
-from app.services.storing import Stored
+from app.stats.defaults import DEFAULT_SEED
 from app.stats.fault_trees.analysis import DEFAULT_CUT_SETS, DEFAULT_DRAWS, TreeSettings
 from app.stats.fault_trees.definition import Name, Text, Tree
 from app.stats.fault_trees.outlook import DEFAULT_YEARS
 from app.stats.results import HOURS_PER_YEAR
-from app.stats.significance import DEFAULT_SEED
 
 router = APIRouter(tags=["Fault trees"])
 XML_BODY: dict[str, Any] = {"application/xml": {"schema": {"type": "string"}, "example": examples.OPEN_PSA}}

@@ -8,17 +8,17 @@ from fastapi import APIRouter, Depends, Query
 
 from app.api import examples
 from app.api.bodies import FILE_BODY, takes
+from app.api.concurrency import Analysing
+from app.api.file_responses import Analysis, served
 from app.api.lifetime_data import LifetimesBody, Received
 from app.api.lifetimes import PREFIX, TypeCode
 from app.api.parameters import Confidence, PositiveValue, Scoped, Seed, Significance, Simulated
-from app.api.responses import Analysis, served
-from app.api.turns import Analysing
 from app.errors import RefusalError
 from app.plots.canvas import Chart
 from app.services import charts, lifetime_sets, pooling, repeats
 from app.services.lifetime_sets import LifetimeSets
+from app.stats.defaults import DEFAULT_SEED
 from app.stats.pooling.regression import MOST_EFFECTS, RegressionModel
-from app.stats.significance import DEFAULT_SEED
 
 router = APIRouter(tags=["Few failures"])
 Model = Annotated[RegressionModel, Query(description="`exponential` compares constant rates")]

@@ -7,15 +7,15 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 
 from app.api import overview
 from app.api.bodies import TAKES_FILE, Body, validated
+from app.api.concurrency import Analysing, Author, Writing
+from app.api.file_responses import attachment, gives
 from app.api.parameters import DryRun, in_path
-from app.api.responses import attachment, gives
-from app.api.turns import Analysing, Author, Writing
 from app.errors import NotFoundError, RefusalError, shown
-from app.files.moments import DateOrder
-from app.files.picks import default_values, row_filters
-from app.files.writing import MEDIA_TYPES, ExportFormat
-from app.kinds.catalogue import ALL_KINDS, kind_called
+from app.files.cells.dates import DateOrder
+from app.files.formats.writers import MEDIA_TYPES, ExportFormat
+from app.files.importer.options import default_values, row_filters
 from app.kinds.fields import Kind
+from app.kinds.registry import ALL_KINDS, kind_called
 from app.services import exporting
 from app.services.importing import Imported, ImportOptions, column_mapping, import_files
 from app.services.overview import Assessments, RateUpdates

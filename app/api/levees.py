@@ -10,12 +10,12 @@ from pydantic import Field
 
 from app.api import examples
 from app.api.bodies import Body
+from app.api.concurrency import Analysing
 from app.api.documents import Source, calculation, sources
+from app.api.file_responses import served
 from app.api.parameters import Confidence, ConfidenceValue, Sampled, Years
-from app.api.responses import served
-from app.api.turns import Analysing
 from app.errors import RefusalError
-from app.files.observations import Observations
+from app.files.datasets.observations import Observations
 from app.kinds.documents import LEVEES
 from app.services import calculations, document_charts
 from app.services.calculations import answer_on

@@ -9,6 +9,8 @@ from pydantic import SkipValidation
 
 from app.api import examples
 from app.api.bodies import FILE_BODY, Body, takes
+from app.api.concurrency import Analysing
+from app.api.file_responses import Draw, plot_routes
 from app.api.parameters import (
     AgeValue,
     Confidence,
@@ -26,11 +28,9 @@ from app.api.parameters import (
     Simulated,
     model_names,
 )
-from app.api.responses import Draw, plot_routes
-from app.api.turns import Analysing
 from app.errors import RefusalError
-from app.files.picks import row_filters
-from app.kinds.catalogue import BARE_LIFETIMES
+from app.files.importer.options import row_filters
+from app.kinds.bare_lifetimes import BARE_LIFETIMES
 from app.plots.canvas import Chart
 from app.services import charts
 from app.services import lifetime_data as service

@@ -4,6 +4,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query
 
+from app.api.concurrency import Analysing
+from app.api.file_responses import plot_routes
 from app.api.parameters import (
     Confidence,
     GivenAge,
@@ -17,13 +19,11 @@ from app.api.parameters import (
     Simulated,
     in_path,
 )
-from app.api.responses import plot_routes
-from app.api.turns import Analysing
 from app.plots.canvas import Chart
 from app.services import charts
 from app.services import lifetimes as service
 from app.stats.lifetime_data import Imputation
-from app.stats.rate_update import JEFFREYS_SHAPE
+from app.stats.planning.rate_update import JEFFREYS_SHAPE
 from app.stats.results import HOURS_PER_YEAR
 
 PREFIX = "/type-codes/{code:code}"

@@ -4,9 +4,9 @@ from fastapi import APIRouter
 
 from app.api import examples
 from app.api.bodies import Body, takes
+from app.api.concurrency import Analysing
+from app.api.file_responses import plot_routes
 from app.api.parameters import UNCHANGED, Scoped
-from app.api.responses import plot_routes
-from app.api.turns import Analysing
 from app.plots.canvas import Chart
 from app.services import charts
 from app.services.fault_trees import ComparisonAnswer, SensitivityAnswer, compare_strategies, vary_one_input

@@ -4,13 +4,13 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query
 
+from app.api.concurrency import Analysing
+from app.api.file_responses import plot_routes
 from app.api.parameters import Confidence, PriorShape, Scoped, Significance, Simulated
-from app.api.responses import plot_routes
-from app.api.turns import Analysing
 from app.plots.canvas import Chart
 from app.services import charts
 from app.services.overview import Assessments, Overview, RateUpdates
-from app.stats.rate_update import JEFFREYS_SHAPE
+from app.stats.planning.rate_update import JEFFREYS_SHAPE
 
 router = APIRouter()
 VERDICT = ["Verdict"]

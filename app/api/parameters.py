@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 from fastapi import Depends, Path, Query
 from pydantic import Field
 
-from app.api.turns import Reading
+from app.api.concurrency import Reading
 from app.kinds.catalogue import MOST_REPEAT_DAYS
 from app.kinds.fields import MOST_COMPONENTS
 from app.services.lifetimes import Simulation
-from app.stats.assessment import BASIC_MODELS
-from app.stats.models import ALL_MODELS
+from app.stats.defaults import DEFAULT_SEED
+from app.stats.estimation.models import ALL_MODELS
+from app.stats.exposure.window import AskedOrigin, EdgeRule, Scope
 from app.stats.probability.sampling import DEFAULT_PRECISION, Sampling
-from app.stats.significance import DEFAULT_SEED
-from app.stats.window import AskedOrigin, EdgeRule, Scope
+from app.stats.verdict.assessment import BASIC_MODELS
 
 MOST_REPLICATES, MOST_LISTED = 100_000, 100_000
 

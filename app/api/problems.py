@@ -13,9 +13,9 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import Scope
 
+from app.cancellation import StoppedError
 from app.errors import FAULTS_SHOWN, Fault, FaultyInputError, RefusalError, shown, shown_line
 from app.stats.results import AnalysisError
-from app.stats.stopping import StoppedError
 
 MEDIA_TYPE = "application/problem+json"
 STATUSES = {

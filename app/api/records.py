@@ -7,14 +7,15 @@ from pydantic_core import to_json
 
 from app.api import record_schemas as schemas
 from app.api.bodies import Body, takes
+from app.api.concurrency import Author, Reading, Writing
 from app.api.examples import example_batch, example_keys
 from app.api.parameters import DryRun, in_path
-from app.api.turns import Author, Reading, Writing
 from app.db.records import Selection
-from app.kinds.catalogue import ALL_KINDS, FAULT_TREES
+from app.kinds.documents import FAULT_TREES
 from app.kinds.fields import Kind
+from app.kinds.registry import ALL_KINDS
 from app.services import records
-from app.services.storing import Stored
+from app.services.batch_writer import Stored
 
 router = APIRouter()
 UPSERT_RULES = (

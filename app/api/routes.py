@@ -14,10 +14,10 @@ from app.api import (
     lifetime_data,
     lifetimes,
     maintenance,
-    oversight,
     overview,
     records,
     stations,
+    status,
     trends,
 )
 from app.api.access import OPEN_PATHS
@@ -70,7 +70,7 @@ def add_api(app: FastAPI) -> None:
         records.router,
     ):
         app.include_router(router, prefix="/api/v1")
-    app.include_router(oversight.router)
+    app.include_router(status.router)
     app.include_router(epema.router)
     app.description, plain = INTRODUCTION, app.openapi
     app.openapi_tags = [{"name": name, "description": text} for name, text in TAGS.items()]
@@ -94,9 +94,9 @@ def _completed(schema: dict[str, Any]) -> dict[str, Any]:
                 413: method == "post" or "/exports" in path,
             }
             operation["responses"] |= {
-                str(status): {"description": text, "content": problem}
-                for status, text in STATUSES.items()
-                if applies.get(status, True)
+                str(status_code): {"description": text, "content": problem}
+                for status_code, text in STATUSES.items()
+                if applies.get(status_code, True)
             }
             operation["security"] = [] if path in OPEN_PATHS else [{"key": []}, {}]
     return schema

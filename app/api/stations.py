@@ -7,18 +7,18 @@ import numpy as np
 from fastapi import APIRouter, Query
 
 from app.api.bodies import Body
+from app.api.concurrency import Analysing
 from app.api.documents import Source, calculation, sources
+from app.api.file_responses import served
 from app.api.parameters import Seed
-from app.api.responses import served
-from app.api.turns import Analysing
 from app.errors import RefusalError, shown
-from app.files.observations import Observations
+from app.files.datasets.observations import Observations
 from app.kinds.documents import STATIONS
 from app.services import calculations, document_charts
 from app.services.calculations import answer_on
 from app.services.stations import LiveStation, StationAnswer
+from app.stats.defaults import DEFAULT_SEED
 from app.stats.inputs import Input, Name, Number
-from app.stats.significance import DEFAULT_SEED
 from app.stats.stations.availability import StateModel, availability
 from app.stats.stations.inference import infer
 from app.stats.stations.network import NetworkQuestion

@@ -10,9 +10,9 @@ from pydantic import AfterValidator, Field
 
 from app.api import examples
 from app.api.bodies import Body, takes
+from app.api.concurrency import Analysing
+from app.api.file_responses import plot_routes
 from app.api.parameters import Confidence, PositiveValue, Scoped, Significance, Simulated, in_path
-from app.api.responses import plot_routes
-from app.api.turns import Analysing
 from app.errors import RefusalError, shown
 from app.kinds.catalogue import MAINTENANCE_GROUPS, OBJECTS, TYPE_CODES
 from app.kinds.fields import LONGEST_CODE, Kind

@@ -9,10 +9,10 @@ import psycopg2
 import sqlalchemy as sa
 from psycopg2 import errorcodes
 
+from app.cancellation import checkpoint
 from app.db.watchdog import Watchdog
 from app.errors import CancelledStatementError, DiskFullError, SetupError, UnavailableError, shown_line
 from app.settings import Settings
-from app.stats.stopping import checkpoint
 
 WRITE_LOCK = 0x6261727269657201
 CONNECTION_DEFAULTS = {

@@ -7,7 +7,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from app.db.subjects import EVERY_TEST
-from app.stats.episodes import REPEAT_DAYS
+from app.stats.exposure.repeat_reports import REPEAT_DAYS
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,9 @@ from sqlalchemy.dialects.postgresql import insert
 from app.db.tables import CHANGES, DOCUMENT_LINKS, LINKS, MARKS, TABLES
 from app.db.upsert import as_json
 from app.errors import ConflictError
-from app.kinds.catalogue import KINDS, MALFUNCTIONS, OBJECTS
+from app.kinds.catalogue import MALFUNCTIONS, OBJECTS
 from app.kinds.fields import Field, Kind, loose_key, match_key, same_but_for_punctuation
+from app.kinds.registry import ALL_KINDS
 
 DEMO_MARK = "demo"
 WORDS = re.compile(r'(-?)(?:"([^"]+)"|(\S+))')
@@ -101,7 +102,7 @@ def _equals(connection: sa.Connection, kind: Kind, of: Field, value: Any) -> sa.
     table = TABLES[kind.name]
     column: sa.ColumnElement[Any] = table.c[of.name]
     if of.refers_to:
-        if not (target := find(connection, KINDS[of.refers_to], value)):
+        if not (target := find(connection, ALL_KINDS[of.refers_to], value)):
             return sa.false()
         if kind is MALFUNCTIONS and of.name == "maintenance_group":
             objects = TABLES[OBJECTS.name]

@@ -7,7 +7,7 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
-from app.stats.records import Member, Records, Report
+from app.stats.exposure.records import Member, Records, Report
 
 OBJECT_COLUMNS = "o.code, o.maintenance_group, o.in_service_from, o.in_service_until"
 Replaced = dict[Member, list[datetime]]

@@ -9,7 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from app.db.register import OBJECT_COLUMNS, Register
-from app.stats.records import Group, LogDay, LogDays, Member, Population, Records, Report, SiteLog
+from app.stats.exposure.records import Group, LogDay, LogDays, Member, Population, Records, Report, SiteLog
 
 Row = sa.Row[*tuple[Any, ...]]
 REPORTS = f"""

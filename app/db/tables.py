@@ -6,9 +6,10 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
-from app.kinds.catalogue import ALL_KINDS, FAULT_TREES, MAINTENANCE_GROUPS, OBJECTS, REPLACEMENTS, TYPE_CODES
-from app.kinds.documents import LEVEES, STATIONS
+from app.kinds.catalogue import MAINTENANCE_GROUPS, OBJECTS, REPLACEMENTS, TYPE_CODES
+from app.kinds.documents import FAULT_TREES, LEVEES, STATIONS
 from app.kinds.fields import Field, Kind
+from app.kinds.registry import ALL_KINDS
 
 metadata = sa.MetaData(
     naming_convention={

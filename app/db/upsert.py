@@ -8,10 +8,10 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from app.cancellation import checkpoint
 from app.db.effects import Effects, side_effects
 from app.db.tables import DOCUMENT_LINKS, LINKS, TABLES
 from app.kinds.fields import OMITTED, Field, Kind
-from app.stats.stopping import checkpoint
 
 ROWS_PER_COPY = 50_000
 ROWS_WORTH_ANALYSING = 500

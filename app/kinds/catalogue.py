@@ -2,10 +2,7 @@
 
 from dataclasses import replace
 
-from app.errors import RefusalError, shown
-from app.kinds.documents import LEVEES, STATIONS
-from app.kinds.fields import Field, Kind
-from app.stats.fault_trees.definition import CommonCause, Event, Gate, Name
+from app.kinds.fields import Field, Kind, Link
 
 GROUP_HEADERS = "onderhoudsgroep, maintenance group code, onderhoudsgroep code, group, groep"
 TYPE_CODE_HEADERS = "failure type code, malfunction type code, storingstypecode, faaltypecode, failure mode, faalwijze"
@@ -69,6 +66,7 @@ MAINTENANCE_GROUPS = Kind(
     ],
     {"code": "B-QE", "description": "QE logic modules", "components": 992},
     "onderhoudsgroepen, groups, groepen",
+    creatable=True,
 )
 TYPE_CODES = Kind(
     "type-codes",
@@ -95,6 +93,8 @@ TYPE_CODES = Kind(
     ],
     {"code": "LBQENM", "description": "QE module fails unnoticed", "maintenance_groups": ["B-QE"]},
     "failure type codes, failure modes, faalwijzen",
+    creatable=True,
+    links=[Link("type_code_groups", target="maintenance-groups", field="maintenance_groups")],
 )
 POPULATIONS = Kind(
     "populations",
@@ -153,6 +153,7 @@ OBJECTS = Kind(
     {"code": "=B-QE+0634", "maintenance_group": "B-QE"},
     "objecten",
     [("in_service_from", "in_service_until")],
+    creatable=True,
 )
 MALFUNCTIONS = Kind(
     "malfunctions",
@@ -228,6 +229,7 @@ MALFUNCTIONS = Kind(
     },
     "storingen, failures, storingsmeldingen",
     [("last_test_at", "detected_at"), ("detected_at", "restored_at")],
+    is_log=True,
 )
 TESTS = Kind(
     "tests",
@@ -260,6 +262,7 @@ REPLACEMENTS = Kind(
     ],
     {"object": "=B-QE+0634", "replaced_at": "2020-01-15", "description": "Example: after the demo's window"},
     "vervangingen",
+    links=[Link("replacement_type_codes", target="type-codes", field="type_codes")],
 )
 CLOSURES = Kind(
     "closures",
@@ -301,68 +304,4 @@ CLOSURES = Kind(
     {"barrier": "MLK", "started_at": "2007-11-08", "type": "storm", "result": "success", "water_level": 2.84},
     "sluitingen",
     [("started_at", "ended_at")],
-)
-FAULT_TREES = Kind(
-    "fault-trees",
-    "fault tree",
-    "How component failures add up to the failure of a function.",
-    [
-        _code(""),
-        DESCRIPTION,
-        replace(BARRIER, about="The barrier whose requirement it is held against"),
-        Field("top", "text", "The top gate; without one, the only gate that is no input"),
-        Field("gates", "json", "The gates by name", required=True, shape=dict[Name, Gate]),
-        Field("events", "json", "The basic and house events by name", required=True, shape=dict[Name, Event]),
-        Field("common_causes", "json", "Beta-factor groups by name", shape=dict[Name, CommonCause]),
-    ],
-    {
-        "code": "TWO-DOOR-SETS",
-        "description": "Example: two sets of two doors; both sets must fail",
-        "gates": {"flood": {"type": "and", "inputs": ["2×set"]}, "set": {"type": "or", "inputs": ["2×door"]}},
-        "events": {"door": {"probability": 0.01}},
-    },
-)
-
-# The kinds of release 1.0.0. `ALL_KINDS` has the later ones too.
-KINDS = {
-    kind.name: kind
-    for kind in (
-        BARRIERS,
-        MAINTENANCE_GROUPS,
-        TYPE_CODES,
-        POPULATIONS,
-        OBJECTS,
-        MALFUNCTIONS,
-        TESTS,
-        REPLACEMENTS,
-        CLOSURES,
-        FAULT_TREES,
-    )
-}
-ALL_KINDS = KINDS | {kind.name: kind for kind in (LEVEES, STATIONS)}
-TABULAR_KINDS = [kind for kind in KINDS.values() if kind.tabular]
-
-
-def kind_called(name: str, refusal: type[RefusalError] = RefusalError) -> Kind:
-    if name not in ALL_KINDS:
-        raise refusal(f"There is no kind of record '{shown(name)}'. Choose from: {', '.join(ALL_KINDS)}.")
-    return ALL_KINDS[name]
-
-
-AGES = (0, 1e100)
-BARE_LIFETIMES = Kind(
-    "lifetimes",
-    "lifetime",
-    "Read from files like a record, and never stored.",
-    [
-        Field("lower", "number", "Known to work until this age", "lower bound, ondergrens", required=True, bounds=AGES),
-        Field("upper", "number", "Had failed by this age", "upper bound, bovengrens", bounds=AGES),
-        Field("entry", "number", "First watched at this age", "entry age, beginleeftijd", bounds=AGES),
-        Field("count", "count", "How many units", "aantal"),
-        Field("time", "number", "The age at which it failed or was last seen; in place of the bounds", bounds=AGES),
-        Field("event", "text", "What happened at that age: 1 or failed, 0 or censored, left, interval or right"),
-        Field("censored", "text", "In place of event: 1 or yes for a unit that still worked"),
-    ],
-    {"lower": 10, "upper": 10},
-    "levensduren",
 )

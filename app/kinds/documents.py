@@ -1,10 +1,13 @@
 """Levees and pumping stations, which are stored as documents like fault trees."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from annotated_types import MaxLen
 
-from app.kinds.fields import Field, Kind
+from app.kinds.catalogue import BARRIER, DESCRIPTION
+from app.kinds.fields import Field, Kind, Link
+from app.stats.fault_trees.definition import CommonCause, Event, Gate
 from app.stats.inputs import Name, Number
 from app.stats.levees.definition import LeveeBarrier, LeveeVariables, Mechanisms, Segments
 from app.stats.probability.distributions import Distribution
@@ -20,6 +23,27 @@ REQUIREMENT = Field(
 )
 LEVELS = (-1e9, 1e9)
 
+FAULT_TREES = Kind(
+    "fault-trees",
+    "fault tree",
+    "How component failures add up to the failure of a function.",
+    [
+        NAMING[0],
+        DESCRIPTION,
+        replace(BARRIER, about="The barrier whose requirement it is held against"),
+        Field("top", "text", "The top gate; without one, the only gate that is no input"),
+        Field("gates", "json", "The gates by name", required=True, shape=dict[Name, Gate]),
+        Field("events", "json", "The basic and house events by name", required=True, shape=dict[Name, Event]),
+        Field("common_causes", "json", "Beta-factor groups by name", shape=dict[Name, CommonCause]),
+    ],
+    {
+        "code": "TWO-DOOR-SETS",
+        "description": "Example: two sets of two doors; both sets must fail",
+        "gates": {"flood": {"type": "and", "inputs": ["2×set"]}, "set": {"type": "or", "inputs": ["2×door"]}},
+        "events": {"door": {"probability": 0.01}},
+    },
+    links=[Link("fault_tree_type_codes", target="type-codes")],
+)
 LEVEES = Kind(
     "levees",
     "levee",
@@ -59,6 +83,7 @@ LEVEES = Kind(
         },
         "segments": [{"name": "a", "length": 1000}],
     },
+    links=[Link("levee_fault_trees", target="fault-trees")],
 )
 STATIONS = Kind(
     "stations",
@@ -97,4 +122,5 @@ STATIONS = Kind(
         ],
         "required_failure_probability": "1:25",
     },
+    links=[Link("station_fault_trees", target="fault-trees"), Link("station_type_codes", target="type-codes")],
 )

@@ -28,6 +28,9 @@ FieldType = Literal[
 LONGEST_CODE, LONGEST_TEXT, MOST_COMPONENTS, MOST_ROWS = 200, 10_000, 1_000_000_000, 1_200_000
 INVISIBLE = re.compile(r"[\s\u00ad\u200b-\u200f\u2060\ufeff]+")
 PUNCTUATION = re.compile(r"[\W_]+")
+# The fields that a kind must have to be a log. The first is its key.
+LOG_NUMBER = "number"
+LOG_FIELDS = (LOG_NUMBER, "object", "detected_at", "type_code", "description")
 
 
 class Omitted(Enum):
@@ -69,9 +72,34 @@ class Field:
         return self.type in ("moment", "period_end")
 
 
+@dataclass(frozen=True)
+class Link:
+    """Codes of the kind `target` inside a list or a JSON document, repeated in a `table` that a foreign key can guard.
+
+    `field` is the list that holds them. A document has none: its codes are collected when it is checked.
+    """
+
+    table: str
+    target: str
+    field: str | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Kind:
-    """`in_order` lists pairs of times of which the first may not be later than the second."""
+    """A kind of record.
+
+    Attributes:
+        name: In the plural, as in routes.
+        singular: For one record, in messages.
+        about: Its description in the API and on pages.
+        fields: In the order of the columns in an export.
+        example: A record for Swagger UI that the demo accepts.
+        sheet_names: Other names of a file or sheet that holds this kind, separated by commas.
+        in_order: Pairs of times of which the first may not be later than the second.
+        is_log: Its records are numbered events of an object, with the `LOG_FIELDS`. A file may leave the numbers out.
+        creatable: An import with `create_missing` may create a record from a reference to its code.
+        links: Its references that no column's foreign key can guard.
+    """
 
     name: str
     singular: str
@@ -80,6 +108,9 @@ class Kind:
     example: Mapping[str, Any]
     sheet_names: str = ""
     in_order: Sequence[tuple[str, str]] = ()
+    is_log: bool = False
+    creatable: bool = False
+    links: Sequence[Link] = ()
 
     @property
     def table(self) -> str:
@@ -102,11 +133,6 @@ class Kind:
     def time_field(self) -> str | None:
         """The time that places a record, if it has one."""
         return next((one.name for one in self.fields if one.is_time and one.required), None)
-
-    @property
-    def is_log(self) -> bool:
-        """Its records are numbered events of an object. A file may leave the numbers out."""
-        return "number" in self.by_name
 
     @property
     def tabular(self) -> bool:

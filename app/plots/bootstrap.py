@@ -9,7 +9,8 @@ import numpy as np
 from matplotlib import ticker
 
 from app.plots.canvas import GREY, SKY, VERMILION, Chart, Heading
-from app.stats.results import Array, TestResult, rough
+from app.stats.results import Array, TestResult
+from app.text import rough
 
 
 @dataclass(frozen=True)

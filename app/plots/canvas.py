@@ -17,7 +17,8 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from app.stats.results import Array, rough
+from app.stats.results import Array
+from app.text import rough
 
 PictureFormat = Literal["png", "svg"]
 MEDIA_TYPES: dict[PictureFormat, str] = {"png": "image/png", "svg": "image/svg+xml"}

@@ -9,7 +9,8 @@ from scipy import special
 
 from app.plots.canvas import BLUE, COLOURS, DASHES, GREY, INK, Chart, Heading, set_log_x, set_log_y
 from app.stats.closures import Reliability, exact_upper
-from app.stats.results import Array, percent, rough
+from app.stats.results import Array
+from app.text import percent, rough
 
 CONFIDENCES = (0.5, 0.75, 0.9, 0.95, 0.99)
 MARKERS = "osD^"

@@ -17,14 +17,15 @@ from app.plots.canvas import (
     set_log_y,
     thinned,
 )
-from app.stats.curves import Bands
-from app.stats.fitting import Distribution, Fit
+from app.stats.estimation.at_risk import risk_table
+from app.stats.estimation.fit_summaries import bound_without_failures, rate_bound_without_failures
+from app.stats.estimation.fitting import Distribution, Fit
+from app.stats.estimation.models import ALL_MODELS, EXPONENTIAL, Model
+from app.stats.estimation.nonparametric import Point, kaplan_meier, nelson_aalen
 from app.stats.lifetime_data import LifetimeData
-from app.stats.model_fits import bound_without_failures, rate_bound_without_failures
-from app.stats.models import ALL_MODELS, EXPONENTIAL, Model
-from app.stats.nonparametric import Point, kaplan_meier, nelson_aalen
-from app.stats.results import HOURS_PER_YEAR, Array, percent, rough
-from app.stats.risk_table import risk_table
+from app.stats.planning.curves import Bands
+from app.stats.results import HOURS_PER_YEAR, Array
+from app.text import percent, rough
 
 MOST_BANDS = 2
 AGE = "Age (hours)"

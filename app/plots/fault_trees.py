@@ -16,7 +16,7 @@ from app.plots.canvas import (
 from app.plots.closures import requirement_label
 from app.stats.fault_trees.analysis import TreeAnalysis
 from app.stats.fault_trees.outlook import Outlook
-from app.stats.results import percent
+from app.text import percent
 
 MOST_EVENTS, FAR_ABOVE = 20, 10
 

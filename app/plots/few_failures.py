@@ -6,12 +6,13 @@ import numpy as np
 
 from app.plots.canvas import BLUE, GREY, INK, VERMILION, Chart, Heading, height_for, label_rows, set_log_x
 from app.plots.overview import MOST_ROWS, SHAPE_RANGE
+from app.stats.likelihood_limits import chi_square_cutoff
 from app.stats.pooling.pooled import Pooled, Share
 from app.stats.pooling.regression import Regression
 from app.stats.repeats.frailty import Heterogeneity
 from app.stats.repeats.kijima import RepairQuality
-from app.stats.results import Estimate, OpenEstimate, counted, percent, rough
-from app.stats.search import drop_for
+from app.stats.results import Estimate, OpenEstimate
+from app.text import counted, percent, rough
 
 MOST_OBJECTS = 25
 Rows = Sequence[tuple[str, Estimate | OpenEstimate]]
@@ -96,7 +97,7 @@ def repair_profile(heading: Heading, result: RepairQuality, confidence: float) -
         return chart.say_instead(result.explanation)
     points = sorted([(one.q, one.log_likelihood) for one in result.profile] + [(result.q.value, result.log_likelihood)])
     shares, values = np.array(points).T
-    axes, limit = chart.axes, float(np.exp(-drop_for(confidence)))
+    axes, limit = chart.axes, float(np.exp(-chi_square_cutoff(confidence)))
     axes.plot(shares, np.exp(values - result.log_likelihood), color=BLUE, linewidth=1.8, clip_on=False)
     axes.plot(result.q.value, 1, "o", color=BLUE, label=f"Likeliest: q = {rough(result.q.value, 2)}", clip_on=False)
     axes.axhline(limit, color=GREY, linestyle="--", label=f"Above this: within the {percent(confidence)} bounds")

@@ -21,7 +21,7 @@ from app.plots.fault_trees import show_requirement
 from app.stats.levees.analysis import Flooding, LeveeAnalysis, LeveeOutlook
 from app.stats.levees.model_uncertainty import ModelUncertainty
 from app.stats.probability.series import Extremes
-from app.stats.results import percent, rough
+from app.text import percent, rough
 
 MOST_SEGMENTS = 40
 

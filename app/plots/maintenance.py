@@ -7,7 +7,7 @@ from matplotlib import ticker
 from app.plots.canvas import BLUE, COLOURS, DASHES, INK, ORANGE, Chart, Heading, label_rows, plain, set_log_x
 from app.stats.maintenance.comparison import Comparison
 from app.stats.maintenance.sensitivity import Sensitivity
-from app.stats.results import counted, rough
+from app.text import counted, rough
 
 MOST_FUNCTIONS = 4
 HATCHES = ("", "///", "...", "xx")

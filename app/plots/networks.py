@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from app.plots.canvas import BLUE, GREY, INK, VERMILION, Chart, Heading, plain
-from app.stats.results import rough
 from app.stats.stations.inference import Arc, Belief, Inference
+from app.text import rough
 
 MOST_NODES, WIDEST = 40, 4
 # A place is a share of the width, and a row counted from the top.

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from app.plots.canvas import BLUE, GREY, INK, VERMILION, Chart, Heading, height_for, label_rows, set_log_x
-from app.stats.assessment import Verdict
-from app.stats.results import Estimate, counted, percent
+from app.stats.results import Estimate, Verdict
+from app.text import counted, percent
 
 MOST_ROWS = 50
 SHAPE_RANGE = (0.05, 20.0)

@@ -12,8 +12,9 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 
 from app.plots.canvas import BLUE, GREEN, PALE, VERMILION, Chart, Heading, height_for, label_rows
-from app.stats.renewals import Lifetimes
-from app.stats.results import Array, counted
+from app.stats.exposure.renewals import Lifetimes
+from app.stats.results import Array
+from app.text import counted
 
 MOST_ROWS, MOST_MARKS_IN_ROW = 40, 300
 

@@ -10,7 +10,7 @@ from app.plots.canvas import GREY, INK, VERMILION, Chart, Heading, plain
 from app.plots.tree_layout import Box, lay_out
 from app.stats.fault_trees.analysis import TreeAnalysis
 from app.stats.fault_trees.definition import Gate, Tree
-from app.stats.results import rough
+from app.text import rough
 
 COLUMN, LEVEL, BOX_WIDTH, BOX_HEIGHT, STACKED, HALF, TALL = 1.5, 1.25, 1.3, 0.52, 0.62, 0.17, 0.36
 MOST_MARKED, LEAST_MARKED, MARKED = 5, 0.1, "#fbdcc6"

@@ -7,11 +7,11 @@ import numpy as np
 from app.plots.canvas import BLUE, GREEN, GREY, INK, VERMILION, Chart, Heading, thinned
 from app.plots.curves import fit_label, plotting_positions, point_columns, style_of
 from app.plots.timelines import date_axis, day_numbers
-from app.stats.fitting import Fit
+from app.stats.estimation.fitting import Fit
 from app.stats.lifetime_data import LifetimeData
-from app.stats.results import percent, rough
 from app.stats.trends.events import Events
 from app.stats.trends.trend import Trend, intensities
+from app.text import percent, rough
 
 MODEL_STYLES = {"power_law": ("Power law", VERMILION, "-"), "log_linear": ("Log-linear", GREEN, "-.")}
 

@@ -7,20 +7,22 @@ from typing import Any
 import numpy as np
 
 from app.errors import RefusalError
-from app.files.observations import Observations, read_observations, with_years
-from app.files.reading import Upload
-from app.services.answers import Built, Provenance, combine, fingerprint, provenance
+from app.files.datasets.observations import Observations, read_observations, with_years
+from app.files.importer.reading import Upload
+from app.services.provenance import Built, Provenance, combine, fingerprint, provenance
 from app.services.site import Site
 from app.stats.levees.model_uncertainty import ModelUncertainty
 from app.stats.levees.sections import LengthEffect, SurvivalUpdate
 from app.stats.probability.limit_state import LimitStateAnalysis
 from app.stats.probability.series import Extremes, SeriesSettings, analyse_series
 from app.stats.probability.systems import Combination
-from app.stats.results import Notice, counted, some_of
+from app.stats.results import Notice
 from app.stats.stations.availability import Availability
 from app.stats.stations.inference import Inference
 from app.stats.stations.network_fit import NetworkFit, fit_network
 from app.stats.stations.trends import TrendedQuantiles
+from app.text import counted, some_of
+from app.warning_codes import WarningCode
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,7 +87,7 @@ def observed_in(site: Site, upload: Upload) -> Observations:
 
 def _whole_rows(found: Observations) -> Observations:
     whole = np.atleast_1d(np.isfinite(list(found.numbers.values())).all(axis=0))
-    gaps = Notice("missing_values", f"{counted(int((~whole).sum()), 'row')} with a missing value left out.")
+    gaps = Notice(WarningCode.MISSING_VALUES, f"{counted(int((~whole).sum()), 'row')} with a missing value left out.")
     return Observations(
         {name: values[whole] for name, values in found.numbers.items()},
         found.times and [time for time, kept in zip(found.times, whole, strict=True) if kept],

@@ -18,6 +18,7 @@ from app.plots import (
 )
 from app.plots.canvas import Chart, Heading
 from app.plots.tree_layout import DEFAULT_DEPTH
+from app.services.chart_cache import kept_chart
 from app.services.closures import INCOMPLETE, ClosureAnswer
 from app.services.fault_trees import (
     ComparisonAnswer,
@@ -27,7 +28,6 @@ from app.services.fault_trees import (
     TreeAnalysisAnswer,
     TreeAnswer,
 )
-from app.services.kept_charts import kept_chart
 from app.services.lifetime_data import BareLifetimes
 from app.services.lifetime_sets import (
     BareAnswer,
@@ -42,16 +42,16 @@ from app.services.overview import Assessments
 from app.services.pooling import PooledAnswer, PooledItem, SetsAnswer
 from app.services.repeats import HeterogeneityAnswer, RepairAnswer
 from app.services.trends import Subject
-from app.stats.fitting import fit
+from app.stats.bootstrap.hypothesis_tests import RESAMPLING_WARNING
+from app.stats.estimation.fitting import fit
+from app.stats.estimation.models import ALL_MODELS, EXPONENTIAL, MODELS
+from app.stats.exposure.positions import Exposure
+from app.stats.exposure.records import Records, moment_text
 from app.stats.lifetime_data import Imputation
-from app.stats.models import ALL_MODELS, EXPONENTIAL, MODELS
 from app.stats.pooling.pooled import Share
-from app.stats.positions import Exposure
-from app.stats.probability.parsing import nearest
-from app.stats.records import Records, moment_text
-from app.stats.results import AnalysisError, counted, rough
-from app.stats.significance import RESAMPLING_WARNING
+from app.stats.results import AnalysisError
 from app.stats.trends.trend import TrendSettings, examine, gap_data
+from app.text import counted, nearest_name_hint, rough
 
 Fitted = TypeCode | BareLifetimes
 
@@ -184,7 +184,7 @@ def importance(answer: TreeAnalysisAnswer) -> Chart:
 @kept_chart
 def tree(source: FaultTree, answer: TreeAnalysisAnswer, gate: str | None = None, depth: int = DEFAULT_DEPTH) -> Chart:
     if gate and gate not in source.tree.gates:
-        raise AnalysisError(f"There is no gate '{gate[:60]}'{nearest(gate[:200], source.tree.gates)}.")
+        raise AnalysisError(f"There is no gate '{gate[:60]}'{nearest_name_hint(gate[:200], source.tree.gates)}.")
     return tree_drawing.drawing(_of_tree(answer), source.tree, answer, gate or answer.top, depth)
 
 

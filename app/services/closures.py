@@ -10,13 +10,15 @@ from sqlalchemy import Connection
 from app.db import records
 from app.db.records import Selection
 from app.errors import RefusalError
-from app.files.moments import as_written
+from app.files.cells.dates import as_written
 from app.kinds.catalogue import BARRIERS, CLOSURES
-from app.services.answers import Provenance, combine, fingerprint, provenance
+from app.services.provenance import Provenance, combine, fingerprint, provenance
 from app.services.references import require
 from app.services.site import Site
 from app.stats.closures import Reliability, closure_reliability
-from app.stats.results import Notice, counted
+from app.stats.results import Notice
+from app.text import counted
+from app.warning_codes import WarningCode
 
 ClosureType = Literal["storm", "operational", "test"]
 Aborted = Literal["exclude", "success", "failure"]
@@ -24,9 +26,10 @@ Prior = Literal["uniform", "required"]
 EVERY_TYPE: tuple[ClosureType, ...] = ("storm", "operational", "test")
 
 POOLED = Notice(
-    "types_pooled", "A test can be called off and a storm cannot, so pooling flatters. Look at each type apart."
+    WarningCode.TYPES_POOLED,
+    "A test can be called off and a storm cannot, so pooling flatters. Look at each type apart.",
 )
-INCOMPLETE = Notice("demo_closures_incomplete", "The demo's closures are real, but the list is not complete.")
+INCOMPLETE = Notice(WarningCode.DEMO_CLOSURES_INCOMPLETE, "The demo's closures are real, but the list is not complete.")
 
 
 @dataclass(frozen=True)
@@ -92,10 +95,12 @@ def reliability_of(connection: Connection, barrier: Mapping[Any, Any], question:
     warnings = [POOLED] * (len({one["type"] for one in closures}) > 1) + [INCOMPLETE] * demo
     if pooled.aborted and question.aborted == "exclude":
         message = f"{counted(pooled.aborted, 'aborted closure')} not counted; `aborted` counts them either way."
-        warnings.append(Notice("aborted_excluded", message))
+        warnings.append(Notice(WarningCode.ABORTED_EXCLUDED, message))
     if partial := sum(bool(one["gates_failed"]) and one["result"] == "success" for one in closures):
         warnings.append(
-            Notice("gates_failed", f"Gates failed in {counted(partial, 'closure')} that counted as a success.")
+            Notice(
+                WarningCode.GATES_FAILED, f"Gates failed in {counted(partial, 'closure')} that counted as a success."
+            )
         )
     used = [(one["id"], one["type"], one["result"], one["gates_failed"]) for one in closures]
     settings = vars(question) | {"end": question.end and as_written(question.end)}

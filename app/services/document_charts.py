@@ -3,11 +3,11 @@
 from app.plots import levees, networks, stations
 from app.plots.canvas import Chart, Heading
 from app.services.calculations import ExtremesAnswer, InferenceAnswer, ModelUncertaintyAnswer
+from app.services.chart_cache import kept_chart
 from app.services.documents import DocumentAnswer
-from app.services.kept_charts import kept_chart
 from app.services.levees import LeveeAnswer, LeveeOutlookAnswer
 from app.services.stations import StationAnswer
-from app.stats.results import counted
+from app.text import counted
 
 
 def _of(answer: DocumentAnswer) -> Heading:

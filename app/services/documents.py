@@ -8,23 +8,23 @@ from pydantic import ValidationError
 from sqlalchemy import Connection
 
 from app.errors import Faults, RefusalError
-from app.files.parsing import parse_table
-from app.files.tables import table_of_records
-from app.files.values import adapter_of
-from app.kinds.catalogue import FAULT_TREES, TYPE_CODES
-from app.kinds.documents import LEVEES
+from app.files.cells.values import adapter_of
+from app.files.importer.parsing import parse_table
+from app.files.importer.tables import table_of_records
+from app.kinds.catalogue import TYPE_CODES
+from app.kinds.documents import FAULT_TREES, LEVEES
 from app.kinds.fields import OMITTED, Kind
-from app.services.answers import Provenance
+from app.services.provenance import Provenance
 from app.services.references import require
 from app.services.site import Site
+from app.stats.defaults import DEFAULT_SEED
+from app.stats.exposure.window import Scope
 from app.stats.fault_trees.definition import Tree
 from app.stats.levees.definition import Levee
 from app.stats.levees.simulation import check_levee
 from app.stats.results import AnalysisError
-from app.stats.significance import DEFAULT_SEED
 from app.stats.stations.definition import Station
 from app.stats.stations.outlook import CheckedStation
-from app.stats.window import Scope
 
 Document = TypeVar("Document", Tree, Levee, Station)
 Loaded = TypeVar("Loaded")

@@ -9,15 +9,16 @@ from sqlalchemy import Connection
 from app.db import records
 from app.db.records import Selection
 from app.errors import ConflictError, Faults, RefusalError
-from app.files.parsing import assumptions, parse_table
-from app.files.tables import Table, table_of_records
-from app.kinds.catalogue import MALFUNCTIONS, TABULAR_KINDS
+from app.files.importer.parsing import assumptions, parse_table
+from app.files.importer.tables import Table, table_of_records
+from app.kinds.catalogue import MALFUNCTIONS
 from app.kinds.fields import Kind, match_key, record_id
-from app.services.answers import fingerprint
+from app.kinds.registry import TABULAR_KINDS
+from app.services.batch_writer import Stored, Writer
+from app.services.provenance import fingerprint
 from app.services.records import as_shown
 from app.services.references import require
 from app.services.site import Site
-from app.services.storing import Stored, Writer
 
 MOST_SUGGESTED = 1000
 

@@ -9,13 +9,14 @@ from sqlalchemy import Connection
 
 from app.db import records
 from app.errors import RefusalError
-from app.files.reading import NOTES_SHEET
-from app.files.writing import MEDIA_TYPES, ExportFormat, Output, write_csv, write_workbook
-from app.kinds.catalogue import ALL_KINDS, FAULT_TREES, TABULAR_KINDS
+from app.files.formats.writers import MEDIA_TYPES, ExportFormat, Output, write_csv, write_workbook
+from app.files.importer.reading import NOTES_SHEET
+from app.kinds.documents import FAULT_TREES
 from app.kinds.fields import Kind
-from app.services.answers import Provenance
+from app.kinds.registry import ALL_KINDS, TABULAR_KINDS
 from app.services.importing import DEMO_LABEL
 from app.services.overview import Assessments, RateUpdates
+from app.services.provenance import Provenance
 from app.services.records import as_shown
 from app.services.site import Site
 from app.stats.results import Estimate, Notice

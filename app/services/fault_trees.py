@@ -8,12 +8,16 @@ from sqlalchemy import Connection
 
 from app.db import records, subjects
 from app.errors import Faults, RefusalError
-from app.files.open_psa import read_open_psa
-from app.files.open_psa_export import write_open_psa
-from app.files.tables import table_of_records
-from app.kinds.catalogue import BARRIERS, FAULT_TREES
+from app.files.formats.open_psa import read_open_psa
+from app.files.formats.open_psa_export import write_open_psa
+from app.files.importer.tables import table_of_records
+from app.kinds.catalogue import BARRIERS
+from app.kinds.documents import FAULT_TREES
 from app.kinds.fields import match_key
-from app.services.answers import (
+from app.services.batch_writer import Stored, tree_of
+from app.services.cache import kept
+from app.services.documents import DocumentAnswer, about, sent_record
+from app.services.provenance import (
     Built,
     Provenance,
     basis_of,
@@ -23,12 +27,11 @@ from app.services.answers import (
     provenance,
     scope_settings,
 )
-from app.services.documents import DocumentAnswer, about, sent_record
-from app.services.keeping import kept
 from app.services.records import store_table
 from app.services.references import not_found, require, unknown_in_event
 from app.services.site import Site
-from app.services.storing import Stored, tree_of
+from app.stats.exposure.records import Records
+from app.stats.exposure.window import Scope
 from app.stats.fault_trees.analysis import TreeAnalysis, TreeSettings, analyse_tree
 from app.stats.fault_trees.definition import Logic, Tree
 from app.stats.fault_trees.outlook import Outlook, outlook
@@ -36,9 +39,7 @@ from app.stats.fault_trees.rates import TypeCodeRates, point_rates
 from app.stats.maintenance.comparison import Comparison, compare
 from app.stats.maintenance.sensitivity import Sensitivity, SensitivityStudy, sensitivity
 from app.stats.maintenance.study import Study
-from app.stats.records import Records
 from app.stats.results import Notice
-from app.stats.window import Scope
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 from app.db import records
 from app.db.records import Selection
-from app.kinds.catalogue import ALL_KINDS
 from app.kinds.fields import Kind
+from app.kinds.registry import ALL_KINDS
 from app.services.site import Site
 
 WHOLE_DAY = "T23:59:59.999999"

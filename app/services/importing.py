@@ -6,21 +6,24 @@ from pathlib import Path
 
 from app.db import records
 from app.errors import Faults, RefusalError, SetupError, TooLargeError, shown
-from app.files import life_data
-from app.files.gathering import check_filters
-from app.files.headers import IGNORE, header_key
-from app.files.moments import DateOrder
-from app.files.parsing import assumptions, file_reader, parse_table
-from app.files.picks import Picks, RowFilter
-from app.files.previews import Preview
-from app.files.reading import FileContent, Upload, check_mapping, kind_named, read_file, with_models_joined
-from app.files.tables import Progress, Table, no_progress
-from app.kinds.catalogue import BARE_LIFETIMES, KINDS
+from app.files.cells.dates import DateOrder
+from app.files.datasets import life_data
+from app.files.importer.column_mapping import IGNORE, header_key
+from app.files.importer.options import Picks, RowFilter
+from app.files.importer.parsing import assumptions, file_reader, parse_table
+from app.files.importer.previews import Preview
+from app.files.importer.reading import FileContent, Upload, check_mapping, kind_named, read_file, with_models_joined
+from app.files.importer.row_collection import check_filters
+from app.files.importer.tables import Progress, Table, no_progress
+from app.kinds.bare_lifetimes import BARE_LIFETIMES
 from app.kinds.fields import Kind
+from app.kinds.registry import ALL_KINDS
+from app.services.batch_writer import RowChange, Stored, Writer
 from app.services.site import Site
-from app.services.storing import RowChange, Stored, Writer
 from app.settings import Settings
-from app.stats.results import Notice, some_of
+from app.stats.results import Notice
+from app.text import some_of
+from app.warning_codes import WarningCode
 
 DEMO_FOLDER = Path(__file__).parents[1] / "demo"
 DEMO_LABEL = (
@@ -103,7 +106,7 @@ def read_uploads(
     previews: list[Preview] | None = None,
 ) -> FileContent:
     """Parsed tables. Each file decides on its own date order. `previews` is filled also if a file is refused."""
-    kinds = [upload.kind for upload in uploads if upload.kind] or list(KINDS.values())
+    kinds = [upload.kind for upload in uploads if upload.kind] or list(ALL_KINDS.values())
     check_mapping(options.columns, kinds)
     _check_defaults(options.defaults, kinds)
     whole, picks = FileContent(), Picks(options.defaults, options.where, options.kept)
@@ -149,17 +152,17 @@ def _options_not_used(options: ImportOptions, tables: Sequence[Table]) -> list[N
         if target != IGNORE:
             listed = some_of([f"'{shown(name)}'" for name in names], 20)
             raise RefusalError(f"`columns` names '{shown(header)}', and there is no such column. There are {listed}.")
-        warnings.append(Notice("column_absent", f"There is no column '{shown(header)}' to ignore."))
+        warnings.append(Notice(WarningCode.COLUMN_ABSENT, f"There is no column '{shown(header)}' to ignore."))
     used = {name for table in tables for name in table.defaults_used}
     if idle := [name for name in options.defaults if name not in used]:
         message = f"`defaults` fills a column that is absent, so it was not used for {some_of(idle)}."
-        warnings.append(Notice("default_not_used", message))
+        warnings.append(Notice(WarningCode.DEFAULT_NOT_USED, message))
     return warnings
 
 
 def unused_columns_warning(tables: Sequence[Table]) -> list[Notice]:
     names = list(dict.fromkeys(name for table in tables for name in table.unused_columns))
-    return [Notice("unused_columns", f"These columns were not read: {some_of(names, 20)}.")] if names else []
+    return [Notice(WarningCode.UNUSED_COLUMNS, f"These columns were not read: {some_of(names, 20)}.")] if names else []
 
 
 def import_files(
@@ -181,7 +184,10 @@ def import_files(
     warnings = list(dict.fromkeys(warnings + unused_columns_warning(content.tables)))
     if not any(table.rows for table in content.tables):
         warnings.append(
-            Notice("no_rows", f"There are no records below the header{' that pass `where`' if options.where else ''}.")
+            Notice(
+                WarningCode.NO_ROWS,
+                f"There are no records below the header{' that pass `where`' if options.where else ''}.",
+            )
         )
     return Imported(
         created=sum(stored.created for _, stored in done),
@@ -220,7 +226,7 @@ def uploads_at(
         if not files:
             raise RefusalError(f"No file in {path} is named after a kind of record, such as malfunctions.csv.")
         if others := [one.name for one in tables if one not in files]:
-            warnings.append(Notice("unused_files", f"These files were not read: {some_of(others, 20)}."))
+            warnings.append(Notice(WarningCode.UNUSED_FILES, f"These files were not read: {some_of(others, 20)}."))
     for file in files:
         if file.stat().st_size > settings.max_upload_mb * 10**6:
             raise TooLargeError(f"{file} passes the limit of {settings.max_upload_mb} MB (MAX_UPLOAD_MB).")

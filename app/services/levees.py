@@ -6,20 +6,21 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from app.services.answers import Built, combine, fingerprint, provenance, scope_settings
+from app.services.cache import kept
 from app.services.documents import DocumentAnswer, about, document_of
 from app.services.fault_trees import FaultTree
-from app.services.keeping import kept
+from app.services.provenance import Built, combine, fingerprint, provenance, scope_settings
 from app.services.site import Site
+from app.stats.exposure.window import Scope
 from app.stats.fault_trees.analysis import TreeSettings
 from app.stats.levees.analysis import LeveeAnalysis, LeveeOutlook, SampledLevee, outlook
 from app.stats.levees.definition import Levee
 from app.stats.probability.sampling import Sampling
 from app.stats.results import AnalysisError, Notice
-from app.stats.window import Scope
+from app.warning_codes import WarningCode
 
 BARRIER_ASSUMPTIONS = Notice(
-    "barrier_assumptions",
+    WarningCode.BARRIER_ASSUMPTIONS,
     "This takes one decisive storm a year, and a chance of failing to close that does not depend on the storm.",
 )
 

@@ -8,27 +8,29 @@ from typing import Any
 import numpy as np
 
 from app.errors import Faults, RefusalError
-from app.files import life_data
-from app.files.covariates import covariates_of, split_off
-from app.files.parsing import parse_table
-from app.files.reading import Upload
-from app.files.tables import Table, table_of_records
-from app.kinds.catalogue import BARE_LIFETIMES
+from app.files.datasets import life_data
+from app.files.datasets.covariates import covariates_of, split_off
+from app.files.importer.parsing import parse_table
+from app.files.importer.reading import Upload
+from app.files.importer.tables import Table, table_of_records
+from app.kinds.bare_lifetimes import BARE_LIFETIMES
 from app.kinds.fields import OMITTED
-from app.services.answers import Built, Provenance, combine, fingerprint, provenance
 from app.services.importing import ImportOptions, read_uploads, unused_columns_warning
 from app.services.lifetimes import FitMethod, Simulation
+from app.services.provenance import Built, Provenance, combine, fingerprint, provenance
 from app.services.site import Site
-from app.stats.assessment import Assessment, assess
-from app.stats.curves import Curves, all_curves
-from app.stats.fitting import Fit, fit
+from app.stats.bootstrap.hypothesis_tests import Tester, bare_simulator
+from app.stats.bootstrap.simulation import Resampler
+from app.stats.estimation.fit_summaries import ModelFit, about_fits, describe_fit, describe_fits
+from app.stats.estimation.fitting import Fit, fit
+from app.stats.estimation.models import WEIBULL, model_named
 from app.stats.lifetime_data import Counts, LifetimeData
-from app.stats.model_fits import ModelFit, about_fits, describe_fit, describe_fits
-from app.stats.models import WEIBULL, model_named
-from app.stats.replacement import Replacement, replacement_under
-from app.stats.results import Array, Estimate, Notice, OpenEstimate, counted
-from app.stats.significance import Tester, bare_simulator
-from app.stats.simulation import Resampler
+from app.stats.planning.curves import Curves, all_curves
+from app.stats.planning.replacement_age import Replacement, replacement_under
+from app.stats.results import Array, Estimate, Notice, OpenEstimate
+from app.stats.verdict.assessment import Assessment, assess
+from app.text import counted
+from app.warning_codes import WarningCode
 
 MOST_LIFETIME_ROWS = 200_000
 YOUNGEST_AGE = 1e-100
@@ -192,7 +194,7 @@ def _checked(
     used = [at for at, (lower, upper, entry, count) in enumerate(rows) if count and (upper or lower > entry)]
     if idle := len(rows) - len(used):
         warnings.append(
-            Notice("empty_lifetimes", f"{counted(idle, 'row')} without length or with count 0 add nothing.")
+            Notice(WarningCode.EMPTY_LIFETIMES, f"{counted(idle, 'row')} without length or with count 0 add nothing.")
         )
     lifetimes = BareLifetimes(data, warnings)
     if not kept:

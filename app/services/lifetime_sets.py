@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from app.errors import RefusalError
-from app.services.answers import Built, Provenance
 from app.services.lifetime_data import BareLifetimes
 from app.services.lifetimes import Simulation
+from app.services.provenance import Built, Provenance
+from app.stats.bootstrap.hypothesis_tests import bare_simulator
 from app.stats.lifetime_data import Counts, LifetimeData
 from app.stats.pooling.comparison import Comparison, compare_sets
 from app.stats.pooling.pooled import Pooled, PoolSettings, Share, pool, shares_of
@@ -15,8 +16,7 @@ from app.stats.pooling.regression import Regression, RegressionModel, regress
 from app.stats.repeats.frailty import Heterogeneity, heterogeneity
 from app.stats.repeats.histories import Histories
 from app.stats.repeats.kijima import RepairQuality, repair_quality
-from app.stats.results import some_of
-from app.stats.significance import bare_simulator
+from app.text import some_of
 
 MOST_SETS = 1000
 

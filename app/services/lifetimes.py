@@ -9,7 +9,8 @@ from typing import Any, Literal
 from app.db import records, subjects
 from app.kinds.catalogue import TYPE_CODES
 from app.kinds.fields import match_key
-from app.services.answers import (
+from app.services.cache import kept
+from app.services.provenance import (
     Built,
     Watched,
     basis_of,
@@ -20,31 +21,32 @@ from app.services.answers import (
     scope_settings,
     watched,
 )
-from app.services.keeping import kept
 from app.services.references import not_found
 from app.services.site import Site
-from app.stats.assessment import BASIC_MODELS, Assessment, Verdict, assess
-from app.stats.curves import Curves, all_curves
-from app.stats.fitting import Fit, fit, fit_each
-from app.stats.judgement import DEFAULT_SIGNIFICANCE, Judgement, judge, rivals_of
+from app.stats.bootstrap.hypothesis_tests import RESAMPLING_WARNING, ImputationCheck, SharedReplicates, Tester
+from app.stats.bootstrap.simulation import ExposureSimulator, Resampler
+from app.stats.defaults import DEFAULT_SEED, DEFAULT_SIGNIFICANCE
+from app.stats.estimation.fit_summaries import ModelFit, about_fits, describe_fit, describe_fits
+from app.stats.estimation.fitting import Fit, fit, fit_each
+from app.stats.estimation.models import EXPONENTIAL, WEIBULL, model_named
+from app.stats.estimation.profile_likelihood import find_edges
+from app.stats.exposure.notices import about_unknown_ages
+from app.stats.exposure.positions import find_exposure
+from app.stats.exposure.records import Records
+from app.stats.exposure.renewals import Lifetime, Lifetimes
+from app.stats.exposure.window import Scope
 from app.stats.lifetime_data import Counts, Imputation, LifetimeData
-from app.stats.model_fits import ModelFit, about_fits, describe_fit, describe_fits
-from app.stats.models import EXPONENTIAL, WEIBULL, model_named
-from app.stats.positions import find_exposure
-from app.stats.profile import find_edges
-from app.stats.rate_update import RateUpdate, stated_rate, update_rate
-from app.stats.record_notices import about_unknown_ages
-from app.stats.records import Records
-from app.stats.renewals import Lifetime, Lifetimes
-from app.stats.replacement import Replacement, replacement_under
-from app.stats.results import AnalysisError, Estimate, Notice, OpenEstimate, TestResult
-from app.stats.risk_model import RiskModelCheck, check_risk_model
-from app.stats.rivals.standing import Rival, Standing, doubt_text
-from app.stats.significance import DEFAULT_SEED, RESAMPLING_WARNING, ImputationCheck, SharedReplicates, Tester
-from app.stats.simulation import ExposureSimulator, Resampler
+from app.stats.planning.curves import Curves, all_curves
+from app.stats.planning.rate_update import RateUpdate, stated_rate, update_rate
+from app.stats.planning.replacement_age import Replacement, replacement_under
+from app.stats.planning.risk_model_check import RiskModelCheck, check_risk_model
+from app.stats.results import AnalysisError, Estimate, Notice, OpenEstimate, TestResult, Verdict
 from app.stats.trends.events import Events
 from app.stats.trends.trend import doubts_about_lifetimes
-from app.stats.window import Scope
+from app.stats.verdict.assessment import BASIC_MODELS, Assessment, assess
+from app.stats.verdict.judgement import Judgement, judge, rivals_of
+from app.stats.verdict.rivals.standing import Rival, Standing, doubt_text
+from app.warning_codes import WarningCode
 
 FitMethod = Literal["simulated", "resampling"]
 
@@ -239,7 +241,9 @@ class TypeCode:
     def imputation_check(self, simulation: Simulation, models: Sequence[str]) -> ImputationAnswer:
         tester = self.tester(simulation, "resampling")
         checks = {model: tester.imputation_check(model, self.confidence) for model in models}
-        idle = Notice("no_intervals", "No failure lies in an interval, so there are no midpoints to distort the fit.")
+        idle = Notice(
+            WarningCode.NO_INTERVALS, "No failure lies in an interval, so there are no midpoints to distort the fit."
+        )
         warnings = tester.warnings + [idle] * (not self.data.counts.interval)
         settings = simulation.used_by(tester) | {"models": models}
         return self.answer(ImputationAnswer, settings, models=checks, warnings=warnings)
@@ -269,7 +273,7 @@ class TypeCode:
         if judged.standing == "firm":
             clock = "age" if self.lifetimes.exposure.by_real_age else "time"
             message = f"The rate is {judged.verdict} with {clock}, so one constant rate describes it poorly."
-            warnings = [Notice("rate_not_constant", message)]
+            warnings = [Notice(WarningCode.RATE_NOT_CONSTANT, message)]
         settings = {"prior_rate": prior_rate, "prior_shape": prior_shape, "significance": significance}
         return self.answer(
             RateUpdateAnswer,

@@ -8,28 +8,38 @@ from typing import Any, Literal, Self
 
 from sqlalchemy import Connection
 
+from app.cancellation import counted_off, reached
 from app.db import records, subjects
-from app.services.answers import Built, Moment, Provenance, basis_of, combine, fingerprint, provenance, scope_settings
-from app.services.keeping import is_kept
+from app.services.cache import is_kept
 from app.services.lifetimes import Simulation, TypeCode
+from app.services.provenance import (
+    Built,
+    Moment,
+    Provenance,
+    basis_of,
+    combine,
+    fingerprint,
+    provenance,
+    scope_settings,
+)
 from app.services.site import Site
-from app.stats.assessment import AicDifference, Verdict
-from app.stats.lifetime_data import Counts
-from app.stats.model_fits import ModelFit
-from app.stats.rate_update import GammaPosterior, GammaPrior
-from app.stats.records import Group, Records
-from app.stats.results import AnalysisError, Estimate, Notice, TestResult
-from app.stats.risk_model import RiskModelCheck
-from app.stats.rivals.standing import Rival, Standing
-from app.stats.significance import (
+from app.stats.bootstrap.hypothesis_tests import (
     DEFAULT_REPLICATES,
     FEWEST_REPLICATES,
     MOST_WORK,
     affordable_replicates,
     false_discovery_adjusted,
 )
-from app.stats.stopping import counted_off, reached
-from app.stats.window import Origin, Scope
+from app.stats.estimation.fit_summaries import ModelFit
+from app.stats.exposure.records import Group, Records
+from app.stats.exposure.window import Origin, Scope
+from app.stats.lifetime_data import Counts
+from app.stats.planning.rate_update import GammaPosterior, GammaPrior
+from app.stats.planning.risk_model_check import RiskModelCheck
+from app.stats.results import AnalysisError, Estimate, Notice, TestResult, Verdict
+from app.stats.verdict.assessment import AicDifference
+from app.stats.verdict.rivals.standing import Rival, Standing
+from app.warning_codes import WarningCode
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -192,4 +202,6 @@ def _weakness(item: AssessmentItem) -> tuple[float, float, bool]:
 def _with_adjusted(item: AssessmentItem, p: float, significance: float) -> AssessmentItem:
     message = "Among this many type-codes, a p-value as low as this one's can be chance. See `adjusted_p_value`."
     doubtful = item.verdict in ("increasing", "decreasing") and p > significance
-    return replace(item, adjusted_p_value=p, warnings=item.warnings + [Notice("may_be_chance", message)] * doubtful)
+    return replace(
+        item, adjusted_p_value=p, warnings=item.warnings + [Notice(WarningCode.MAY_BE_CHANCE, message)] * doubtful
+    )

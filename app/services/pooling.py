@@ -8,23 +8,25 @@ from typing import Literal
 from app.db import records, subjects
 from app.kinds.catalogue import BARRIERS, MAINTENANCE_GROUPS, TYPE_CODES
 from app.kinds.fields import match_key
-from app.services.answers import Provenance, combine, fingerprint, log_setting, provenance, scope_settings
-from app.services.keeping import kept
+from app.services.cache import kept
 from app.services.lifetimes import Simulation, TypeCode, TypeCodeAnswer
 from app.services.overview import Overview
+from app.services.provenance import Provenance, combine, fingerprint, log_setting, provenance, scope_settings
 from app.services.references import not_found, require
 from app.services.site import Site
+from app.stats.bootstrap.simulation import ExposureSimulator
+from app.stats.exposure.positions import Position
+from app.stats.exposure.records import Group, Records
+from app.stats.exposure.renewals import Lifetimes
+from app.stats.exposure.window import Scope
 from app.stats.pooling.comparison import Comparison, compare_sets
 from app.stats.pooling.pooled import Pooled, PoolSettings, Share, pool, shares_of
 from app.stats.pooling.regression import RegressionModel
 from app.stats.pooling.sets import by_group, part_of
-from app.stats.positions import Position
-from app.stats.records import Group, Records
-from app.stats.renewals import Lifetimes
-from app.stats.results import AnalysisError, Notice, some_of
-from app.stats.rivals.weighing import weigh_rivals
-from app.stats.simulation import ExposureSimulator
-from app.stats.window import Scope
+from app.stats.results import AnalysisError, Notice
+from app.stats.verdict.rivals.weighing import weigh_rivals
+from app.text import some_of
+from app.warning_codes import WarningCode
 
 CompareBy = Literal["maintenance_group", "barrier"]
 
@@ -139,10 +141,10 @@ def pooled(
     warnings = []
     if left_out:
         codes = some_of([one.type_code for one in left_out])
-        warnings.append(Notice("type_codes_left_out", f"These cannot be assessed and are left out: {codes}."))
+        warnings.append(Notice(WarningCode.TYPE_CODES_LEFT_OUT, f"These cannot be assessed and are left out: {codes}."))
     if len(by_real_age) > 1:
         message = "Ages are real for some type-codes and count from the window's start for others."
-        warnings.append(Notice("mixed_origins", f"{message} That draws the shared shape towards 1."))
+        warnings.append(Notice(WarningCode.MIXED_ORIGINS, f"{message} That draws the shared shape towards 1."))
     settings = scope_settings(overview.scope) | vars(choice or PoolChoice())
     settings |= {"confidence": overview.confidence, "significance": significance}
     settings |= {"replicates": found.replicates, "seed": simulation.seed}

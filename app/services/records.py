@@ -6,15 +6,16 @@ from typing import Any
 from app.db import records
 from app.db.records import Selection
 from app.errors import Faults
-from app.files.moments import MomentReader, as_written
-from app.files.parsing import assumptions, parse_table
-from app.files.tables import Table, table_of_records
-from app.files.values import ValueReader
+from app.files.cells.dates import MomentReader, as_written
+from app.files.cells.values import ValueReader
+from app.files.importer.parsing import assumptions, parse_table
+from app.files.importer.tables import Table, table_of_records
 from app.kinds.fields import Kind
+from app.services.batch_writer import Stored, Writer
 from app.services.references import not_found, require
 from app.services.site import Site
-from app.services.storing import Stored, Writer
 from app.stats.results import Notice
+from app.warning_codes import WarningCode
 
 
 def upsert_records(site: Site, kind: Kind, batch: object, author: str | None, dry_run: bool = False) -> Stored:
@@ -37,7 +38,7 @@ def store_table(
     parse_table(table, reader, faults)
     table.warnings += assumptions(reader)
     if dry_run:
-        table.warnings.insert(0, Notice("dry_run", "This was a dry run: nothing was stored."))
+        table.warnings.insert(0, Notice(WarningCode.DRY_RUN, "This was a dry run: nothing was stored."))
     with site.database.writing(keep=not dry_run) as connection:
         stored = Writer(connection, author, faults).store(table)
         faults.raise_any()

@@ -11,12 +11,15 @@ from sqlalchemy import Connection
 
 from app.db import records
 from app.errors import Faults, NotFoundError, shown
-from app.files.placeholders import NOT_FOUND, is_placeholder
-from app.files.tables import Table
-from app.files.values import ONLY_A_PLACEHOLDER
-from app.kinds.catalogue import KINDS, OBJECTS, TYPE_CODES
+from app.files.cells.placeholders import NOT_FOUND, is_placeholder
+from app.files.cells.values import ONLY_A_PLACEHOLDER
+from app.files.importer.tables import Table
+from app.kinds.catalogue import OBJECTS, TYPE_CODES
 from app.kinds.fields import OMITTED, Field, Kind, loose_key, match_key
-from app.stats.results import Notice, some_of
+from app.kinds.registry import ALL_KINDS
+from app.stats.results import Notice
+from app.text import some_of
+from app.warning_codes import WarningCode
 
 WHOLE_WITH_DECIMAL = re.compile(r"[0-9]+\.0")
 GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})*")
@@ -86,7 +89,7 @@ def _settle_codes(connection: Connection, table: Table, of: Field, faults: Fault
         meant |= {code: code.removesuffix(".0") for code in codes if code not in meant}
     elif table.kind.is_log and of.key and all(code in meant or GROUPED.fullmatch(code) for code in codes):
         meant |= {code: code.replace(",", "") for code in codes if code not in meant and "," in code}
-    stored = records.stored_keys(connection, KINDS[of.refers_to or table.kind.name], set(map(match_key, meant)))
+    stored = records.stored_keys(connection, ALL_KINDS[of.refers_to or table.kind.name], set(map(match_key, meant)))
     meant = {code: value for code, value in meant.items() if match_key(code) not in stored}
     if not meant:
         return []
@@ -105,19 +108,19 @@ def _settle_codes(connection: Connection, table: Table, of: Field, faults: Fault
     if empty and not is_needed:
         texts = some_of([f"'{shown(code)}'" for code in empty], 10)
         table.warnings.append(
-            Notice("placeholders", f"In {of.name}, these are no codes and were read as empty: {texts}.")
+            Notice(WarningCode.PLACEHOLDERS, f"In {of.name}, these are no codes and were read as empty: {texts}.")
         )
     if len(empty) < len(meant):
         code, value = next(pair for pair in meant.items() if pair[1])
         message = f"In {of.name}, the formatting of numbers was dropped: '{code}' was read as {value}."
-        table.warnings.append(Notice("decimals_dropped", message))
+        table.warnings.append(Notice(WarningCode.DECIMALS_DROPPED, message))
     return bad
 
 
 def _resolve(
     connection: Connection, table: Table, of: Field, faults: Faults, create: Creator | None, is_creatable: bool
 ) -> list[int]:
-    kind, cells = KINDS[str(of.refers_to)], table.columns[of.name]
+    kind, cells = ALL_KINDS[str(of.refers_to)], table.columns[of.name]
     distinct = [cell for cell in dict.fromkeys(cells) if cell is not None and cell is not OMITTED]
     typed = dict.fromkeys(chain.from_iterable(distinct)) if of.type == "codes" else distinct
     found = Spellings(connection, kind, typed)
@@ -129,7 +132,10 @@ def _resolve(
     if found.loose:
         pairs = some_of([f"'{shown(code)}' as '{shown(stored)}'" for code, stored in found.loose.items()])
         table.warnings.append(
-            Notice("matched_without_punctuation", f"Objects were matched by their letters and digits alone: {pairs}.")
+            Notice(
+                WarningCode.MATCHED_WITHOUT_PUNCTUATION,
+                f"Objects were matched by their letters and digits alone: {pairs}.",
+            )
         )
     known = cache(lambda: records.stored_codes(connection, kind))
 

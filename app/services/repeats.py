@@ -2,18 +2,19 @@
 
 from dataclasses import dataclass
 
-from app.services.keeping import kept
+from app.services.cache import kept
 from app.services.lifetimes import TypeCode, TypeCodeAnswer
-from app.stats.record_notices import about_unknown_ages
+from app.stats.exposure.notices import about_unknown_ages
 from app.stats.repeats.frailty import Heterogeneity, heterogeneity
 from app.stats.repeats.histories import Histories
 from app.stats.repeats.kijima import RepairQuality, repair_quality
 from app.stats.results import HOURS_PER_YEAR, Notice
-from app.stats.rivals.readings import repeats_merged
+from app.stats.verdict.rivals.readings import repeats_merged
+from app.warning_codes import WarningCode
 
 REPAIR_HORIZON = 10 * HOURS_PER_YEAR
 QUICK_REPEATS = Notice(
-    "possible_repeats",
+    WarningCode.POSSIBLE_REPEATS,
     "Some objects were reported again within weeks. If those are follow-up reports, they imitate bad objects and poor"
     " repairs: try `repeat_days`.",
 )

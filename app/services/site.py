@@ -9,8 +9,8 @@ from app.db import records
 from app.db.database import Database, connect
 from app.db.schema import migrate
 from app.errors import Fault, FaultyInputError, shown
-from app.files.moments import DateOrder, MomentReader, as_moment, as_period_end
-from app.files.values import ValueReader
+from app.files.cells.dates import DateOrder, MomentReader, as_moment, as_period_end
+from app.files.cells.values import ValueReader
 from app.settings import Settings
 
 

@@ -9,16 +9,16 @@ from sqlalchemy import Connection
 from app.db import records
 from app.errors import RefusalError
 from app.kinds.catalogue import TYPE_CODES
-from app.services.answers import combine, fingerprint, provenance, scope_settings
+from app.services.cache import kept
 from app.services.documents import DocumentAnswer, about, document_of
 from app.services.fault_trees import FaultTree
-from app.services.keeping import kept
+from app.services.provenance import combine, fingerprint, provenance, scope_settings
 from app.services.references import not_found
 from app.services.site import Site
+from app.stats.exposure.window import Scope
 from app.stats.fault_trees.outlook import by_calendar_year
 from app.stats.stations.definition import Station
 from app.stats.stations.outlook import CheckedStation, StationOutlook, station_outlook
-from app.stats.window import Scope
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,21 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from app.cancellation import reached
 from app.db import records
-from app.kinds.catalogue import BARRIERS, FAULT_TREES
-from app.kinds.documents import LEVEES, STATIONS
-from app.services.answers import fingerprint
+from app.kinds.catalogue import BARRIERS
+from app.kinds.documents import FAULT_TREES, LEVEES, STATIONS
 from app.services.closures import ClosureAnswer, ClosureQuestion, reliability_of
+from app.services.data_quality import Quality, quality_of
 from app.services.fault_trees import FaultTree
 from app.services.levees import LiveLevee
 from app.services.lifetimes import Simulation
 from app.services.overview import AssessmentItem, Assessments, Overview
 from app.services.pooling import PooledAnswer, pooled
-from app.services.quality import Quality, quality_of
+from app.services.provenance import fingerprint
 from app.services.site import Site
 from app.services.stations import LiveStation
-from app.stats.stopping import reached
-from app.stats.window import Scope
+from app.stats.exposure.window import Scope
 
 FINDINGS_PER_CHECK = 10
 

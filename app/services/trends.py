@@ -8,7 +8,9 @@ from typing import Any
 from app.db import records, subjects
 from app.kinds.catalogue import OBJECTS, TYPE_CODES
 from app.kinds.fields import Kind, match_key
-from app.services.answers import (
+from app.services.cache import kept
+from app.services.lifetimes import load_type_code
+from app.services.provenance import (
     Built,
     Provenance,
     Watched,
@@ -19,18 +21,17 @@ from app.services.answers import (
     scope_settings,
     watched,
 )
-from app.services.keeping import kept
-from app.services.lifetimes import load_type_code
 from app.services.references import require
 from app.services.site import Site
-from app.stats.positions import find_exposure
-from app.stats.records import Records
+from app.stats.exposure.positions import find_exposure
+from app.stats.exposure.records import Records
+from app.stats.exposure.window import Scope
 from app.stats.results import AnalysisError, Notice
 from app.stats.trends.events import Events, System
 from app.stats.trends.history import Year, yearly_history
 from app.stats.trends.segments import Segments, find_segments
 from app.stats.trends.trend import Trend, TrendSettings, analyse_trend
-from app.stats.window import Scope
+from app.warning_codes import WarningCode
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,7 +88,7 @@ class Subject:
                 stored, members=[replace(member, reports=[one for one in member.reports if one.detected_at > times[0]])]
             )
             message = "It is not known since when this object was watched, so its first failure is the origin."
-            self.warnings.append(Notice("window_from_failures", message))
+            self.warnings.append(Notice(WarningCode.WINDOW_FROM_FAILURES, message))
         self.exposure = find_exposure(stored, scope, now)
         if not self.exposure.positions:
             raise AnalysisError(f"{stored.code} was not in service in this window. Give another `start` and `end`.")

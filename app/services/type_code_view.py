@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.services import pooling, repeats
-from app.services.keeping import kept
+from app.services.cache import kept
 from app.services.lifetimes import AssessmentAnswer, TypeCode
 from app.services.site import Site
-from app.stats.curves import Forecast, bands_of, forecast
-from app.stats.fitting import fit
-from app.stats.models import EXPONENTIAL, WEIBULL
-from app.stats.models.known_shape import KnownShapeWeibull
+from app.stats.defaults import DEFAULT_SEED
+from app.stats.estimation.fitting import fit
+from app.stats.estimation.models import EXPONENTIAL, WEIBULL
+from app.stats.estimation.models.known_shape import KnownShapeWeibull
+from app.stats.planning.curves import Forecast, bands_of, forecast
 from app.stats.repeats.histories import Histories
 from app.stats.results import HOURS_PER_YEAR, AnalysisError
-from app.stats.significance import DEFAULT_SEED
 
 FEWEST_REPEATS = 2
 

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field, replace
 
 from app.db import import_choices
 from app.errors import RefusalError
-from app.files.choosing import UnknownKindError, Upload
-from app.files.headers import header_key
-from app.files.moments import DateOrder
-from app.files.picks import RowFilter, default_values, row_filters
-from app.files.previews import Preview
-from app.kinds.catalogue import ALL_KINDS, MALFUNCTIONS
+from app.files.cells.dates import DateOrder
+from app.files.importer.column_mapping import header_key
+from app.files.importer.options import RowFilter, default_values, row_filters
+from app.files.importer.previews import Preview
+from app.files.importer.sheet_selection import UnknownKindError, Upload
+from app.kinds.catalogue import MALFUNCTIONS
+from app.kinds.registry import ALL_KINDS
 from app.services.importing import Imported, ImportOptions, column_mapping, import_files
 from app.services.site import Site
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 from scipy import special
 
-from app.stats.results import Estimate, Notice, counted, one_in, percent, rough
+from app.stats.results import Estimate, Notice, one_in
+from app.text import counted, percent, rough
+from app.warning_codes import WarningCode
 
 RULE_OF_THREE_IS_CLOSE = 100
 
@@ -86,13 +88,15 @@ def closure_reliability(
         requirement = Requirement(required, 1 / required, met, needed == 0, needed, more)
     warnings = []
     if not closures:
-        warnings.append(Notice("no_closures", "There are no closures, so the posterior only repeats the prior."))
+        warnings.append(
+            Notice(WarningCode.NO_CLOSURES, "There are no closures, so the posterior only repeats the prior.")
+        )
     elif rule is not None and closures < RULE_OF_THREE_IS_CLOSE:
         message = f"The rule of three is rough below {RULE_OF_THREE_IS_CLOSE} closures; prefer the exact bound."
-        warnings.append(Notice("few_closures", message))
+        warnings.append(Notice(WarningCode.FEW_CLOSURES, message))
     if prior_probability is not None and prior_probability == required:
         message = "The requirement is used as the prior, which assumes what is to be shown."
-        warnings.append(Notice("prior_assumes_requirement", message))
+        warnings.append(Notice(WarningCode.PRIOR_ASSUMES_REQUIREMENT, message))
     return Reliability(
         explanation=_explain(closures, failures, bound, confidence, requirement),
         closures=closures,

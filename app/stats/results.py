@@ -1,13 +1,14 @@
 """The small shapes that every analysis shares."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+
+Verdict = Literal["increasing", "decreasing", "consistent_with_constant", "insufficient_data"]
 
 HOURS_PER_YEAR = 8760.0
 
@@ -55,35 +56,6 @@ class AnalysisError(ValueError):
 
 def finite(value: float | None) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
-
-
-def some_of(names: Sequence[str], shown: int = 5) -> str:
-    """A list short enough for a message."""
-    rest = f" and {len(names) - shown:,} more" if len(names) > shown else ""
-    return ", ".join(names[:shown]) + rest
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def percent(share: float) -> str:
-    return f"{share * 100:.6g}%"
-
-
-def rough(value: float, digits: int = 3) -> str:
-    """A number for a sentence or a page: a few digits, and an exponent only where it helps."""
-    if value == 0:
-        return "0"
-    rounded = float(f"{value:.{digits}g}")
-    if not 1e-3 <= abs(rounded) < 1e7:
-        mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
-        return f"{mantissa}e{int(exponent)}" if exponent else mantissa
-    return f"{rounded:,.0f}" if abs(rounded) >= 10 ** (digits - 1) else f"{rounded:g}"
-
-
-def p_text(p: float) -> str:
-    return f"p = {rough(p, 2)}" if p > 1e-15 else "p < 1e-15"
 
 
 def one_in(probability: float | None) -> float | None:

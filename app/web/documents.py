@@ -4,19 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from app.kinds.catalogue import FAULT_TREES
-from app.kinds.documents import LEVEES, STATIONS
+from app.kinds.documents import FAULT_TREES, LEVEES, STATIONS
 from app.kinds.fields import Kind
 from app.plots.canvas import Chart
 from app.services import charts, document_charts
 from app.services.fault_trees import FaultTree
 from app.services.levees import LiveLevee
 from app.services.stations import LiveStation
+from app.stats.defaults import DEFAULT_SEED
 from app.stats.fault_trees.analysis import TreeSettings
 from app.stats.fault_trees.outlook import DEFAULT_YEARS
 from app.stats.probability.sampling import Sampling
 from app.stats.results import AnalysisError, Notice
-from app.stats.significance import DEFAULT_SEED
 from app.web.rendering import embedded
 
 

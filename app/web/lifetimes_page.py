@@ -7,17 +7,17 @@ from fastapi.responses import HTMLResponse
 from starlette.datastructures import UploadFile
 
 from app.api.bodies import Body, Payload
-from app.api.turns import Analysing, Reading
+from app.api.concurrency import Analysing, Reading
 from app.errors import RefusalError
-from app.files.reading import Upload
-from app.kinds.catalogue import BARE_LIFETIMES
+from app.files.importer.reading import Upload
+from app.kinds.bare_lifetimes import BARE_LIFETIMES
 from app.services import charts
 from app.services.importing import ImportOptions, column_mapping
 from app.services.lifetime_data import BareLifetimes, from_file
 from app.services.lifetimes import Simulation
-from app.stats.assessment import BASIC_MODELS
-from app.stats.models import MODELS, WEIBULL
+from app.stats.estimation.models import MODELS, WEIBULL
 from app.stats.results import AnalysisError
+from app.stats.verdict.assessment import BASIC_MODELS
 from app.web.rendering import PageRoute, embedded, page
 
 router = APIRouter(route_class=PageRoute, include_in_schema=False)

@@ -8,8 +8,8 @@ from fastapi.responses import HTMLResponse
 from pydantic import BeforeValidator, Field
 
 from app.api.bodies import Body
+from app.api.concurrency import Analysing, Author, Reading, Writing
 from app.api.parameters import UNCHANGED, Confidence, Period, RepeatDaysValue, Scoped, Significance
-from app.api.turns import Analysing, Author, Reading, Writing
 from app.db.records import Selection
 from app.errors import RefusalError
 from app.kinds.catalogue import CLOSURES, MALFUNCTIONS, TYPE_CODES
@@ -28,11 +28,11 @@ from app.services.summary import summarise
 from app.services.trends import Subject
 from app.services.type_code_view import findings, next_year
 from app.services.uploading import Attempt, Choices, check_upload, store_upload
+from app.stats.estimation.models import MODELS
+from app.stats.exposure.window import AskedOrigin, EdgeRule, Scope
 from app.stats.fault_trees.analysis import TreeSettings
-from app.stats.models import MODELS
 from app.stats.results import AnalysisError
 from app.stats.trends.trend import TrendSettings
-from app.stats.window import AskedOrigin, EdgeRule, Scope
 from app.web import lifetimes_page, record_pages, setup_page
 from app.web.documents import levee_results, station_results, tree_results
 from app.web.rendering import POLICY, PageRoute, embedded, page

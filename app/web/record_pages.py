@@ -9,18 +9,19 @@ from fastapi import APIRouter, Depends, Request
 from fastapi.responses import HTMLResponse
 
 from app.api.bodies import Body, validated
+from app.api.concurrency import Author, Reading, Writing
 from app.api.parameters import Offset
 from app.api.record_schemas import Code
-from app.api.turns import Author, Reading, Writing
 from app.db.records import Selection
 from app.errors import NotFoundError, RefusalError
-from app.kinds.catalogue import MALFUNCTIONS, kind_called
+from app.kinds.catalogue import MALFUNCTIONS
 from app.kinds.fields import Field, Kind, match_key
+from app.kinds.registry import kind_called
 from app.services import editing
 from app.services.history import list_changes
 from app.services.records import delete_record, read_record
 from app.services.site import Site
-from app.stats.results import counted
+from app.text import counted
 from app.web.rendering import PageRoute, page
 
 router = APIRouter(route_class=PageRoute, include_in_schema=False)

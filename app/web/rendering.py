@@ -21,14 +21,13 @@ from app import __version__
 from app.api.problems import REFUSALS, as_refusal, log_trouble
 from app.errors import UnavailableError
 from app.plots.canvas import Chart
+from app.services.cache import Store, digest_of
 from app.services.importing import DEMO_LABEL
-from app.services.keeping import Store, digest_of
-from app.stats.assessment import range_text
-from app.stats.models import ALL_MODELS
-from app.stats.prediction import Prediction
-from app.stats.records import moment_text
-from app.stats.results import counted, percent, rough
-from app.stats.rivals.catalogue import CAUSES
+from app.stats.estimation.models import ALL_MODELS
+from app.stats.exposure.records import moment_text
+from app.stats.planning.prediction_intervals import Prediction
+from app.stats.verdict.rivals.catalogue import CAUSES
+from app.text import counted, percent, range_text, rough
 
 FOLDER = Path(__file__).parent
 STYLE, SCRIPT = ((FOLDER / name).read_text(encoding="utf-8") for name in ("style.css", "script.js"))

@@ -2,13 +2,14 @@
 
 from datetime import datetime
 
+from app.cancellation import counted_off
 from app.services import charts
 from app.services.site import Site
 from app.services.summary import summarise
-from app.stats.assessment import BASIC_MODELS, FAILURES_TO_ACCEPT
+from app.stats.bootstrap.constant_rate import FAILURES_TO_ACCEPT
+from app.stats.exposure.window import Scope
 from app.stats.fault_trees.analysis import TreeSettings
-from app.stats.stopping import counted_off
-from app.stats.window import Scope
+from app.stats.verdict.assessment import BASIC_MODELS
 from app.web.documents import Results as TreeResults
 from app.web.documents import levee_results, station_results, tree_results
 from app.web.rendering import embedded, templates

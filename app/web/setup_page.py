@@ -6,9 +6,9 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 
 from app.api.bodies import Body, Payload
-from app.api.turns import Analysing, Author, Writing
+from app.api.concurrency import Analysing, Author, Writing
 from app.errors import RefusalError
-from app.services.setup import store_needs, what_is_needed
+from app.services.population_setup import store_needs, what_is_needed
 from app.web.rendering import PageRoute, page
 
 router = APIRouter(route_class=PageRoute, include_in_schema=False)

@@ -4,11 +4,12 @@ from collections import defaultdict
 from typing import Any
 
 from app.api.bodies import Payload, validated
-from app.files.headers import targets_of
-from app.files.json_text import read_json
-from app.kinds.catalogue import ALL_KINDS, OBJECTS
+from app.files.formats.json_text import read_json
+from app.files.importer.column_mapping import targets_of
+from app.kinds.catalogue import OBJECTS
+from app.kinds.registry import ALL_KINDS
 from app.services.editing import count_records
-from app.services.setup import what_is_needed
+from app.services.population_setup import what_is_needed
 from app.services.site import Site
 from app.services.uploading import Attempt, Choices
 

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from app.kinds.catalogue import TABULAR_KINDS
 from app.kinds.fields import match_key
+from app.kinds.registry import TABULAR_KINDS
 from tests.support.records import CODES, TEXTS, everything, store_one_of_each
 
 MOMENTS = st.datetimes(datetime(1800, 1, 1), datetime(2200, 1, 1)).map(lambda one: one.isoformat(timespec="seconds"))

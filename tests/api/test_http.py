@@ -3,7 +3,7 @@
 import pytest
 
 from app.errors import SetupError, TooLargeError
-from app.files.writing import Output, write_workbook
+from app.files.formats.writers import Output, write_workbook
 from app.settings import Settings, load_settings
 from tests.support.client import DATA, json_of, warning_codes
 from tests.support.records import everything, store_one_of_each

@@ -3,7 +3,7 @@ import zipfile
 
 import pytest
 
-from app.files import sheets
+from app.files.formats import sheets
 from tests.support.client import json_of, warning_codes
 from tests.support.records import everything, store_one_of_each, xlsx
 

@@ -6,7 +6,7 @@ import pytest
 
 from app.plots.canvas import Chart
 from app.services import lifetimes
-from app.services.keeping import Store
+from app.services.cache import Store
 from app.services.site import Site
 from tests.support.client import client_for
 

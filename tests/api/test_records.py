@@ -5,9 +5,8 @@ import sqlalchemy as sa
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.kinds.catalogue import KINDS
 from tests.support.client import json_of, warning_codes
-from tests.support.records import CODES, TEXTS, store_one_of_each
+from tests.support.records import CODES, KINDS, TEXTS, store_one_of_each
 
 REPORT = {"number": "1", "object": "P1", "detected_at": "2020-03-01T10:00", "observable": True}
 

@@ -13,9 +13,9 @@ from app.api.examples import WEIR_STUDY, WEIR_VARIATION
 from app.services import charts
 from app.services.fault_trees import compare_strategies
 from app.services.lifetimes import TypeCode
+from app.stats.estimation.models import MODELS
+from app.stats.exposure.window import Scope
 from app.stats.maintenance.study import Study
-from app.stats.models import MODELS
-from app.stats.window import Scope
 
 NAMES = ("lifetimes", "probability", "cumulative-hazard", "hazard", "survival", "bootstrap", "trend", "gaps")
 AWKWARD = r"$\frac{1$ a_b $x$ <script>&"

@@ -3,13 +3,13 @@ import pytest
 from pytest import approx
 from scipy import optimize
 
-from app.stats.fitting import Distribution
-from app.stats.forecast import expected_failures
+from app.stats.bootstrap.replicates import ks_distance
+from app.stats.estimation.fitting import Distribution
+from app.stats.estimation.models import EXPONENTIAL, WEIBULL
+from app.stats.estimation.nonparametric import kaplan_meier, nelson_aalen
+from app.stats.estimation.turnbull import turnbull
 from app.stats.lifetime_data import LifetimeData
-from app.stats.models import EXPONENTIAL, WEIBULL
-from app.stats.nonparametric import kaplan_meier, nelson_aalen
-from app.stats.replicates import ks_distance
-from app.stats.turnbull import turnbull
+from app.stats.planning.expected_failures import expected_failures
 from tests.support.client import DATA
 
 # The lifetimes of tests/data/nonparametric.R.

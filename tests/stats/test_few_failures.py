@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
-from app.stats.fitting import fit
+from app.stats.estimation.fitting import fit
+from app.stats.estimation.models import ALL_MODELS, EXPONENTIAL, WEIBULL
 from app.stats.lifetime_data import LifetimeData
-from app.stats.models import ALL_MODELS, EXPONENTIAL, WEIBULL
 from app.stats.pooling.pooled import PoolSettings, pool
 from app.stats.pooling.regression import regress
 from app.stats.repeats.frailty import heterogeneity

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import optimize, stats
 
-from app.stats.fitting import constant_rate_start, fit, fit_batch
+from app.stats.estimation.fit_summaries import describe_fit, describe_fits
+from app.stats.estimation.fitting import constant_rate_start, fit, fit_batch
+from app.stats.estimation.likelihood_terms import Terms
+from app.stats.estimation.models import MODELS, WEIBULL
 from app.stats.lifetime_data import LifetimeData
-from app.stats.model_fits import describe_fit, describe_fits
-from app.stats.models import MODELS, WEIBULL
-from app.stats.terms import Terms
 
 
 class Gompertz:

@@ -8,9 +8,9 @@ import pytest
 from pytest import approx
 from scipy import optimize
 
-from app.stats.fitting import fit
+from app.stats.estimation.fitting import fit
+from app.stats.estimation.models import MODELS
 from app.stats.lifetime_data import LifetimeData
-from app.stats.models import MODELS
 from tests.support.client import DATA
 
 CASE = json.loads((DATA / "cases/other/gompertz_two_maxima.json").read_text())["lifetimes"]

@@ -9,15 +9,15 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from app.stats.fitting import fit
-from app.stats.models import EXPONENTIAL
-from app.stats.records import Member, Population, Records, Report
-from app.stats.renewals import Lifetimes
-from app.stats.rivals.weighing import weigh_rivals
-from app.stats.simulation import ExposureSimulator
+from app.stats.bootstrap.simulation import ExposureSimulator
+from app.stats.estimation.fitting import fit
+from app.stats.estimation.models import EXPONENTIAL
+from app.stats.exposure.records import Member, Population, Records, Report
+from app.stats.exposure.renewals import Lifetimes
+from app.stats.exposure.window import Scope
 from app.stats.trends.events import Events
 from app.stats.trends.patterns import clusters
-from app.stats.window import Scope
+from app.stats.verdict.rivals.weighing import weigh_rivals
 from benchmarks.logbooks import Logbook, Writer
 from benchmarks.real_records import RIVALS, rates_of
 

@@ -5,9 +5,11 @@ import io
 import openpyxl
 from hypothesis import strategies as st
 
-from app.kinds.catalogue import KINDS
 from app.kinds.fields import match_key
+from app.kinds.registry import TABULAR_KINDS
 
+# Levees and stations have tests of their own.
+KINDS = [*(kind.name for kind in TABULAR_KINDS), "fault-trees"]
 AWKWARD = ["=1+1", "'=x", "''", "-1", "+31", "@a", "007", "1e5", "1,5", "a;b", '"q"', "NULL", "NA", "\\N", "TRUE"]
 AWKWARD += ["2011-09-03", "<r>x</r>", "_x000D_", "sep=;", "é€😀", "a\\", "{=A1}", "#N/A", "http://a", "%s", "code"]
 PLAIN = st.characters(exclude_categories=("C", "Z")) | st.sampled_from(" ,;'\"=+-@\\")

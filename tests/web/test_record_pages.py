@@ -4,7 +4,7 @@ from urllib.parse import quote
 
 import pytest
 
-from app.kinds.catalogue import TABULAR_KINDS
+from app.kinds.registry import TABULAR_KINDS
 from tests.support.client import DATA, client_for
 from tests.support.records import everything, store_one_of_each
 

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from app.cancellation import checkpoint
+from app.stats.defaults import DEFAULT_SEED
 from app.stats.fault_trees.averaging import FEW_MOMENTS, TimeAverage
 from app.stats.fault_trees.cut_sets import Budget, heaviest_forms
 from app.stats.fault_trees.definition import RateSource, Tree
@@ -16,9 +18,9 @@ from app.stats.fault_trees.minimal_sets import TooManySetsError
 from app.stats.fault_trees.rates import LiveRates, live_events, point_rates
 from app.stats.fault_trees.solved import SolvedTree
 from app.stats.fault_trees.solver import add_cut_sets
-from app.stats.results import AnalysisError, Array, Estimate, Notice, finite, one_in, rough, some_of
-from app.stats.significance import DEFAULT_SEED
-from app.stats.stopping import checkpoint
+from app.stats.results import AnalysisError, Array, Estimate, Notice, finite, one_in
+from app.text import rough, some_of
+from app.warning_codes import WarningCode
 
 DEFAULT_CUT_SETS, DEFAULT_DRAWS = 10, 2000
 CUT_SET_STEPS, MOST_GROUPS, MEAN_MAY_DIFFER, MOST_DRAWN_NUMBERS = 600_000, 20, 0.01, 1_000_000_000
@@ -118,7 +120,7 @@ def analyse_tree(tree: Tree, live: LiveRates, required: float | None, settings: 
     try:
         uncertainty, of_mean = _uncertainty(tree, average, live, required, settings)
     except AnalysisError as error:
-        warnings.append(Notice("no_uncertainty", f"The uncertainty is left out. {error}"))
+        warnings.append(Notice(WarningCode.NO_UNCERTAINTY, f"The uncertainty is left out. {error}"))
     return TreeAnalysis(
         top=top,
         probability=probability,
@@ -152,20 +154,21 @@ class _CutSets:
         if not most:
             return
         if not solved.coherent:
-            self._lack("no_cut_sets", "Minimal cut sets do not describe a tree with `not` or `xor` gates.")
+            self._lack(WarningCode.NO_CUT_SETS, "Minimal cut sets do not describe a tree with `not` or `xor` gates.")
             return
         solved.modules = add_cut_sets(solved.modules, CUT_SET_STEPS)
         try:
             for weight, events in solved.likeliest_cut_sets(weights, most):
                 self.likeliest.append(CutSet(sorted(solved.nodes[event].label for event in events), weight))
         except TooManySetsError:
-            self._lack("no_cut_sets", "The search for minimal cut sets ran out of its budget.")
+            self._lack(WarningCode.NO_CUT_SETS, "The search for minimal cut sets ran out of its budget.")
             return
         if solved.has_cut_sets:
             self.count = finite(solved.cut_set_sum(dict.fromkeys(weights, 1.0)))
         else:
             self._lack(
-                "no_cut_set_count", "The budget for cut sets was enough to find the likeliest, but not to count all."
+                WarningCode.NO_CUT_SET_COUNT,
+                "The budget for cut sets was enough to find the likeliest, but not to count all.",
             )
         names = {index: node.name for index, node in solved.events.items()}
         if len(set(names.values())) == len(names):
@@ -181,7 +184,10 @@ class _CutSets:
                     each = math.prod(weights[name] for name in form)
                     self.groups.append(CutSetGroup(dict(Counter(form)), count, each, count * each))
             except TooManySetsError:
-                self._lack("no_cut_set_groups", "The budget for cut sets was not enough to count those that are alike.")
+                self._lack(
+                    WarningCode.NO_CUT_SET_GROUPS,
+                    "The budget for cut sets was not enough to count those that are alike.",
+                )
 
     def _lack(self, code: str, message: str) -> None:
         self.warnings.append(Notice(code, f"{message} The probability is exact all the same."))
@@ -194,12 +200,12 @@ def _about_mean(probability: float, mean: float, average: TimeAverage) -> list[N
             f"Averaged over time the top has probability {rough(mean)}, and `probability` is {rough(probability)}: that"
             " takes each event by itself, and not when it is tested. Use `mean_probability`."
         )
-        notices.append(Notice("mean_differs", message))
+        notices.append(Notice(WarningCode.MEAN_DIFFERS, message))
     if not average.exact:
         message = (
             "The tests have no short common period, or the tree is large, so `mean_probability` may be a percent off."
         )
-        notices.append(Notice("mean_approximate", message))
+        notices.append(Notice(WarningCode.MEAN_APPROXIMATE, message))
     return notices
 
 
@@ -208,13 +214,15 @@ def _lacking(tree: Tree, solved: SolvedTree, gates: Mapping[str, float]) -> list
     message = (
         f"The tree had to be simplified, so `gates` lacks {some_of(lacking)}. Give one as `top` for its probability."
     )
-    return [Notice("gates_left_out", message)] if lacking else []
+    return [Notice(WarningCode.GATES_LEFT_OUT, message)] if lacking else []
 
 
 def _unused(tree: Tree, solved: SolvedTree) -> list[Notice]:
     used = {node.name for node in solved.nodes}
     unused = [name for name in (*tree.gates, *tree.events) if name not in used]
-    return [Notice("unused_definitions", f"These do not lead to the top: {some_of(unused)}.")] if unused else []
+    return (
+        [Notice(WarningCode.UNUSED_DEFINITIONS, f"These do not lead to the top: {some_of(unused)}.")] if unused else []
+    )
 
 
 def _importance(

@@ -9,10 +9,10 @@ from itertools import count
 
 import numpy as np
 
+from app.cancellation import checkpoint
 from app.stats.fault_trees.diagram import FALSE, TRUE, Diagram
 from app.stats.fault_trees.minimal_sets import TooManySetsError
 from app.stats.fault_trees.solver import Module
-from app.stats.stopping import checkpoint
 
 CutSet = tuple[float, tuple[int, ...]]
 # By the sorted names of its events, how many cut sets there are of a form.

@@ -19,7 +19,8 @@ from app.stats.inputs import Probability as Probability
 from app.stats.inputs import Rate as Rate
 from app.stats.inputs import Shape
 from app.stats.inputs import Text as Text
-from app.stats.results import AnalysisError, Array, some_of
+from app.stats.results import AnalysisError, Array
+from app.text import some_of
 
 MOST_NODES, MOST_LEVELS, MOST_TOGETHER = 50_000, 1000, 10
 COPIES = re.compile(r"\s*([0-9]{1,9})\s*[×*]\s*(.+)")

@@ -1,7 +1,7 @@
 """The minimal cut sets of a monotone diagram, as a diagram of sets (Rauzy, 1993)."""
 
+from app.cancellation import checkpoint
 from app.stats.fault_trees.diagram import FALSE, TRUE, Diagram
-from app.stats.stopping import checkpoint
 
 MOST_STEPS = 1_500_000
 

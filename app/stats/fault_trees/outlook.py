@@ -4,15 +4,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from app.stats.assessment import FAILURES_TO_ACCEPT
+from app.stats.bootstrap.constant_rate import FAILURES_TO_ACCEPT
+from app.stats.estimation.profile_likelihood import parameter_bounds
+from app.stats.exposure.records import DAY
 from app.stats.fault_trees.averaging import TimeAverage
 from app.stats.fault_trees.definition import Tree
 from app.stats.fault_trees.rates import LiveRates, live_events, point_rates
 from app.stats.fault_trees.solved import SolvedTree
-from app.stats.profile import parameter_bounds
-from app.stats.records import DAY
-from app.stats.results import HOURS_PER_YEAR, Array, Estimate, Notice, some_of
-from app.stats.rivals.standing import Standing
+from app.stats.results import HOURS_PER_YEAR, Array, Estimate, Notice
+from app.stats.verdict.rivals.standing import Standing
+from app.text import some_of
+from app.warning_codes import WarningCode
 
 DEFAULT_YEARS = 10
 
@@ -79,14 +81,16 @@ def outlook(tree: Tree, live: LiveRates, required: float | None, years: int, con
     unsure = sorted(code for code, shape in shapes.items() if (shape.lower or 0) <= 1 <= (shape.upper or np.inf))
     doubtful = sorted(code for code, standing in standings.items() if standing == "doubtful")
     cautions = {
-        "doubtful_shapes": doubtful
+        WarningCode.DOUBTFUL_SHAPES: doubtful
         and f"The Weibull line is no finding: it follows doubtful verdicts on {some_of(doubtful)}.",
-        "extrapolation": any(row.extrapolated for row in rows)
+        WarningCode.EXTRAPOLATION: any(row.extrapolated for row in rows)
         and "Components get older than any in the records, so the Weibull line is an extrapolation.",
-        "shape_includes_one": unsure and f"The data do not show that these type-codes age: {some_of(unsure)}.",
-        "kept_constant": kept
+        WarningCode.SHAPE_INCLUDES_ONE: unsure
+        and f"The data do not show that these type-codes age: {some_of(unsure)}.",
+        WarningCode.KEPT_CONSTANT: kept
         and f"These lack a Weibull fit on {FAILURES_TO_ACCEPT} failures and stay constant: {some_of(sorted(kept))}.",
-        "no_live_rates": not rates and "No event takes its rate from a type-code, so nothing changes with the years.",
+        WarningCode.NO_LIVE_RATES: not rates
+        and "No event takes its rate from a type-code, so nothing changes with the years.",
     }
     warnings = [Notice(code, message) for code, message in cautions.items() if isinstance(message, str)]
     return Outlook(
@@ -112,5 +116,5 @@ def by_calendar_year(tree: Tree, live: LiveRates, years: Array) -> tuple[Array, 
             message = f"After its records {source.code} follows its Weibull, with failed components renewed."
             if source.oldest(event) + ahead.max() * HOURS_PER_YEAR > source.lifetimes.data.longest:
                 message += " They get older than any in the records, so that is an extrapolation."
-            warnings.append(Notice("follows_weibull", message))
+            warnings.append(Notice(WarningCode.FOLLOWS_WEIBULL, message))
     return TimeAverage(tree, SolvedTree(tree, tree.find_top()), constant).of(rates, years.size), warnings

@@ -6,21 +6,21 @@ from functools import cached_property
 
 import numpy as np
 
-from app.stats.assessment import FAILURES_TO_ACCEPT
+from app.cancellation import checkpoint
+from app.stats.bootstrap.constant_rate import FAILURES_TO_ACCEPT
+from app.stats.estimation.fit_summaries import about_fits, bound_without_failures, rate_bound_without_failures
+from app.stats.estimation.fitting import Distribution, Fit, fit
+from app.stats.estimation.models import EXPONENTIAL, WEIBULL
+from app.stats.estimation.models.known_shape import KnownShapeWeibull
+from app.stats.exposure.notices import about_unknown_ages
+from app.stats.exposure.records import Records
+from app.stats.exposure.renewals import FIRST_HOUR, Lifetimes
+from app.stats.exposure.window import Scope
 from app.stats.fault_trees.definition import Event, Logic
-from app.stats.fitting import Distribution, Fit, fit
-from app.stats.forecast import expected_failures
-from app.stats.judgement import Judgement, judge
-from app.stats.model_fits import about_fits, bound_without_failures, rate_bound_without_failures
-from app.stats.models import EXPONENTIAL, WEIBULL
-from app.stats.models.known_shape import KnownShapeWeibull
-from app.stats.rate_update import JEFFREYS_SHAPE, GammaPosterior, stated_rate, update_rate
-from app.stats.record_notices import about_unknown_ages
-from app.stats.records import Records
-from app.stats.renewals import FIRST_HOUR, Lifetimes
+from app.stats.planning.expected_failures import expected_failures
+from app.stats.planning.rate_update import JEFFREYS_SHAPE, GammaPosterior, stated_rate, update_rate
 from app.stats.results import HOURS_PER_YEAR, AnalysisError, Array, Notice
-from app.stats.stopping import checkpoint
-from app.stats.window import Scope
+from app.stats.verdict.judgement import Judgement, judge
 
 
 class TypeCodeRates:

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from app.cancellation import checkpoint
 from app.stats.fault_trees.cut_sets import Budget, likeliest
 from app.stats.fault_trees.cut_sets import CutSet as CutSet
 from app.stats.fault_trees.definition import Logic
 from app.stats.fault_trees.expansion import expand, group_private_inputs
 from app.stats.fault_trees.solver import MOST_SECONDS, solve
 from app.stats.results import AnalysisError, Array
-from app.stats.stopping import checkpoint
 
 NUMBERS_AT_ONCE, SEARCH_STEPS = 4_000_000, 100_000
 

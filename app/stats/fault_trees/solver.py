@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
+from app.cancellation import checkpoint
 from app.isolation import run_isolated
 from app.stats.fault_trees.building import Builder, Built
 from app.stats.fault_trees.diagram import FALSE, TRUE, Diagram
@@ -11,7 +12,6 @@ from app.stats.fault_trees.minimal_sets import MOST_STEPS, SetFinder, TooManySet
 from app.stats.fault_trees.orders import Plan, orders
 from app.stats.fault_trees.simplifying import simplify
 from app.stats.results import AnalysisError
-from app.stats.stopping import checkpoint
 
 MOST_SECONDS = 60
 

@@ -9,7 +9,9 @@ from app.stats.levees.definition import LOAD, CheckedLevee, Levee
 from app.stats.levees.simulation import Simulation
 from app.stats.probability.limit_state import not_a_number
 from app.stats.probability.sampling import Sampling, Tally, beta_of, chance_text, stopped_short
-from app.stats.results import Array, Notice, finite, rough
+from app.stats.results import Array, Notice, finite
+from app.text import rough
+from app.warning_codes import WarningCode
 
 
 @dataclass(frozen=True)
@@ -171,16 +173,18 @@ def _cautions(final: Flooding, retained: float | None, required: float | None) -
     notices = []
     if not final.probability:
         notices.append(
-            Notice("no_failure_found", "No draw failed. That suggests a probability of 0, and does not prove it.")
+            Notice(
+                WarningCode.NO_FAILURE_FOUND, "No draw failed. That suggests a probability of 0, and does not prove it."
+            )
         )
     if required and abs(final.probability - required) < 2 * final.standard_error:
         message = "The probability lies within two standard errors of the requirement. Ask for a finer `precision`."
-        notices.append(Notice("close_to_requirement", message))
+        notices.append(Notice(WarningCode.CLOSE_TO_REQUIREMENT, message))
     if retained is not None:
         message = "The update assumes that the levee is as strong now as when it survived that load."
         if retained < 0.05:
             message += f" Only {rough(100 * retained, 2)}% of the draws survive it, so the model may be too gloomy."
-        notices.append(Notice("strength_assumed_constant", message))
+        notices.append(Notice(WarningCode.STRENGTH_ASSUMED_CONSTANT, message))
     return notices
 
 

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.optimize import elementwise
 
 from app.stats.levees.definition import LOAD, CheckedLevee
-from app.stats.results import AnalysisError, Array, rough
+from app.stats.results import AnalysisError, Array
+from app.text import rough
 
 LOWEST_SCORE, HIGHEST_SCORE, TOLERATED = -5.0, 9.0, 0.02
 

@@ -9,7 +9,9 @@ from app.stats.inputs import Input, Name, Number, Probability
 from app.stats.probability.distributions import Distribution, law_of
 from app.stats.probability.formulas import Formulas, check_names
 from app.stats.probability.laws import Constant, Law
-from app.stats.results import AnalysisError, Notice, some_of
+from app.stats.results import AnalysisError, Notice
+from app.text import some_of
+from app.warning_codes import WarningCode
 
 MOST_SEGMENTS, MOST_SECTIONS, MOST_SECTIONS_IN_ALL = 200, 1025, 20_000
 MOST_VARIABLES, MOST_MECHANISMS, MOST_MEASUREMENTS = 40, 10, 200
@@ -119,10 +121,12 @@ class CheckedLevee:
             start += segment.length
         self._check_positions(levee, start)
         if unused := [name for name in names if name not in used]:
-            self.warnings.append(Notice("unused_variables", f"No mechanism uses {some_of(unused)}."))
+            self.warnings.append(Notice(WarningCode.UNUSED_VARIABLES, f"No mechanism uses {some_of(unused)}."))
         if self._assumed:
             message = f"{some_of(list(self._assumed))}: without a `correlation`, one value holds along each segment."
-            self.warnings.append(Notice("correlation_assumed", f"{message} A length would give a higher probability."))
+            self.warnings.append(
+                Notice(WarningCode.CORRELATION_ASSUMED, f"{message} A length would give a higher probability.")
+            )
 
     @staticmethod
     def _check_sizes(levee: Levee, names: list[str]) -> None:

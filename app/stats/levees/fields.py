@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from app.cancellation import checkpoint
 from app.stats.levees.definition import Strength
 from app.stats.results import AnalysisError, Array
-from app.stats.stopping import checkpoint
 
 MOST_NUMBERS, LEAST_VARIANCE, WILDEST = 10_000_000, 1e-7, 3.0
 

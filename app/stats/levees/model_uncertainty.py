@@ -8,7 +8,9 @@ from annotated_types import Ge, Gt, Le, Len, Lt
 from scipy import optimize, special
 
 from app.stats.inputs import Input, Name
-from app.stats.results import AnalysisError, Array, Notice, rough
+from app.stats.results import AnalysisError, Array, Notice
+from app.text import rough
+from app.warning_codes import WarningCode
 
 Prior = Literal["uniform", "informed"]
 MU, SIGMA = (axis.ravel() for axis in np.meshgrid(np.linspace(-1.5, 1.5, 100), np.linspace(0.01, 1, 100)))
@@ -142,12 +144,14 @@ def _cautions(records: list[Observation], weights: Array) -> list[Notice]:
     notices, survived = [], np.mean([one.outcome == "survived" for one in records])
     if survived < FEWEST_SURVIVALS:
         message = "Under 20% of the records are survivals. Records of failures alone make the model look too hopeful."
-        notices.append(Notice("few_survivals", message))
+        notices.append(Notice(WarningCode.FEW_SURVIVALS, message))
     if survived == 1:
-        notices.append(Notice("no_failures", "Without a failure, the upper quantiles come from the prior."))
+        notices.append(Notice(WarningCode.NO_FAILURES, "Without a failure, the upper quantiles come from the prior."))
     if any(one.lower_bound for one in records):
-        notices.append(Notice("lower_bounds_used", "A `lower_bound` that is set too high makes the factor too high."))
+        notices.append(
+            Notice(WarningCode.LOWER_BOUNDS_USED, "A `lower_bound` that is set too high makes the factor too high.")
+        )
     if weights[np.abs(MU) > 1.45].sum() > 0.05 or weights.max() > 0.3:
         message = "The records press against the edge or the step of the grid, so the quantiles are rough."
-        notices.append(Notice("grid_limit", message))
+        notices.append(Notice(WarningCode.GRID_LIMIT, message))
     return notices

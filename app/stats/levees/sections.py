@@ -12,7 +12,9 @@ from app.stats.levees.definition import Length
 from app.stats.probability.planes import both_exceed
 from app.stats.probability.sampling import beta_of, chance_text
 from app.stats.probability.systems import unit_length
-from app.stats.results import AnalysisError, Notice, finite, rough
+from app.stats.results import AnalysisError, Notice, finite
+from app.text import rough
+from app.warning_codes import WarningCode
 
 Beta = Annotated[float, Ge(-5), Le(20)]
 
@@ -63,7 +65,7 @@ def survival_update(asked: Survival) -> SurvivalUpdate:
         prior_probability=prior,
         ratio=ratio,
         survival_probability=survives,
-        warnings=[Notice("strength_assumed_constant", message)],
+        warnings=[Notice(WarningCode.STRENGTH_ASSUMED_CONSTANT, message)],
     )
 
 

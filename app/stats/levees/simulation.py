@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
+from app.cancellation import checkpoint
 from app.stats.levees.critical_loads import CriticalLoads
 from app.stats.levees.definition import LOAD, MOST_SECTIONS, MOST_SECTIONS_IN_ALL, CheckedLevee, Levee
 from app.stats.levees.fields import Fields
@@ -18,8 +19,9 @@ from app.stats.probability import design_points
 from app.stats.probability.laws import Constant
 from app.stats.probability.mixtures import Mixture
 from app.stats.probability.sampling import FEWEST_BATCHES, Sampling, Tally
-from app.stats.results import AnalysisError, Array, Notice, percent, rough, some_of
-from app.stats.stopping import checkpoint
+from app.stats.results import AnalysisError, Array, Notice
+from app.text import percent, rough, some_of
+from app.warning_codes import WarningCode
 
 NUMBERS_AT_ONCE, MOST_WORK, MOST_BATCHES = 66_000, 4_000_000_000, 4000
 SMALLEST_BATCH = 64
@@ -96,7 +98,7 @@ class Simulation:
         name, spacing = sampler.segment.name, sampler.segment.length / max(sampler.sections - 1, 1)
         if sampler.segment.sections and spacing > sampler.lengths.min(initial=np.inf) / 2:
             message = f"The sections of '{name}' lie further apart than half a correlation length, which flatters."
-            self.warnings.append(Notice("few_sections", f"{message} Leave out `sections` to get enough."))
+            self.warnings.append(Notice(WarningCode.FEW_SECTIONS, f"{message} Leave out `sections` to get enough."))
         while not sampler.segment.sections and sampler.sections > 1:
             leaning, totals = sampler.leaning(aims[:1], 0.2), np.zeros(2)
             mixture = self._system_mixture([sampler], [leaning])
@@ -114,7 +116,7 @@ class Simulation:
                     message = (
                         f"Segment '{name}' needs more than {MOST_SECTIONS:,} sections, so its probability is too low."
                     )
-                    self.warnings.append(Notice("few_sections", f"{message} Split it."))
+                    self.warnings.append(Notice(WarningCode.FEW_SECTIONS, f"{message} Split it."))
                 return
             sampler.divide(2 * sampler.sections - 1)
 

@@ -8,7 +8,9 @@ from app.stats.fault_trees.definition import Logic
 from app.stats.fault_trees.rates import LiveRates, point_rates
 from app.stats.fault_trees.solved import SolvedTree
 from app.stats.maintenance.study import Repair, Study, Task
-from app.stats.results import HOURS_PER_YEAR, AnalysisError, Array, Notice, finite, percent, rough
+from app.stats.results import HOURS_PER_YEAR, AnalysisError, Array, Notice, finite
+from app.text import percent, rough
+from app.warning_codes import WarningCode
 
 # With more kinds of event, ranking each costs more than the comparison itself.
 MOST_RANKED = 200
@@ -232,5 +234,5 @@ def _downtime_warnings(results: Mapping[str, StrategyResult]) -> list[Notice]:
                     f"'{name}' plans {rough(added)} more hours of downtime than '{base_name}', and avoids only"
                     f" {rough(max(avoided, 0))} unplanned hours for '{function}'."
                 )
-                warnings.append(Notice("planned_downtime_exceeds_avoided", message))
+                warnings.append(Notice(WarningCode.PLANNED_DOWNTIME_EXCEEDS_AVOIDED, message))
     return warnings

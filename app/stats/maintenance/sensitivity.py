@@ -12,7 +12,9 @@ from app.stats.fault_trees.definition import Input, Name
 from app.stats.fault_trees.rates import LiveRates
 from app.stats.maintenance.comparison import Evaluator
 from app.stats.maintenance.study import Study
-from app.stats.results import HOURS_PER_YEAR, AnalysisError, Notice, rough
+from app.stats.results import HOURS_PER_YEAR, AnalysisError, Notice
+from app.text import rough
+from app.warning_codes import WarningCode
 
 Varied = Literal[
     "rate", "life_years", "mttr", "repair_cost", "task_cost", "task_interval_years", "discount_rate", "horizon_years"
@@ -154,7 +156,7 @@ def sensitivity(study: SensitivityStudy, live: LiveRates) -> Sensitivity:
     warnings = []
     if roots and vary.input in ("task_interval_years", "horizon_years"):
         message = "Costs jump where a task enters or leaves the horizon, so a break-even may lie on such a jump."
-        warnings.append(Notice("costs_jump", message))
+        warnings.append(Notice(WarningCode.COSTS_JUMP, message))
     explanation = "The two strategies cost the same over the whole range."
     if unequal:
         cheaper, other = between[::-1] if gap(unequal[0].total_cost) > 0 else between

@@ -6,7 +6,8 @@ from typing import Annotated
 from annotated_types import Ge, Le, Len, MaxLen
 
 from app.stats.fault_trees.definition import Hours, Input, Logic, Name, Rate
-from app.stats.results import AnalysisError, some_of
+from app.stats.results import AnalysisError
+from app.text import some_of
 
 Money = Annotated[float, Ge(0), Le(1e15)]
 Units = Annotated[float, Ge(0), Le(1e9)]

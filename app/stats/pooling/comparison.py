@@ -5,13 +5,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from app.stats.fitting import fit
+from app.stats.estimation.fit_summaries import ModelFit, describe_fits
+from app.stats.estimation.fitting import fit
+from app.stats.estimation.models import EXPONENTIAL, WEIBULL
 from app.stats.lifetime_data import LifetimeData
-from app.stats.model_fits import ModelFit, describe_fits
-from app.stats.models import EXPONENTIAL, WEIBULL
 from app.stats.pooling.regression import Regression, RegressionModel, regress
 from app.stats.pooling.shared_shape import stacked
-from app.stats.results import Notice, counted
+from app.stats.results import Notice
+from app.text import counted
+from app.warning_codes import WarningCode
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ def compare_sets(
             message = (
                 f"With {counted(data.failures, 'failure')} no Weibull shape is fixed, so constant rates are compared."
             )
-            found = replace(found, warnings=[Notice("constant_rates_compared", message), *found.warnings])
+            found = replace(found, warnings=[Notice(WarningCode.CONSTANT_RATES_COMPARED, message), *found.warnings])
     described = [
         ComparedSet(
             name,

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from app.cancellation import checkpoint
+from app.stats.estimation.likelihood_terms import Terms, natural_unit
+from app.stats.estimation.models import WEIBULL
+from app.stats.estimation.three_parameter_likelihood import distance_to_drop, level_at_shape
 from app.stats.lifetime_data import LifetimeData
-from app.stats.models import WEIBULL
+from app.stats.likelihood_limits import chi_square_cutoff
 from app.stats.results import Array
-from app.stats.search import distance_to_drop, drop_for, level_at_shape
-from app.stats.stopping import checkpoint
-from app.stats.terms import Terms, natural_unit
 
 MOST_STEPS, LONGEST_STEP = 200, 4.0
 # In standard deviations of a covariate, or as the log of a shape.
@@ -91,7 +92,7 @@ class Hazards:
     @np.errstate(all="ignore")
     def profile_bounds(self, index: int, confidence: float) -> Array:
         """Of a coefficient, or of the log of the shape; infinite where the likelihood never falls enough."""
-        is_shape, drop, sides = index == self.free.size - 1, drop_for(confidence), np.array([-1.0, 1.0])
+        is_shape, drop, sides = index == self.free.size - 1, chi_square_cutoff(confidence), np.array([-1.0, 1.0])
         best, covariance = self.best.point, self.covariance()
         centre = np.log(best[index]) if is_shape else best[index]
         error = np.sqrt(covariance[index, index]) / (best[index] if is_shape else 1.0)

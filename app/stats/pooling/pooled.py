@@ -6,20 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from app.stats.assessment import Verdict, change_text, range_text, verdict_from
-from app.stats.fitting import fit, fit_each
-from app.stats.lifetime_data import LifetimeData
-from app.stats.model_fits import ModelFit, describe_fit
-from app.stats.models import WEIBULL
-from app.stats.pooling.pooled_tests import Ratios, ratios_of, simulated_ratios
-from app.stats.pooling.shared_shape import SharedShape
-from app.stats.profile import find_edges
-from app.stats.replicates import likelihood_ratio, p_value
-from app.stats.results import Estimate, Notice, TestResult, counted, finite, p_text, percent, rough
-from app.stats.rivals.standing import Rival, Standing, standing_of
-from app.stats.significance import (
+from app.stats.bootstrap.constant_rate import likelihood_ratio, p_value, verdict_from
+from app.stats.bootstrap.hypothesis_tests import (
     CHI_SQUARE_BARE_FAILURES,
-    DEFAULT_SEED,
     FEWEST_REPLICATES,
     NO_FAILURE_TO_TEST,
     TOO_LARGE,
@@ -27,7 +16,20 @@ from app.stats.significance import (
     USUAL_WORK,
     affordable_replicates,
 )
-from app.stats.simulation import RunawayError, Simulator
+from app.stats.bootstrap.simulation import RunawayError, Simulator
+from app.stats.defaults import DEFAULT_SEED
+from app.stats.estimation.fit_summaries import ModelFit, describe_fit
+from app.stats.estimation.fitting import fit, fit_each
+from app.stats.estimation.models import WEIBULL
+from app.stats.estimation.profile_likelihood import find_edges
+from app.stats.lifetime_data import LifetimeData
+from app.stats.pooling.pooled_tests import Ratios, ratios_of, simulated_ratios
+from app.stats.pooling.shared_shape import SharedShape
+from app.stats.results import Estimate, Notice, TestResult, Verdict, finite
+from app.stats.verdict.assessment import change_text
+from app.stats.verdict.rivals.standing import Rival, Standing, standing_of
+from app.text import counted, p_text, percent, range_text, rough
+from app.warning_codes import WarningCode
 
 FAILURES_PER_SET = 3
 # Each set is refitted in each replicate, which costs as much as this many failures.
@@ -218,4 +220,6 @@ def _explained(result: Pooled, sets: str, settings: PoolSettings, by_real_age: b
     message = (
         f"The shapes differ ({p_text(unequal)}), so this does not hold for each: rising and falling rates may cancel."
     )
-    return replace(result, explanation=f"{text.strip()} {message}", warnings=[Notice("shapes_differ", message)])
+    return replace(
+        result, explanation=f"{text.strip()} {message}", warnings=[Notice(WarningCode.SHAPES_DIFFER, message)]
+    )

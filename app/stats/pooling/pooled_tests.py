@@ -7,17 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from app.stats.fitting import Distribution, Likelihood, fit_batch
+from app.cancellation import checkpoint
+from app.stats.bootstrap.constant_rate import likelihood_ratio
+from app.stats.bootstrap.simulation import Simulator
+from app.stats.estimation.fitting import Distribution, Likelihood, fit_batch
+from app.stats.estimation.likelihood_terms import Terms
+from app.stats.estimation.models import EXPONENTIAL, WEIBULL
+from app.stats.estimation.newton import maximise
+from app.stats.estimation.three_parameter_likelihood import level_at_shape
 from app.stats.lifetime_data import LifetimeData
-from app.stats.models import EXPONENTIAL, WEIBULL
-from app.stats.newton import maximise
 from app.stats.pooling.shared_shape import STEEPEST, SharedShape, fit_shared, stacked
-from app.stats.replicates import likelihood_ratio
 from app.stats.results import Array
-from app.stats.search import level_at_shape
-from app.stats.simulation import Simulator
-from app.stats.stopping import checkpoint
-from app.stats.terms import Terms
 
 ROWS_PER_CHUNK = 250_000
 

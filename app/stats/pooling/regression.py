@@ -7,25 +7,13 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
-from app.stats.assessment import range_text
+from app.stats.bootstrap.constant_rate import p_value
+from app.stats.defaults import DEFAULT_SEED
 from app.stats.lifetime_data import LifetimeData
 from app.stats.pooling.hazards import Hazards
-from app.stats.replicates import p_value
-from app.stats.results import (
-    AnalysisError,
-    Array,
-    Estimate,
-    Notice,
-    OpenEstimate,
-    TestResult,
-    counted,
-    finite,
-    p_text,
-    percent,
-    rough,
-    some_of,
-)
-from app.stats.significance import DEFAULT_SEED
+from app.stats.results import AnalysisError, Array, Estimate, Notice, OpenEstimate, TestResult, finite
+from app.text import counted, p_text, percent, range_text, rough, some_of
+from app.warning_codes import WarningCode
 
 RegressionModel = Literal["weibull", "exponential"]
 Covariate = Array | Sequence[str]
@@ -217,8 +205,8 @@ def _cautions(effects: list[Effect], failures: int) -> list[Notice]:
     warnings = []
     if open_ended := [one.name for one in effects if not one.hazard_ratio.value]:
         message = f"The failures all lie on one side of {some_of(open_ended)}, so the hazard ratio has only one bound."
-        warnings.append(Notice("effect_unbounded", message))
+        warnings.append(Notice(WarningCode.EFFECT_UNBOUNDED, message))
     if len(effects) > 1 and failures < 5 * len(effects):
         message = f"{counted(failures, 'failure')} are few for {len(effects)} effects, so the estimates are rough."
-        warnings.append(Notice("few_failures_per_effect", message))
+        warnings.append(Notice(WarningCode.FEW_FAILURES_PER_EFFECT, message))
     return warnings

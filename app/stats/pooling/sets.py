@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
-from app.stats.positions import UNREGISTERED, Position
-from app.stats.records import Member, Records
-from app.stats.renewals import Lifetimes
-from app.stats.results import AnalysisError, Notice, some_of
-from app.stats.window import in_service
+from app.stats.exposure.positions import UNREGISTERED, Position
+from app.stats.exposure.records import Member, Records
+from app.stats.exposure.renewals import Lifetimes
+from app.stats.exposure.window import in_service
+from app.stats.results import AnalysisError, Notice
+from app.text import some_of
+from app.warning_codes import WarningCode
 
 
 def group_of(member: Member, records: Records) -> str | None:
@@ -54,7 +56,7 @@ def by_group(
         f"The groups of {records.code} hold {total:,} components and the type-code has {exposure.components:,},"
         " which were shared out in proportion."
     )
-    return dict(found), [Notice("components_shared_out", message)]
+    return dict(found), [Notice(WarningCode.COMPONENTS_SHARED_OUT, message)]
 
 
 def part_of(lifetimes: Lifetimes, positions: list[Position]) -> Lifetimes:

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.stats.fitting import Likelihood
+from app.cancellation import checkpoint
+from app.stats.estimation.fitting import Likelihood
+from app.stats.estimation.likelihood_terms import Terms, natural_unit
+from app.stats.estimation.models import WEIBULL
+from app.stats.estimation.newton import MAX_ITERATIONS, MAX_LEVEL_STEP, TINY, maximise
+from app.stats.estimation.three_parameter_likelihood import distance_to_drop, level_at_shape
 from app.stats.lifetime_data import LifetimeData
-from app.stats.models import WEIBULL
-from app.stats.newton import MAX_ITERATIONS, MAX_LEVEL_STEP, TINY, maximise
+from app.stats.likelihood_limits import chi_square_cutoff
 from app.stats.results import Array, Estimate, finite
-from app.stats.search import distance_to_drop, drop_for, level_at_shape
-from app.stats.stopping import checkpoint
-from app.stats.terms import Terms, natural_unit
 
 FLATTEST, STEEPEST = 1e-7, 1e5
 SLICES = 15
@@ -104,7 +105,7 @@ class SharedShape:
     @np.errstate(all="ignore")
     def bounds(self, confidence: float) -> SharedBounds:
         """By the profile likelihood."""
-        top, drop, sides = np.asarray(self.log_likelihood), drop_for(confidence), np.array([-1.0, 1.0])
+        top, drop, sides = np.asarray(self.log_likelihood), chi_square_cutoff(confidence), np.array([-1.0, 1.0])
         last = np.abs(np.log(np.array([FLATTEST, STEEPEST]) / self.shape))
 
         def profile(away: Array) -> Array:

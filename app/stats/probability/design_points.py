@@ -6,8 +6,8 @@ from contextlib import suppress
 import numpy as np
 from scipy import optimize, special
 
+from app.cancellation import checkpoint
 from app.stats.results import Array
-from app.stats.stopping import checkpoint
 
 # Takes points (dimensions, n). Below zero is failure.
 Margin = Callable[[Array], Array]

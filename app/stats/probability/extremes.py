@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 from scipy import optimize, special
 
+from app.cancellation import checkpoint
+from app.stats.likelihood_limits import chi_square_cutoff
 from app.stats.results import AnalysisError, Array, Estimate, finite
-from app.stats.search import drop_for
-from app.stats.stopping import checkpoint
 
 FEWEST_MAXIMA, FEWEST_FOR_GEV, MOST_MAXIMA = 3, 10, 1000
 RETURN_PERIODS = (2, 5, 10, 25, 50, 100, 300, 1000, 3000, 10_000)
@@ -86,7 +86,7 @@ def _fit(maxima: Array, name: str, start: Array, periods: Array, confidence: flo
     if best.size > 2 and not SHAPES[0] + 0.02 < best[2] < SHAPES[1] - 0.02:
         reason = "The likelihood keeps rising towards an extreme shape, so these maxima fix no GEV."
         return ExtremeFit(status="not_estimable", reason=reason), best
-    points = np.column_stack([best, _region(values, best, float(-found.fun - drop_for(confidence)))])
+    points = np.column_stack([best, _region(values, best, float(-found.fun - chi_square_cutoff(confidence)))])
     # Where the region reaches the end of the shapes that are tried, that side has no bound.
     open_above = best.size > 2 and points[2].max() > SHAPES[1] - 0.01
 

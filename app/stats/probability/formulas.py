@@ -8,7 +8,8 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from app.stats.probability.parsing import NAME, Token, parse
-from app.stats.results import AnalysisError, Array, some_of
+from app.stats.results import AnalysisError, Array
+from app.text import some_of
 
 MOST_DEFINITIONS, MOST_STEPS, MOST_PARTS = 100, 2000, 64
 

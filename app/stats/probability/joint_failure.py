@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special
 
+from app.cancellation import checkpoint
 from app.stats.probability.sampling import Sampling, Tally, choices_and_normals
 from app.stats.results import Array
-from app.stats.stopping import checkpoint
 
 BATCH, MOST_WORK, SHARP = 128, 400_000_000, 1e-3
 

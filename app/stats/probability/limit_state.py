@@ -16,7 +16,9 @@ from app.stats.probability.formulas import Formulas, check_names
 from app.stats.probability.laws import Constant, Law
 from app.stats.probability.mixtures import Mixture, fitted_mixture
 from app.stats.probability.sampling import Sampling, Tally, beta_of, chance_text, stopped_short
-from app.stats.results import AnalysisError, Array, Notice, counted, rough, some_of
+from app.stats.results import AnalysisError, Array, Notice
+from app.text import counted, rough, some_of
+from app.warning_codes import WarningCode
 
 MOST_VARIABLES, BATCH, MOST_DRAWS, MOST_WORK = 100, 1024, 8_000_000, 2_000_000_000
 FORM_MAY_DIFFER = 1.2
@@ -88,7 +90,7 @@ def not_a_number(count: int, draws: int) -> list[Notice]:
         f"In {count:,} of {draws:,} draws the limit state is not a number, as with the root or log of a negative value."
         " Those count as failures, so the probability may be too high."
     )
-    return [Notice("not_a_number", message)] if count else []
+    return [Notice(WarningCode.NOT_A_NUMBER, message)] if count else []
 
 
 def analyse_limit_state(asked: LimitState, sampling: Sampling) -> LimitStateAnalysis:
@@ -128,7 +130,7 @@ def analyse_limit_state(asked: LimitState, sampling: Sampling) -> LimitStateAnal
     beta = -beta if beta is not None and mostly_fails else beta
     warnings = not_a_number(undefined, draws) + stopped_short(probability, error, sampling.precision)
     if unused := [name for name in laws if name not in variables.laws]:
-        warnings.append(Notice("unused_variables", f"The limit state does not use {some_of(unused)}."))
+        warnings.append(Notice(WarningCode.UNUSED_VARIABLES, f"The limit state does not use {some_of(unused)}."))
     return LimitStateAnalysis(
         probability=probability,
         standard_error=error,
@@ -189,14 +191,14 @@ def _slope_at_origin(variables: Variables, formula: int) -> Array:
 def _about_form(forms: list[Form], probability: float, error: float) -> list[Notice]:
     if not probability:
         message = "No draw failed, however far out the search went. That suggests 0, and does not prove it."
-        return [Notice("no_failure_found", message)]
+        return [Notice(WarningCode.NO_FAILURE_FOUND, message)]
     if not forms:
-        return [Notice("no_design_point", "No design point was found, so there is no first-order answer.")]
+        return [Notice(WarningCode.NO_DESIGN_POINT, "No design point was found, so there is no first-order answer.")]
     notices, ratio = [], forms[0].probability / probability
     if len(forms) > 1:
         message = f"There are at least {counted(len(forms), 'design point')}, and `form` has only the likeliest."
-        notices.append(Notice("several_design_points", f"{message} The sample covers them all."))
+        notices.append(Notice(WarningCode.SEVERAL_DESIGN_POINTS, f"{message} The sample covers them all."))
     if not 1 / FORM_MAY_DIFFER < ratio < FORM_MAY_DIFFER and abs(ratio - 1) * probability > 3 * error:
         message = f"FORM gives {rough(ratio, 2)} times the sampled probability. Use the sampled one."
-        notices.append(Notice("form_differs", message))
+        notices.append(Notice(WarningCode.FORM_DIFFERS, message))
     return notices

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from app.cancellation import checkpoint
 from app.stats.probability.design_points import Margin
 from app.stats.probability.sampling import choices_and_normals
 from app.stats.results import Array
-from app.stats.stopping import checkpoint
 
 PILOT, KERNELS, MOST_ROUNDS, GOOD_SHARE = 2048, 12, 6, 0.06
 

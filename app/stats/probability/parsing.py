@@ -5,9 +5,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NoReturn
 
-from rapidfuzz import fuzz, process
-
 from app.stats.results import AnalysisError
+from app.text import nearest_name_hint
 
 LONGEST_FORMULA, DEEPEST_FORMULA = 4000, 50
 ONE_ARGUMENT = ("sqrt", "exp", "log", "sin", "cos", "tan", "abs")
@@ -25,11 +24,6 @@ class Token:
     text: str
     place: int
     arguments: int = 0
-
-
-def nearest(name: str, known: Collection[str]) -> str:
-    best = process.extractOne(name, list(known), scorer=fuzz.ratio, processor=str.lower)
-    return f"; the nearest known one is '{best[0]}'" if best else ""
 
 
 def parse(text: str, where: str, names: Collection[str]) -> list[Token]:
@@ -109,7 +103,7 @@ class _Parser:
         elif token.kind == "name" and self._take("("):
             self._call(token)
         elif token.kind == "name" and token.text not in self.names and token.text != "pi":
-            self._fail(token, f"the name '{token.text[:40]}' is unknown{nearest(token.text, self.names)}")
+            self._fail(token, f"the name '{token.text[:40]}' is unknown{nearest_name_hint(token.text, self.names)}")
         elif token.kind == "number" and float(token.text) > 1e300:
             self._fail(token, "the number is too large")
         else:
@@ -117,7 +111,7 @@ class _Parser:
 
     def _call(self, token: Token) -> None:
         if token.text not in FUNCTIONS:
-            self._fail(token, f"the function '{token.text[:40]}' is unknown{nearest(token.text, FUNCTIONS)}")
+            self._fail(token, f"the function '{token.text[:40]}' is unknown{nearest_name_hint(token.text, FUNCTIONS)}")
         self._sum()
         count = 1
         while self._take(","):

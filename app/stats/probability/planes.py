@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from app.cancellation import checkpoint
 from app.stats.results import Array, finite
-from app.stats.stopping import checkpoint
 
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(200)
 TIE, ALMOST_ONE = 1e-9, 1 - 1e-12

@@ -8,9 +8,11 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from app.stats.results import Array, Notice, finite, percent, rough
-from app.stats.significance import DEFAULT_SEED
-from app.stats.stopping import checkpoint
+from app.cancellation import checkpoint
+from app.stats.defaults import DEFAULT_SEED
+from app.stats.results import Array, Notice, finite
+from app.text import percent, rough
+from app.warning_codes import WarningCode
 
 DEFAULT_PRECISION, FEWEST_BATCHES, SOBOL_DIMENSIONS, BITS = 0.01, 32, 32, 30
 # Aiming below the asked precision keeps a lucky estimate of the error from ending the run too soon.
@@ -101,7 +103,7 @@ def stopped_short(probability: float, error: float, precision: float, what: str 
         return []
     reached = f"{rough(100 * error / probability, 2)}%" if probability else "the whole of it"
     message = f"Sampling stopped at its limit: the standard error of {what} is {reached}, and not {percent(precision)}."
-    return [Notice("precision_not_reached", message)]
+    return [Notice(WarningCode.PRECISION_NOT_REACHED, message)]
 
 
 def chance_text(probability: float) -> str:

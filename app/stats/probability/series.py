@@ -7,9 +7,10 @@ from datetime import datetime
 import numpy as np
 from scipy import special
 
-from app.stats.assessment import range_text
 from app.stats.probability.extremes import RETURN_PERIODS, ExtremeFit, fit_extremes
-from app.stats.results import AnalysisError, Array, Estimate, Notice, counted, p_text, percent, rough, some_of
+from app.stats.results import AnalysisError, Array, Estimate, Notice
+from app.text import counted, p_text, percent, range_text, rough, some_of
+from app.warning_codes import WarningCode
 
 COMPLETE, DAYS_PER_YEAR, FAR_BEYOND = 0.8, 365.25, 10
 
@@ -64,13 +65,13 @@ def _by_year(
     maxima = series.groupby(years).max().drop(short)
     if short.size:
         message = f"These years have readings on under {percent(COMPLETE)} of the days and are left out of the maxima"
-        warnings.append(Notice("incomplete_years", f"{message}: {some_of(list(map(str, short)), 10)}."))
+        warnings.append(Notice(WarningCode.INCOMPLETE_YEARS, f"{message}: {some_of(list(map(str, short)), 10)}."))
     if 1 < days.max() < 300:
         message = (
             f"No year has readings on more than {counted(days.max(), 'day')}."
             " It is assumed that they hold its highest level."
         )
-        warnings.append(Notice("sparse_series", message))
+        warnings.append(Notice(WarningCode.SPARSE_SERIES, message))
     peaks = None
     if asked.threshold is not None and days.max() == 1:
         raise AnalysisError("Peaks over a `threshold` take a series with several readings a year, and not only maxima.")
@@ -115,15 +116,15 @@ def _doubts(maxima: list[AnnualMaximum], fits: dict[str, ExtremeFit], asked: Ser
         message = (
             f"Levels for over {FAR_BEYOND * count:,} years rest on the form of the distribution more than on the data."
         )
-        notices.append(Notice("extrapolation", message))
+        notices.append(Notice(WarningCode.EXTRAPOLATION, message))
     gumbel, gev = fits["gumbel"].log_likelihood, fits["gev"].log_likelihood
     if gumbel is not None and gev is not None and (p := float(special.chdtrc(1, max(2 * (gev - gumbel), 0)))) <= 0.05:
-        notices.append(Notice("gumbel_rejected", f"The GEV fits better than the Gumbel ({p_text(p)})."))
+        notices.append(Notice(WarningCode.GUMBEL_REJECTED, f"The GEV fits better than the Gumbel ({p_text(p)})."))
     if maxima[0].year is not None and count >= 10:
         ranks = np.argsort(np.argsort([one.value for one in maxima]))
         if (
             p := float(2 * special.ndtr(-abs(np.corrcoef(ranks, np.arange(count))[0, 1]) * (count - 1) ** 0.5))
         ) <= 0.05:
             message = f"The maxima show a trend over the years ({p_text(p)}), and the fits assume none."
-            notices.append(Notice("trend_in_maxima", message))
+            notices.append(Notice(WarningCode.TREND_IN_MAXIMA, message))
     return notices

@@ -11,7 +11,9 @@ from app.stats.inputs import Input, Name
 from app.stats.probability.joint_failure import Margins, all_fail, any_fails
 from app.stats.probability.planes import Plane, both_exceed, equivalent_plane
 from app.stats.probability.sampling import Sampling, beta_of, chance_text, stopped_short
-from app.stats.results import AnalysisError, Array, Notice, counted, rough
+from app.stats.results import AnalysisError, Array, Notice
+from app.text import counted, rough
+from app.warning_codes import WarningCode
 
 MOST_COMPONENTS, MOST_VARIABLES = 1000, 100
 Correlation = Annotated[float, Ge(-1), Le(1)]
@@ -97,10 +99,10 @@ def combine_components(system: System, sampling: Sampling) -> Combination:
     warnings = stopped_short(probability, error, sampling.precision)
     if bounds and margins.correlations.min() < 0:
         message = "Some components are negatively correlated, so the probability can lie above `bounds.upper`."
-        warnings.append(Notice("negative_correlations", message))
+        warnings.append(Notice(WarningCode.NEGATIVE_CORRELATIONS, message))
     if every and betas.size > 2:
         message = "Equivalent Planes does not suit a parallel system of more than two. Use the sampled probability."
-        warnings.append(Notice("large_parallel_system", message))
+        warnings.append(Notice(WarningCode.LARGE_PARALLEL_SYSTEM, message))
     probability = min(probability, float(chances.min())) if every else min(max(probability, float(chances.max())), 1.0)
     plane, which = equivalent_plane(betas, alphas, shared, every), "all fail" if every else "at least one fails"
     ratio = f"; Equivalent Planes gives {rough(plane.probability / probability, 2)} times that" if probability else ""

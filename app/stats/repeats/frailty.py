@@ -6,14 +6,23 @@ from typing import Literal
 import numpy as np
 from scipy import sparse, special
 
-from app.stats.assessment import FAILURES_TO_ACCEPT, Verdict, range_text, verdict_from
-from app.stats.fitting import fit, point_of
-from app.stats.models import WEIBULL
+from app.stats.bootstrap.constant_rate import FAILURES_TO_ACCEPT, verdict_from
+from app.stats.estimation.fitting import fit, point_of
+from app.stats.estimation.likelihood_terms import NARROW
+from app.stats.estimation.models import WEIBULL
+from app.stats.estimation.three_parameter_likelihood import (
+    MOST_ROWS,
+    TOO_MANY_ROWS,
+    Peak,
+    Surface,
+    holding,
+    level_at_shape,
+)
 from app.stats.repeats.histories import Histories
 from app.stats.repeats.peaks import likelihood_ratio_test, weibull_estimates
-from app.stats.results import Array, Estimate, Notice, TestResult, counted, finite, p_text, percent, rough
-from app.stats.search import MOST_ROWS, TOO_MANY_ROWS, Peak, Surface, holding, level_at_shape
-from app.stats.terms import NARROW
+from app.stats.results import Array, Estimate, Notice, TestResult, Verdict, finite
+from app.text import counted, p_text, percent, range_text, rough
+from app.warning_codes import WarningCode
 
 MOST_LISTED, HIGHEST_VARIANCE = 200, 400.0
 # The trapezium rule in t, for a log factor that lies 2 sinh(t) standard deviations from its likeliest value.
@@ -185,9 +194,9 @@ def _cautions(histories: Histories, objects: int) -> list[Notice]:
     warnings = []
     if histories.failures.max() < 2:
         message = "No object failed twice, so the data can hardly show that objects differ."
-        warnings.append(Notice("no_repeated_failures", message))
+        warnings.append(Notice(WarningCode.NO_REPEATED_FAILURES, message))
     if objects > MOST_LISTED:
         warnings.append(
-            Notice("objects_cut_off", f"Of {counted(objects, 'object')} the worst {MOST_LISTED} are listed.")
+            Notice(WarningCode.OBJECTS_CUT_OFF, f"Of {counted(objects, 'object')} the worst {MOST_LISTED} are listed.")
         )
     return warnings

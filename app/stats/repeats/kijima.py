@@ -5,17 +5,27 @@ from typing import Literal
 
 import numpy as np
 
-from app.stats.assessment import FAILURES_TO_ACCEPT, range_text
-from app.stats.curves import Bands, Figure
-from app.stats.fitting import Distribution, Fit, fit, point_of
-from app.stats.forecast import expected_failures
-from app.stats.models import WEIBULL
-from app.stats.prediction import simulated_counts
+from app.stats.bootstrap.constant_rate import FAILURES_TO_ACCEPT
+from app.stats.estimation.fitting import Distribution, Fit, fit, point_of
+from app.stats.estimation.likelihood_terms import NARROW
+from app.stats.estimation.models import WEIBULL
+from app.stats.estimation.three_parameter_likelihood import (
+    MOST_ROWS,
+    TOO_MANY_ROWS,
+    Peak,
+    Surface,
+    holding,
+    level_at_shape,
+)
+from app.stats.likelihood_limits import chi_square_cutoff
+from app.stats.planning.curves import Bands, Figure
+from app.stats.planning.expected_failures import expected_failures
+from app.stats.planning.prediction_intervals import simulated_counts
 from app.stats.repeats.histories import Histories
 from app.stats.repeats.peaks import likelihood_ratio_test, weibull_estimates
-from app.stats.results import Array, Estimate, Notice, TestResult, finite, p_text, percent, rough
-from app.stats.search import MOST_ROWS, TOO_MANY_ROWS, Peak, Surface, drop_for, holding, level_at_shape
-from app.stats.terms import NARROW
+from app.stats.results import Array, Estimate, Notice, TestResult, finite
+from app.text import p_text, percent, range_text, rough
+from app.warning_codes import WarningCode
 
 # The search runs over asinh of q times a large number, since with a falling rate a tiny q already matters.
 AS_OLD, PROFILE_POINTS = 12.0, 25
@@ -107,7 +117,7 @@ def repair_quality(histories: Histories, horizon: float, confidence: float, sign
     edges = peak.edges(confidence)[0]
     scale, shape = weibull_estimates(peak.point, edges, unit)
     # The profile can dip and rise again, so every share that fits counts.
-    fitting = np.append(thirds[profile > peak.top - drop_for(confidence)], edges[2])
+    fitting = np.append(thirds[profile > peak.top - chi_square_cutoff(confidence)], edges[2])
     q = Estimate(*_share(np.array([peak.point[2], fitting.min(), fitting.max()])).tolist())
     new_test, old_test = (likelihood_ratio_test(peak.top, float(end)) for end in profile[[0, -1]])
     rejected = tuple((test.p_value or 0) <= significance for test in (new_test, old_test))
@@ -129,7 +139,7 @@ def repair_quality(histories: Histories, horizon: float, confidence: float, sign
         profile=[
             ProfilePoint(*one) for one in zip(_share(thirds).tolist(), profile.tolist(), strict=True) if finite(one[1])
         ],
-        warnings=[Notice("shape_includes_one", NO_AGEING)]
+        warnings=[Notice(WarningCode.SHAPE_INCLUDES_ONE, NO_AGEING)]
         if (shape.lower or 0) <= 1 <= (shape.upper or np.inf)
         else [],
     )

@@ -7,11 +7,13 @@ import numpy as np
 from annotated_types import Ge, Le, Len
 
 from app.stats.inputs import Hours, Input, Probability
-from app.stats.results import HOURS_PER_YEAR, AnalysisError, Array, Notice, rough
+from app.stats.results import HOURS_PER_YEAR, AnalysisError, Array, Notice
 from app.stats.stations.trends import MOST_YEARS, Year
+from app.text import rough
+from app.warning_codes import WarningCode
 
 ONE_YEAR_REPAIR = Notice(
-    "one_year_repair",
+    WarningCode.ONE_YEAR_REPAIR,
     "A repair takes a whole step here. With yearly steps that is an outage of a year, hundreds of times too gloomy for"
     " a repair of hours or days.",
 )

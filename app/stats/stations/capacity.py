@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
+from app.cancellation import checkpoint
 from app.stats.probability.laws import Law
 from app.stats.results import Array
 from app.stats.stations.definition import TOUCHING, Pump
-from app.stats.stopping import checkpoint
 
 MOST_STATES, LATTICE, NUMBERS_AT_ONCE = 6000, 2048, 500_000
 

@@ -6,12 +6,13 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from app.cancellation import checkpoint
 from app.stats.probability import laws
 from app.stats.probability.laws import Banded, Constant, Empirical, Law, Rescored
 from app.stats.probability.sampling import uniforms
-from app.stats.results import AnalysisError, Array, rough
+from app.stats.results import AnalysisError, Array
 from app.stats.stations.network import Evidence, Network, band_of
-from app.stats.stopping import checkpoint
+from app.text import rough
 
 BAND_DRAWS, BINS, GRID, BATCH, BATCHES, LEAST_CHANCE = 16_384, 128, 161, 4096, 32, 1e-14
 

@@ -6,9 +6,11 @@ import numpy as np
 from scipy import special
 
 from app.stats.probability.laws import Law
-from app.stats.results import Array, Notice, finite, rough, some_of
+from app.stats.results import Array, Notice, finite
 from app.stats.stations.conditioning import Conditioned
 from app.stats.stations.network import Network, NetworkQuestion, middle_ranks, rank_correlation
+from app.text import rough, some_of
+from app.warning_codes import WarningCode
 
 QUANTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 FEWEST_EFFECTIVE = 2000
@@ -99,9 +101,13 @@ def infer(asked: NetworkQuestion, seed: int) -> Inference:
     if any(given.is_sampled(name) for name in asked.evidence):
         chance = float(given.sample[1].mean())
     if given.effective_draws < FEWEST_EFFECTIVE:
-        warnings.append(Notice("precision_not_reached", "The bands pull against each other, so the figures are rough."))
+        warnings.append(
+            Notice(WarningCode.PRECISION_NOT_REACHED, "The bands pull against each other, so the figures are rough.")
+        )
     if endless := [name for name, one in after.items() if one.sd is None]:
-        warnings.append(Notice("heavy_tail", f"The tail is too heavy for a mean or an sd: {some_of(endless)}."))
+        warnings.append(
+            Notice(WarningCode.HEAVY_TAIL, f"The tail is too heavy for a mean or an sd: {some_of(endless)}.")
+        )
     return Inference(
         explanation=_explain(asked, before, after),
         nodes={name: NodeBelief(**vars(after[name]), prior=before[name]) for name in network.nodes},

@@ -7,12 +7,13 @@ from scipy import special
 
 from app.stats.probability.distributions import law_of
 from app.stats.probability.laws import Banded, Constant, Law
-from app.stats.probability.parsing import nearest
 from app.stats.results import AnalysisError, Array, Notice
 from app.stats.stations.conditioning import Conditioned
 from app.stats.stations.definition import EvidencePeriod, Load, NetworkLoad, Station, TrendedRise, YearValue
 from app.stats.stations.network import Network, band_of
 from app.stats.stations.trends import about_trend
+from app.text import nearest_name_hint
+from app.warning_codes import WarningCode
 
 MOST_TERMS = 200
 
@@ -38,7 +39,9 @@ class Loads:
             return [law_of(given, f"`{name}`")] * self.years.size
         network = Network(given.nodes)
         if given.node not in network.nodes:
-            raise AnalysisError(f"`{name}` takes the unknown node '{given.node}'{nearest(given.node, network.nodes)}.")
+            raise AnalysisError(
+                f"`{name}` takes the unknown node '{given.node}'{nearest_name_hint(given.node, network.nodes)}."
+            )
         for period in given.periods:
             network.check_evidence(period.evidence)
         evidence = [{}, *(one.evidence for one in given.periods)]
@@ -48,7 +51,7 @@ class Loads:
             message = (
                 f"`{name}` is a formula, which is sampled: levels rarer than about 1 in 10,000 peaks are poorly known."
             )
-            self.warnings.append(Notice("sampled_load", message))
+            self.warnings.append(Notice(WarningCode.SAMPLED_LOAD, message))
         return [laws[period] for period in periods]
 
     def _peaks(self) -> Array:
@@ -71,7 +74,7 @@ class Loads:
                 message = (
                     f"The sea level rise is given for {known[0]} to {known[-1]}, and is held level outside those years."
                 )
-                self.warnings.append(Notice("rise_held_level", message))
+                self.warnings.append(Notice(WarningCode.RISE_HELD_LEVEL, message))
             return list(map(Constant, np.interp(years, known, [one.value for one in given]).tolist()))
         # An accelerating rise has no spread in its first two years.
         quantiles = given.quantiles(years, name)

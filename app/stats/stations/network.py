@@ -12,8 +12,8 @@ from scipy import special
 from app.stats.inputs import Input, Name, Number
 from app.stats.probability.distributions import Distribution, law_of
 from app.stats.probability.formulas import Formulas
-from app.stats.probability.parsing import nearest
-from app.stats.results import AnalysisError, Array, some_of
+from app.stats.results import AnalysisError, Array
+from app.text import nearest_name_hint, some_of
 
 MOST_NODES, MOST_BANDS = 100, 12
 Percentiles = Annotated[list[Annotated[float, Ge(0), Le(100)]], Len(2, 2)]
@@ -99,7 +99,7 @@ class Network:
             return "has a formula, which names its inputs, so it takes no `parents`"
         for parent in node.parents:
             if parent.name not in self.nodes:
-                return f"has the unknown parent '{parent.name}'{nearest(parent.name, self.nodes)}"
+                return f"has the unknown parent '{parent.name}'{nearest_name_hint(parent.name, self.nodes)}"
             if self.nodes[parent.name].formula is not None:
                 return f"has the parent '{parent.name}', which is a formula; take the nodes in that formula instead"
         return "lists a parent twice" if len({one.name for one in node.parents}) < len(node.parents) else None
@@ -134,7 +134,9 @@ class Network:
     def check_evidence(self, evidence: Mapping[str, Evidence]) -> None:
         for name, given in evidence.items():
             if name not in self.nodes:
-                raise AnalysisError(f"There is evidence on the unknown node '{name}'{nearest(name, self.nodes)}.")
+                raise AnalysisError(
+                    f"There is evidence on the unknown node '{name}'{nearest_name_hint(name, self.nodes)}."
+                )
             if (given.value is None) == (given.percentiles is None):
                 raise AnalysisError(f"The evidence on '{name}' needs either a `value` or `percentiles`.")
             if given.percentiles:

@@ -6,12 +6,13 @@ from itertools import combinations
 
 import numpy as np
 
+from app.cancellation import checkpoint
 from app.stats.probability.distributions import Distribution
-from app.stats.probability.parsing import nearest
-from app.stats.results import AnalysisError, Array, Notice, counted, some_of
+from app.stats.results import AnalysisError, Array, Notice
 from app.stats.stations.copulas import PairCheck, check_pair
 from app.stats.stations.network import Network, Node, Parent, middle_ranks, product_moment, rank_correlation
-from app.stats.stopping import checkpoint
+from app.text import counted, nearest_name_hint, some_of
+from app.warning_codes import WarningCode
 
 FEWEST_ROWS, MOST_COLUMNS, MOST_CELLS, MOST_KEPT_VALUES = 10, 30, 500_000, 5000
 WEAKEST_ARC, SURE_SCORE = 0.05, 3.3
@@ -68,7 +69,7 @@ def _proposed(between: Array, child: int, rows: int, weakest: float) -> list[int
 def _given(names: list[str], arcs: Sequence[tuple[str, str]]) -> list[list[int]]:
     if unknown := [name for arc in arcs for name in arc if name not in names]:
         raise AnalysisError(
-            f"An arc names '{unknown[0][:60]}', which is no column of numbers{nearest(unknown[0], names)}."
+            f"An arc names '{unknown[0][:60]}', which is no column of numbers{nearest_name_hint(unknown[0], names)}."
         )
     if looped := [parent for parent, child in arcs if parent == child]:
         raise AnalysisError(f"The arc from '{looped[0]}' to itself is a cycle.")
@@ -150,15 +151,15 @@ def _cautions(pairs: list[PairCheck], determinant: DeterminantCheck, rows: int) 
         message = (
             f"The Gumbel copula fits best for {named}. The network is Gaussian, and understates their joint extremes."
         )
-        notices.append(Notice("joint_extremes_understated", message))
+        notices.append(Notice(WarningCode.JOINT_EXTREMES_UNDERSTATED, message))
     if not determinant.inside:
         message = (
             "The data's determinant lies outside the network's band, as it does by chance one time in ten."
             " Arcs may be missing."
         )
-        notices.append(Notice("determinant_outside", message))
+        notices.append(Notice(WarningCode.DETERMINANT_OUTSIDE, message))
     if rows > MOST_KEPT_VALUES:
         notices.append(
-            Notice("marginals_thinned", f"Each marginal keeps {MOST_KEPT_VALUES:,} evenly spaced quantiles.")
+            Notice(WarningCode.MARGINALS_THINNED, f"Each marginal keeps {MOST_KEPT_VALUES:,} evenly spaced quantiles.")
         )
     return notices

@@ -7,16 +7,18 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
+from app.cancellation import checkpoint
 from app.stats.probability import laws
 from app.stats.probability.sampling import chance_text
-from app.stats.results import Array, Notice, rough
+from app.stats.results import Array, Notice
 from app.stats.stations.availability import ONE_YEAR_REPAIR, unavailability
 from app.stats.stations.capacity import Fleet
 from app.stats.stations.definition import TOUCHING, Pump, Station, TrendedLife, TrendedRise
 from app.stats.stations.loads import Loads
 from app.stats.stations.network import band_of, product_moment
 from app.stats.stations.trends import about_trend
-from app.stats.stopping import checkpoint
+from app.text import rough
+from app.warning_codes import WarningCode
 
 SPANS, SPANS_ON_LATTICE, MOST_EXACT_WORK = 400, 100, 20_000_000
 Driver = Literal["wear", "load", "both", "neither"]
@@ -145,7 +147,7 @@ def station_outlook(checked: CheckedStation, live: Mapping[str, Array]) -> Stati
             "There are too many kinds of pump to list their combinations,"
             " so capacities are rounded to 0.05% of the whole."
         )
-        warnings.append(Notice("capacities_rounded", message))
+        warnings.append(Notice(WarningCode.CAPACITIES_ROUNDED, message))
     return StationOutlook(
         explanation=_explain(years, driver, required, first),
         driver=driver,
@@ -180,7 +182,7 @@ def _beyond_curves(station: Station, heads: Array, chances: Array, years: list[S
                 f" ({pump.curve[-1].head:g}), where it gives nothing:"
                 f" at up to {rough(100 * beyond.max(), 2)}% of the peaks."
             )
-            notices.append(Notice("beyond_curve", message))
+            notices.append(Notice(WarningCode.BEYOND_CURVE, message))
     return notices
 
 

@@ -10,7 +10,9 @@ from scipy import special
 
 from app.stats.inputs import Input, Number
 from app.stats.probability import laws
-from app.stats.results import AnalysisError, Array, Notice, finite, rough
+from app.stats.results import AnalysisError, Array, Notice, finite
+from app.text import rough
+from app.warning_codes import WarningCode
 
 MOST_YEARS, POOR_FIT = 300, 0.08
 Year = Annotated[int, Ge(1800), Le(2500)]
@@ -140,14 +142,15 @@ def about_trend(trend: QuantileTrend, years: Sequence[int], residuals: Array, na
     if min(years) < trend.start_year or max(years) > trend.end_year:
         notices.append(
             Notice(
-                "extrapolation", f"The trend of {name} is carried on outside {trend.start_year} to {trend.end_year}."
+                WarningCode.EXTRAPOLATION,
+                f"The trend of {name} is carried on outside {trend.start_year} to {trend.end_year}.",
             )
         )
     if (miss := (residuals.max(initial=0.0) / len(trend.probabilities)) ** 0.5) > POOR_FIT:
         message = (
             f"The {trend.family} misses the probabilities of {name} by {rough(miss, 2)} on average in its worst year."
         )
-        notices.append(Notice("poor_fit", message))
+        notices.append(Notice(WarningCode.POOR_FIT, message))
     return notices
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.stats.replicates import p_value
+from app.cancellation import checkpoint
+from app.stats.bootstrap.constant_rate import p_value
 from app.stats.results import Array
-from app.stats.stopping import checkpoint
 from app.stats.trends.events import Events
 
 FEWEST_ON_A_SIDE = 4

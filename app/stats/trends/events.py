@@ -10,13 +10,15 @@ from typing import Self
 
 import numpy as np
 
-from app.stats.ages import known_birth
-from app.stats.edges import WORTH_FOLLOWING
-from app.stats.episodes import episodes
-from app.stats.positions import Exposure
-from app.stats.recording import Failure, could_date_from, found_by_test, own_last_test, predates_window
-from app.stats.records import DAY, INSTANT, Calendars, Records, Report, hours, latest_before
-from app.stats.results import AnalysisError, Array, Notice, counted, some_of
+from app.stats.exposure.ages import known_birth
+from app.stats.exposure.detection import Failure, could_date_from, found_by_test, own_last_test, predates_window
+from app.stats.exposure.inspection_intervals import WORTH_FOLLOWING
+from app.stats.exposure.positions import Exposure
+from app.stats.exposure.records import DAY, INSTANT, Calendars, Records, Report, hours, latest_before
+from app.stats.exposure.repeat_reports import episodes
+from app.stats.results import AnalysisError, Array, Notice
+from app.text import counted, some_of
+from app.warning_codes import WarningCode
 
 ONE_FAILURE_PER_HOURS = 1.0
 
@@ -209,14 +211,18 @@ class Events:
 def _about_bare_times(systems: Sequence[System], cleaning: Cleaning) -> list[Notice]:
     warnings = []
     if cleaning.outside_window:
-        warnings.append(Notice("failure_at_origin", "A failure at time zero is the origin and is not counted."))
+        warnings.append(
+            Notice(WarningCode.FAILURE_AT_ORIGIN, "A failure at time zero is the origin and is not counted.")
+        )
     if cleaning.duplicates:
         message = f"{counted(cleaning.duplicates, 'repeated time')} left out of the tests and models."
-        warnings.append(Notice("tied_times", f"{message} If each is a failure of its own, give `keep_ties`."))
+        warnings.append(Notice(WarningCode.TIED_TIMES, f"{message} If each is a failure of its own, give `keep_ties`."))
     if unordered := [one.name or "" for one in systems if any(first > then for first, then in pairwise(one.times))]:
         whose = f" of {some_of(unordered)}" if any(unordered) else ""
         message = f"The times{whose} are not ascending, and were sorted. If they are times between failures,"
-        warnings.append(Notice("times_not_ascending", f"{message} this answer is wrong: send them as `gaps`."))
+        warnings.append(
+            Notice(WarningCode.TIMES_NOT_ASCENDING, f"{message} this answer is wrong: send them as `gaps`.")
+        )
     return warnings
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from app.stats.records import boundary, hours
+from app.stats.exposure.records import boundary, hours
 from app.stats.trends.events import Events
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.stats.nonparametric import Point, log_bounds, points
+from app.stats.estimation.nonparametric import Point, log_bounds, points
 from app.stats.trends.events import Events
 
 MOST_VARIANCES = 2000

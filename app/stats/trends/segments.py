@@ -12,11 +12,12 @@ from app.stats.trends.change_point import ChangePoint
 from app.stats.trends.events import Events, System
 from app.stats.trends.trend import Finding, TrendSettings, examine, find_change
 from app.stats.trends.trend_tests import FEWEST_FAILURES
+from app.warning_codes import WarningCode
 
 PIECES = range(2, 6)
 MOST_POINTS = 300
 DESCRIPTIVE = Notice(
-    "segments_are_descriptive",
+    WarningCode.SEGMENTS_ARE_DESCRIPTIVE,
     "This method finds pieces in pure noise too, and p-values inside a piece are not valid. `change_point` is a test.",
 )
 
@@ -60,7 +61,9 @@ def find_segments(events: Events, settings: TrendSettings, longest_gap: float | 
             pieces = [piece for piece in np.split(times, cuts) if piece.size >= FEWEST_FAILURES]
     segments = [_segment(every[(every >= piece[0]) & (every <= piece[-1])], settings) for piece in pieces]
     trends = {segment.direction for segment in segments if segment.process != "insufficient_data"}
-    too_few = Notice("insufficient_data", f"No stretch has the {FEWEST_FAILURES} failures that a segment needs.")
+    too_few = Notice(
+        WarningCode.INSUFFICIENT_DATA, f"No stretch has the {FEWEST_FAILURES} failures that a segment needs."
+    )
     return Segments(
         method=method,
         breakpoints=breaks,

@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.stats.assessment import Verdict
-from app.stats.fitting import fit
+from app.stats.bootstrap.hypothesis_tests import affordable_replicates
+from app.stats.defaults import DEFAULT_SEED
+from app.stats.estimation.fit_summaries import ModelFit, describe_fits
+from app.stats.estimation.fitting import fit
+from app.stats.estimation.models import MODELS
+from app.stats.estimation.nonparametric import Point
 from app.stats.lifetime_data import LifetimeData
-from app.stats.model_fits import ModelFit, describe_fits
-from app.stats.models import MODELS
-from app.stats.nonparametric import Point
-from app.stats.results import Array, Notice, counted, finite, rough, some_of
-from app.stats.significance import DEFAULT_SEED, affordable_replicates
+from app.stats.results import Array, Notice, Verdict, finite
 from app.stats.trends.change_point import ChangePoint, change_point
 from app.stats.trends.events import Cleaning, Events
 from app.stats.trends.intensity import Intensity, IntensityFit, log_linear, power_law
@@ -27,6 +27,8 @@ from app.stats.trends.trend_tests import (
     laplace,
     military_handbook,
 )
+from app.text import counted, rough, some_of
+from app.warning_codes import WarningCode
 
 GAP_MODELS = ("exponential", "weibull", "gamma", "lognormal")
 DEFAULT_HORIZON_SHARE = 0.2
@@ -156,7 +158,9 @@ def doubts_about_lifetimes(events: Events, verdict: Verdict, significance: float
         )
         often = "more" if direction == "worsening" else "less"
         doubts.append(
-            Notice("calendar_trend", f"Failures come {often} often as the years pass. {meaning}; see `trend`.")
+            Notice(
+                WarningCode.CALENDAR_TREND, f"Failures come {often} often as the years pass. {meaning}; see `trend`."
+            )
         )
     return doubts
 
@@ -175,13 +179,13 @@ def _pattern_warnings(offenders: list[RepeatOffender], together: list[Cluster]) 
     if offenders:
         names = some_of([f"{one.object} ({one.failures} times)" for one in offenders])
         message = f"Some objects fail far more often than the rest, which imitates a falling hazard: {names}."
-        warnings.append(Notice("repeat_offenders", message))
+        warnings.append(Notice(WarningCode.REPEAT_OFFENDERS, message))
     if together:
         message = (
             f"Objects failed together more often than chance explains ({counted(len(together), 'cluster')}, such as"
             f" {some_of(together[0].objects)}). A common cause makes failures dependent and bounds too narrow."
         )
-        warnings.append(Notice("common_cause", message))
+        warnings.append(Notice(WarningCode.COMMON_CAUSE, message))
     return warnings
 
 
@@ -189,16 +193,18 @@ def _cautions(events: Events, finding: Finding) -> list[Notice]:
     cleaning, cautions = events.cleaning, []
     if finding.process == "RP":
         message = "The Mann-Kendall test is weak: about half of all worsening histories of 20 failures come out as RP."
-        cautions.append(Notice("renewal_process_uncertain", message))
+        cautions.append(Notice(WarningCode.RENEWAL_PROCESS_UNCERTAIN, message))
     if finding.process in ("HPP", "RP") and finding.autocorrelation and finding.autocorrelation.dependent:
         message = "Gaps between failures depend on the gaps before them, so no distribution is fitted to them."
-        cautions.append(Notice("dependent_gaps", message))
+        cautions.append(Notice(WarningCode.DEPENDENT_GAPS, message))
     if any(event.hidden and event.earliest < event.time for event in events.failures):
         message = "Hidden failures count as spread over the time since their last good test, not at their detection."
-        cautions.append(Notice("hidden_failures_spread", message))
+        cautions.append(Notice(WarningCode.HIDDEN_FAILURES_SPREAD, message))
     if not events.warnings and replace(cleaning, repairs_cut_short=0) != Cleaning(cleaning.records):
         left_out = counted(cleaning.records - finding.failures, "record")
-        cautions.append(Notice("records_cleaned", f"{left_out} outside the window or merged; see `cleaning`."))
+        cautions.append(
+            Notice(WarningCode.RECORDS_CLEANED, f"{left_out} outside the window or merged; see `cleaning`.")
+        )
     return cautions
 
 

@@ -1,0 +1,1 @@
+"""One cell or JSON value as a number, a date or another field value."""

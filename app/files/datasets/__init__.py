@@ -1,0 +1,1 @@
+"""Data that is analysed without being stored: bare lifetimes, covariates and measurements."""

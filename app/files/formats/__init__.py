@@ -1,0 +1,1 @@
+"""File formats: bytes to sheets of untouched cells, and tables back to bytes."""

@@ -1,0 +1,1 @@
+"""Simulated tests: replicates of a data set, their statistics, and the p-values that follow."""

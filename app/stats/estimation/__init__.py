@@ -1,0 +1,1 @@
+"""From lifetimes to fits: the models, maximum likelihood, confidence limits and step curves."""

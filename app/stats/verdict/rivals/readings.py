@@ -1,0 +1,153 @@
+"""The lifetimes as each rival would read the records. None where it would change nothing."""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from app.stats.exposure.ages import known_birth
+from app.stats.exposure.log_coverage import logged_period
+from app.stats.exposure.notices import finding_test
+from app.stats.exposure.positions import Position
+from app.stats.exposure.records import DAY, Member, day_of, hours
+from app.stats.exposure.renewals import Lifetimes
+from app.stats.exposure.repeat_reports import REPEAT_DAYS, episodes
+from app.stats.trends.events import Events
+from app.stats.trends.patterns import clusters
+
+MOST_AGE_CLASSES = 20
+# Here a cluster that is missed costs more than one that is seen by chance.
+CLUSTER_LEVEL = 0.2
+
+
+def repeats_merged(lifetimes: Lifetimes) -> Lifetimes | None:
+    if lifetimes.exposure.repeat_days >= REPEAT_DAYS:
+        return None
+    failed = (one.position.member.reports for one in lifetimes.histories if one.failures)
+    if not any(episode.repeats for reports in failed for episode in episodes(reports, REPEAT_DAYS)):
+        return None
+    return lifetimes.varied(repeat_days=REPEAT_DAYS)
+
+
+def by_whole_days(lifetimes: Lifetimes) -> Lifetimes | None:
+    """Bare dates cannot show a second failure on one day, which matters for objects that fail every few weeks."""
+    moments = [one.report.detected_at for one in lifetimes.failures if one.report.observable]
+    lost = len(moments) ** 2 * 12 / max(lifetimes.data.exposure, 1.0)
+    if lifetimes.exposure.repeat_days or lost < 0.5 or any(moment != day_of(moment) for moment in moments):
+        return None
+    return lifetimes.varied(repeat_days=0.5)
+
+
+def clusters_once(lifetimes: Lifetimes) -> Lifetimes | None:
+    """All but the first of each cluster are renewed without having failed."""
+    zero, along = lifetimes.exposure.start, set[str]()
+    for cluster in clusters(Events.of_records(lifetimes.records, lifetimes.exposure), CLUSTER_LEVEL):
+        objects, first = set(cluster.objects), zero + timedelta(hours=cluster.start - 1)
+        last = zero + timedelta(hours=cluster.end, seconds=1)
+        reports = (one.report for one in lifetimes.failures if one.position.member.code in objects)
+        inside = sorted((one.detected_at, one.number) for one in reports if first <= one.detected_at <= last)
+        along.update(number for _, number in inside[1:])
+    if not along:
+        return None
+
+    def renewed_only(member: Member) -> Member:
+        every = episodes(member.reports, lifetimes.exposure.repeat_days)
+        taken = [one for one in every if one.report.number in along]
+        gone = {report.number for one in taken for report in (one.report, *one.merged, *one.repeats)}
+        reports = [report for report in member.reports if report.number not in gone]
+        return replace(
+            member, reports=reports, replacements=[*member.replacements, *(one.report.over_at for one in taken)]
+        )
+
+    return _with_members(lifetimes, along, renewed_only)
+
+
+def found_by_the_test_before(lifetimes: Lifetimes) -> Lifetimes | None:
+    tests = {one.report.number: test for one in lifetimes.failures if (test := finding_test(one))}
+    if not tests:
+        return None
+
+    def moved(member: Member) -> Member:
+        reports = [
+            replace(one, detected_at=tests[one.number], last_test_at=None, restored_at=one.over_at)
+            if one.number in tests
+            else one
+            for one in member.reports
+        ]
+        return replace(member, reports=reports)
+
+    return _with_members(lifetimes, tests.keys(), moved)
+
+
+def _with_members(lifetimes: Lifetimes, numbers: Collection[str], change: Callable[[Member], Member]) -> Lifetimes:
+    return lifetimes.varied(
+        positions=[
+            replace(one, member=change(one.member)) if any(r.number in numbers for r in one.member.reports) else one
+            for one in lifetimes.exposure.positions
+        ]
+    )
+
+
+def from_the_first_record(lifetimes: Lifetimes) -> Lifetimes | None:
+    exposure = lifetimes.exposure
+    logged = logged_period(lifetimes.records, exposure.start, exposure.end) if exposure.start_inferred else None
+    if logged is None or logged[0] <= exposure.start:
+        return None
+    # A failure that marks the start was bound to be there, so it is no evidence.
+    return _clipped(lifetimes, logged[0] + DAY, exposure.end)
+
+
+def until_the_last_record(lifetimes: Lifetimes) -> Lifetimes | None:
+    exposure = lifetimes.exposure
+    logged = logged_period(lifetimes.records, exposure.start, exposure.end) if exposure.end_inferred else None
+    return _clipped(lifetimes, exposure.start, logged[1]) if logged and logged[1] < exposure.end else None
+
+
+def without_the_backlog(lifetimes: Lifetimes) -> Lifetimes | None:
+    """Without what an early first test found, or a failure with which someone let the window begin."""
+    exposure = lifetimes.exposure
+    if lifetimes.early_test:
+        return _clipped(lifetimes, lifetimes.early_test, exposure.end)
+    first = min(one.report.detected_at for one in lifetimes.failures)
+    if first - exposure.start >= DAY:
+        return None
+    return _clipped(lifetimes, first + (DAY if first == day_of(first) else timedelta(seconds=1)), exposure.end)
+
+
+def _clipped(lifetimes: Lifetimes, start: datetime, end: datetime) -> Lifetimes:
+    """A shorter window in which everything keeps its age."""
+    positions = [
+        replace(one, start=max(one.start, start), end=min(one.end, end), installed=_born(one, lifetimes))
+        for one in lifetimes.exposure.positions
+        if hours(max(one.start, start), min(one.end, end)) > 0
+    ]
+    return lifetimes.varied(start=start, end=end, positions=positions, origin="installation", edges="auto")
+
+
+def _born(position: Position, lifetimes: Lifetimes) -> datetime:
+    known = known_birth(position) if lifetimes.origin == "installation" else None
+    return known or position.start
+
+
+def with_like_ages(lifetimes: Lifetimes) -> Lifetimes | None:
+    """The components of unknown age get the mix of ages that the others have at the window's start."""
+    exposure = lifetimes.exposure
+    first = [(known_birth(one), one) for one in exposure.positions if one.start == exposure.start]
+    known = sorted((min(birth, exposure.start), one.count) for birth, one in first if birth)
+    unknown = [one for birth, one in first if not birth]
+    if exposure.origin != "installation" or not known or not unknown or known[0][0] == exposure.start:
+        return None
+    reached, classes = np.cumsum([count for _, count in known]), min(len(known), MOST_AGE_CLASSES)
+    if len({birth for birth, _ in known}) > 1:
+        classes = MOST_AGE_CLASSES
+    births = [known[index][0] for index in np.searchsorted(reached, (np.arange(classes) + 0.5) / classes * reached[-1])]
+    # Steps of the golden ratio keep any few in a row spread over all ages.
+    births = [births[index] for index in np.argsort((np.arange(classes) * 0.618 + 0.5) % 1)]
+    positions, dealt = [one for one in exposure.positions if one.start > exposure.start or known_birth(one)], 0
+    for one in unknown:
+        for turn in range(min(one.count, classes)):
+            count = (one.count - turn - 1) // classes + 1
+            positions.append(replace(one, count=count, installed=births[(dealt + turn) % classes]))
+        dealt += one.count
+    return lifetimes.varied(positions=positions)
