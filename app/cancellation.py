@@ -1,32 +1,39 @@
-"""Lets long work say how far it is, and end when nobody waits for it any more."""
+"""Lets long work report its progress, and end early when its client has disconnected or the service stops.
+
+Whoever starts the work sets the two context variables. Without them, the functions here do nothing.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
 from typing import TypeVar
 
 Item = TypeVar("Item")
-is_unwanted: ContextVar[Callable[[], bool] | None] = ContextVar("is_unwanted", default=None)
-# It gets a stage, and how many of how many are done.
+
+is_cancelled: ContextVar[Callable[[], bool] | None] = ContextVar("is_cancelled", default=None)
+# Called with the name of a stage, the number of steps done, and the number of steps in all (0 if unknown).
 on_progress: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("on_progress", default=None)
 
 
 class StoppedError(Exception):
-    pass
+    """The work was cancelled."""
 
 
 def checkpoint() -> None:
-    """For every loop that can run for seconds."""
-    if (unwanted := is_unwanted.get()) and unwanted():
+    """Raise `StoppedError` if the work was cancelled. Call it in every loop that can run for seconds."""
+    check = is_cancelled.get()
+    if check and check():
         raise StoppedError
 
 
-def reached(stage: str, done: int = 0, total: int = 0) -> None:
+def report_progress(stage: str, done: int = 0, total: int = 0) -> None:
+    """Tell whoever listens how far the work is. This is also a checkpoint."""
     checkpoint()
-    if tell := on_progress.get():
-        tell(stage, done, total)
+    if listener := on_progress.get():
+        listener(stage, done, total)
 
 
-def counted_off(stage: str, items: Sequence[Item]) -> Iterator[Item]:
+def with_progress(stage: str, items: Sequence[Item]) -> Iterator[Item]:
+    """Yield the items, and report progress before each."""
     for done, item in enumerate(items):
-        reached(stage, done, len(items))
+        report_progress(stage, done, len(items))
         yield item

@@ -10,8 +10,9 @@ from functools import partial
 
 import numpy as np
 
+from app.stats.bootstrap.bare_simulators import Resampler
+from app.stats.bootstrap.exposure_simulator import ExposureSimulator
 from app.stats.bootstrap.hypothesis_tests import Tester
-from app.stats.bootstrap.simulation import ExposureSimulator, Resampler
 from app.stats.exposure.records import Records
 from app.stats.exposure.renewals import Lifetimes
 from app.stats.exposure.window import Scope

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from app.stats.bootstrap.simulation import ExposureSimulator
+from app.stats.bootstrap.exposure_simulator import ExposureSimulator
 from app.stats.estimation.fitting import fit
 from app.stats.estimation.models import EXPONENTIAL, WEIBULL
 from app.stats.exposure.records import Member, Population, Records, Report

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from app.stats.bootstrap.exposure_simulator import ExposureSimulator
 from app.stats.bootstrap.hypothesis_tests import Tester
-from app.stats.bootstrap.simulation import ExposureSimulator
 from app.stats.estimation.fit_summaries import describe_fit
 from app.stats.exposure.renewals import Lifetimes
 from app.stats.exposure.window import Scope

@@ -11,7 +11,7 @@ from types import FrameType
 
 from fastapi import Request
 
-from app.cancellation import is_unwanted
+from app.cancellation import is_cancelled
 
 SECONDS_OF_GRACE = 3
 
@@ -47,9 +47,9 @@ async def while_wanted(request: Request, *, by_client: bool) -> AsyncIterator[No
     """For after the body has been read. Work in a thread ends at its next checkpoint."""
     shutdown: Shutdown = request.app.state.shutdown
     watcher = asyncio.create_task(_departure(request) if by_client else asyncio.Event().wait())
-    is_unwanted.set(lambda: watcher.done() or shutdown.is_due())
+    is_cancelled.set(lambda: watcher.done() or shutdown.is_due())
     try:
         yield
     finally:
         watcher.cancel()
-        is_unwanted.set(None)
+        is_cancelled.set(None)

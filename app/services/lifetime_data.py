@@ -19,8 +19,8 @@ from app.services.importing import ImportOptions, read_uploads, unused_columns_w
 from app.services.lifetimes import FitMethod, Simulation
 from app.services.provenance import Built, Provenance, combine, fingerprint, provenance
 from app.services.site import Site
-from app.stats.bootstrap.hypothesis_tests import Tester, bare_simulator
-from app.stats.bootstrap.simulation import Resampler
+from app.stats.bootstrap.bare_simulators import Resampler, bare_simulator
+from app.stats.bootstrap.hypothesis_tests import Tester
 from app.stats.estimation.fit_summaries import ModelFit, about_fits, describe_fit, describe_fits
 from app.stats.estimation.fitting import Fit, fit
 from app.stats.estimation.models import WEIBULL, model_named

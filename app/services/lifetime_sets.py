@@ -8,7 +8,7 @@ from app.errors import RefusalError
 from app.services.lifetime_data import BareLifetimes
 from app.services.lifetimes import Simulation
 from app.services.provenance import Built, Provenance
-from app.stats.bootstrap.hypothesis_tests import bare_simulator
+from app.stats.bootstrap.bare_simulators import bare_simulator
 from app.stats.lifetime_data import Counts, LifetimeData
 from app.stats.pooling.comparison import Comparison, compare_sets
 from app.stats.pooling.pooled import Pooled, PoolSettings, Share, pool, shares_of

@@ -23,8 +23,9 @@ from app.services.provenance import (
 )
 from app.services.references import not_found
 from app.services.site import Site
+from app.stats.bootstrap.bare_simulators import Resampler
+from app.stats.bootstrap.exposure_simulator import ExposureSimulator
 from app.stats.bootstrap.hypothesis_tests import RESAMPLING_WARNING, ImputationCheck, SharedReplicates, Tester
-from app.stats.bootstrap.simulation import ExposureSimulator, Resampler
 from app.stats.defaults import DEFAULT_SEED, DEFAULT_SIGNIFICANCE
 from app.stats.estimation.fit_summaries import ModelFit, about_fits, describe_fit, describe_fits
 from app.stats.estimation.fitting import Fit, fit, fit_each

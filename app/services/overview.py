@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 
 from sqlalchemy import Connection
 
-from app.cancellation import counted_off, reached
+from app.cancellation import report_progress, with_progress
 from app.db import records, subjects
 from app.services.cache import is_kept
 from app.services.lifetimes import Simulation, TypeCode
@@ -25,8 +25,8 @@ from app.services.provenance import (
 from app.services.site import Site
 from app.stats.bootstrap.hypothesis_tests import (
     DEFAULT_REPLICATES,
-    FEWEST_REPLICATES,
-    MOST_WORK,
+    MAX_WORK,
+    MIN_REPLICATES,
     affordable_replicates,
     false_discovery_adjusted,
 )
@@ -144,10 +144,10 @@ class Overview:
 
     def _each(self, kind: type[Built], analyse: Callable[..., Any], *arguments: object) -> list[Built]:
         """`analyse` is a method of a type-code."""
-        reached("Fitting")
+        report_progress("Fitting")
         self._prepare(analyse, arguments)
         names, items = {one.name for one in fields(kind)}, []  # type: ignore[arg-type]
-        for stored in counted_off("Assessing type-codes", self.stored):
+        for stored in with_progress("Assessing type-codes", self.stored):
             values: dict[str, Any] = {"type_code": stored.code, "description": stored.description}
             try:
                 answer = analyse(self.subject(stored), *arguments)
@@ -163,8 +163,8 @@ class Overview:
         reports = sum(len(member.reports) for stored in self.stored for member in stored.members)
         if simulation.replicates is not None:
             affordable_replicates(simulation.replicates, reports)
-        elif reports * DEFAULT_REPLICATES > MOST_WORK:
-            return replace(simulation, replicates=max(MOST_WORK // reports, FEWEST_REPLICATES))
+        elif reports * DEFAULT_REPLICATES > MAX_WORK:
+            return replace(simulation, replicates=max(MAX_WORK // reports, MIN_REPLICATES))
         return simulation
 
     def _answer(self, answer: type[Built], items: list[Any], simulation: Simulation, settings: dict[str, Any]) -> Built:

@@ -14,7 +14,7 @@ from app.services.overview import Overview
 from app.services.provenance import Provenance, combine, fingerprint, log_setting, provenance, scope_settings
 from app.services.references import not_found, require
 from app.services.site import Site
-from app.stats.bootstrap.simulation import ExposureSimulator
+from app.stats.bootstrap.exposure_simulator import ExposureSimulator
 from app.stats.exposure.positions import Position
 from app.stats.exposure.records import Group, Records
 from app.stats.exposure.renewals import Lifetimes

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from app.cancellation import reached
+from app.cancellation import report_progress
 from app.db import records
 from app.kinds.catalogue import BARRIERS
 from app.kinds.documents import FAULT_TREES, LEVEES, STATIONS
@@ -67,6 +67,6 @@ def summarise(site: Site, scope: Scope, confidence: float = 0.95, significance: 
         quality, empty = quality_of(connection, FINDINGS_PER_CHECK), not records.has_records(connection)
     assessments = overview.assessments(Simulation(), significance)
     several = sum(bool(one.failures) for one in assessments.items) > 1
-    reached("Pooling")
+    report_progress("Pooling")
     together = pooled(overview, Simulation(), significance) if several else None
     return Summary(overview, assessments, barriers, trees, quality, empty, together, levees, stations)

@@ -4,6 +4,7 @@ from typing import Annotated, ClassVar
 
 from annotated_types import Ge, Le, Len, MaxLen
 
+# The upper limits are far beyond any real value, and low enough that products of them do not overflow.
 Name = Annotated[str, Len(1, 200)]
 Text = Annotated[str, MaxLen(10_000)]
 Number = Annotated[float, Ge(-1e100), Le(1e100)]
@@ -14,6 +15,6 @@ Shape = Annotated[float, Ge(0.05), Le(50)]
 
 
 class Input:
-    """Where such a dataclass is read from JSON, a misspelt field is an error."""
+    """The base of the dataclasses that are read from JSON. It makes a misspelt field, NaN or infinity an error."""
 
     __pydantic_config__: ClassVar = {"extra": "forbid", "allow_inf_nan": False}

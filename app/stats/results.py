@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 Verdict = Literal["increasing", "decreasing", "consistent_with_constant", "insufficient_data"]
+VERDICTS_OF_CHANGE = ("increasing", "decreasing")
 
+# A year of 365 days, as in the risk models.
 HOURS_PER_YEAR = 8760.0
 
 
@@ -55,8 +57,10 @@ class AnalysisError(ValueError):
 
 
 def finite(value: float | None) -> float | None:
+    """Return the value as a plain float, or None in place of NaN and infinity, which JSON cannot hold."""
     return float(value) if value is not None and math.isfinite(value) else None
 
 
 def one_in(probability: float | None) -> float | None:
+    """Return the n of "1 in n" for a probability, or None for zero."""
     return finite(1 / probability) if probability else None

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from app.cancellation import counted_off
+from app.cancellation import with_progress
 from app.services import charts
 from app.services.site import Site
 from app.services.summary import summarise
@@ -35,15 +35,15 @@ def report_html(site: Site, scope: Scope, confidence: float = 0.95, significance
         shapes=embedded(charts.shapes(answer)),
         hazards={
             code: embedded(charts.cumulative_hazard(overview.subject(stored[code]), BASIC_MODELS))
-            for code in counted_off("Drawing type-codes", telling[:MOST_PLOTTED])
+            for code in with_progress("Drawing type-codes", telling[:MOST_PLOTTED])
         },
         bounds={one.barrier: embedded(charts.closure_bounds(one)) for one in summary.barriers if one.closures},
         documents=[
             *(
                 tree_results(tree, TreeSettings(confidence=confidence))
-                for tree in counted_off("Solving fault trees", summary.trees)
+                for tree in with_progress("Solving fault trees", summary.trees)
             ),
-            *map(levee_results, counted_off("Sampling levees", summary.levees)),
-            *map(station_results, counted_off("Working out stations", summary.stations)),
+            *map(levee_results, with_progress("Sampling levees", summary.levees)),
+            *map(station_results, with_progress("Working out stations", summary.stations)),
         ],
     )

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 from scipy import optimize
 
-from app.stats.bootstrap.replicates import ks_distance
+from app.stats.bootstrap.kolmogorov_smirnov import ks_distance
 from app.stats.estimation.fitting import Distribution
 from app.stats.estimation.models import EXPONENTIAL, WEIBULL
 from app.stats.estimation.nonparametric import kaplan_meier, nelson_aalen

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from app.stats.bootstrap.simulation import ExposureSimulator
+from app.stats.bootstrap.exposure_simulator import ExposureSimulator
 from app.stats.estimation.fitting import fit
 from app.stats.estimation.models import EXPONENTIAL
 from app.stats.exposure.records import Member, Population, Records, Report

@@ -5,7 +5,7 @@
     verdict     `increasing` or `decreasing`, by the side of 1 on which the Weibull shape lies, if p <= significance
 
 The replicates are simulated under the fitted constant rate and refitted with both models: a parametric bootstrap
-(Davison and Hinkley, 1997, section 4.2). Where the chi-square approximation is good, or nothing can be simulated,
+(Davison and Hinkley, 1997). Where the chi-square approximation is good, or nothing can be simulated,
 p = P(chi-square with 1 degree of freedom >= LR) instead. `hypothesis_tests.Tester.constant_rate` makes that choice.
 """
 
@@ -15,7 +15,7 @@ from scipy import special
 from app.stats.estimation.models import WEIBULL
 from app.stats.results import Array, TestResult, Verdict
 
-# One failure can be the first or the last by chance alone, so it never rejects a constant rate.
+# A single failure is too little to act on, however early or late it came.
 FAILURES_TO_REJECT = 2
 # With fewer failures the test has next to no power, and "consistent with constant" would promise too much.
 FAILURES_TO_ACCEPT = 4

@@ -1,31 +1,41 @@
-"""Refits a model to each replicate and keeps the statistics that the tests compare."""
+"""Draws replicates, refits the model to each, and keeps the statistics that the tests compare."""
 
 import zlib
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from app.cancellation import checkpoint
 from app.stats.bootstrap.constant_rate import likelihood_ratio
-from app.stats.bootstrap.simulation import Resampler, Simulator
-from app.stats.estimation.at_risk import risk_table
+from app.stats.bootstrap.kolmogorov_smirnov import distance_scale, ks_distance
+from app.stats.bootstrap.simulation import Simulator
 from app.stats.estimation.fitting import Distribution, Fit, constant_rate_start, fit_batch
 from app.stats.estimation.likelihood_terms import Terms
 from app.stats.estimation.models import EXPONENTIAL, WEIBULL
 from app.stats.lifetime_data import Imputation, LifetimeData
 from app.stats.results import Array
 
+# Replicates are drawn and fitted in chunks of about this many rows, which keeps the arrays in the processor's cache.
 ROWS_PER_CHUNK = 60_000
-FEWEST_PER_CHUNK, MOST_ROWS_PER_CHUNK = 25, 400_000
+# Large replicates still go several at a time, to spread Python's overhead, up to a limit on the memory.
+MIN_REPLICATES_PER_CHUNK = 25
+MAX_ROWS_PER_CHUNK = 400_000
 
-# Once it has freed a block this large, glibc keeps smaller ones for reuse instead of asking the system for each
-# batch's arrays anew. That spares an assessment its page faults.
-np.empty(6_000_000, np.uint8)
+# Allocate and free one large block. From then on glibc reuses smaller blocks instead of asking the system for each
+# chunk's arrays anew, which spares an assessment its page faults.
+ALLOCATOR_WARM_UP_BYTES = 6_000_000
+np.empty(ALLOCATOR_WARM_UP_BYTES, np.uint8)
 
 
 @dataclass(frozen=True)
 class Replicates:
-    """One value per replicate in which something failed."""
+    """Arrays with one value for each replicate in which something failed. Those not asked for are empty.
+
+    Attributes:
+        distance: The KS distance of the refitted model, divided by `distance_scale`.
+        ratio: The likelihood ratio of the Weibull against the refitted model.
+        parameters: The refitted parameters by name.
+    """
 
     distance: Array = field(default_factory=lambda: np.zeros(0))
     ratio: Array = field(default_factory=lambda: np.zeros(0))
@@ -33,72 +43,56 @@ class Replicates:
 
 
 @np.errstate(all="ignore")
-def ks_distance(data: LifetimeData, fitted: Distribution, impute: Imputation) -> Array:
-    """The widest gap between the fitted survival and exp(-H) of Nelson-Aalen, for each data set.
-
-    It lies on one side of a step or at the last age. Both curves start from the youngest entry age.
-    """
-    table = risk_table(data, impute)
-    level, shape = np.atleast_1d(fitted.level), np.atleast_1d(fitted.shape)
-    unseen = np.zeros(data.size)
-    if data.truncated:
-        youngest = np.full(data.size, np.inf)
-        np.minimum.at(
-            youngest, np.zeros(data.entry.size, int) if data.replicate is None else data.replicate, data.entry
-        )
-        unseen = fitted.cumulative_hazard(youngest)
-    first = np.flatnonzero(np.diff(table.replicate, prepend=-1))
-    steps = table.hazard
-    after = np.cumsum(steps)
-    after -= (after - steps)[first][table.replicate]
-    at_steps = replace(fitted, level=level[table.replicate], shape=shape[table.replicate])
-    model = np.exp(unseen[table.replicate] - at_steps.cumulative_hazard(table.age))
-    gaps = np.maximum(model - np.exp(-after), np.exp(steps - after) - model)
-    at_end = np.exp(-np.add.reduceat(steps, first)) - np.exp(unseen - fitted.cumulative_hazard(table.last_age))
-    return np.asarray(np.maximum(np.maximum.reduceat(gaps, first), at_end))
-
-
-def distance_scale(data: LifetimeData, simulator: Simulator) -> Array:
-    """How the KS distance grows with a data set's failures: about the share that failed, over their square root.
-
-    Resampling is left as it was published.
-    """
-    if isinstance(simulator, Resampler):
-        return np.ones(data.size)
-    failures = data.totals(data.count * data.failed)
-    return np.asarray(np.sqrt(failures) / data.totals(data.count))
-
-
-@np.errstate(all="ignore")
 def replicate(
     fit: Fit, simulator: Simulator, count: int, seed: int, *, impute: Imputation | None, ratio: bool = False
 ) -> Replicates:
-    """Replicates under `fit`. With `impute` their KS distances are kept, with `ratio` their likelihood ratios."""
-    model, unit = fit.model, fit.distribution.unit
-    # Each model has its own stream, so that its result does not depend on which others were asked for.
+    """Draw `count` replicates under `fit`, and refit its model to each. Those without a failure are left out.
+
+    With `impute` the result has their KS distances, and with `ratio` their likelihood ratios.
+    """
+    model = fit.model
+    unit = fit.distribution.unit
+    # Each model has its own random stream, so that its result does not depend on which others were asked for.
     random = np.random.default_rng([seed, zlib.crc32(model.name.encode())])
-    rows = max(simulator.rows, 1)
-    chunk = max(ROWS_PER_CHUNK // rows, min(FEWEST_PER_CHUNK, MOST_ROWS_PER_CHUNK // rows), 1)
-    distances, ratios, parameters = [np.zeros(0)], [np.zeros(0)], []
+    chunk = _replicates_per_chunk(max(simulator.rows, 1))
+    distances = []
+    ratios = []
+    parameters = []
     for done in range(0, count, chunk):
         checkpoint()
         batch = simulator.draw(fit.distribution, min(chunk, count - done), random).with_failures()
         if not batch.size:
             continue
         terms = Terms.of(batch, unit)
-        found = fit_batch(model, terms, _start(fit, batch))
-        refitted = Distribution(model, found.point[0], found.point[1], unit)
+        maximum = fit_batch(model, terms, _starting_points(fit, batch))
+        levels, shapes = maximum.point
+        refitted = Distribution(model, levels, shapes, unit)
         parameters.append(refitted.parameters())
         if impute is not None:
             distances.append(ks_distance(batch, refitted, impute) / distance_scale(batch, simulator))
         if ratio:
-            free = fit_batch(WEIBULL, terms, found.point)
-            ratios.append(likelihood_ratio(free.value, found.value, free.point[1]))
-    joined = {name: np.concatenate([part[name] for part in parameters] or [np.zeros(0)]) for name in model.parameters}
-    return Replicates(np.concatenate(distances), np.concatenate(ratios), joined)
+            weibull = fit_batch(WEIBULL, terms, maximum.point)
+            _, weibull_shapes = weibull.point
+            ratios.append(likelihood_ratio(weibull.value, maximum.value, weibull_shapes))
+    return Replicates(
+        distance=_joined(distances),
+        ratio=_joined(ratios),
+        parameters={name: _joined([part[name] for part in parameters]) for name in model.parameters},
+    )
 
 
-def _start(fit: Fit, batch: LifetimeData) -> Array:
+def _replicates_per_chunk(rows_per_replicate: int) -> int:
+    usual = ROWS_PER_CHUNK // rows_per_replicate
+    for_large_replicates = min(MIN_REPLICATES_PER_CHUNK, MAX_ROWS_PER_CHUNK // rows_per_replicate)
+    return max(usual, for_large_replicates, 1)
+
+
+def _starting_points(fit: Fit, batch: LifetimeData) -> Array:
+    """Return the (level, shape) from which each replicate's fit starts, with the shape (2, replicates)."""
     if fit.model is EXPONENTIAL:
         return constant_rate_start(EXPONENTIAL, batch, fit.distribution.unit)
     return np.array([np.full(batch.size, fit.distribution.level), np.full(batch.size, fit.distribution.shape)])
+
+
+def _joined(chunks: list[Array]) -> Array:
+    return np.concatenate([np.zeros(0), *chunks])

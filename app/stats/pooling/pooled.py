@@ -9,7 +9,7 @@ from scipy import special
 from app.stats.bootstrap.constant_rate import likelihood_ratio, p_value, verdict_from
 from app.stats.bootstrap.hypothesis_tests import (
     CHI_SQUARE_BARE_FAILURES,
-    FEWEST_REPLICATES,
+    MIN_REPLICATES,
     NO_FAILURE_TO_TEST,
     TOO_LARGE,
     UNKNOWN_INSPECTIONS,
@@ -26,7 +26,7 @@ from app.stats.lifetime_data import LifetimeData
 from app.stats.pooling.pooled_tests import Ratios, ratios_of, simulated_ratios
 from app.stats.pooling.shared_shape import SharedShape
 from app.stats.results import Estimate, Notice, TestResult, Verdict, finite
-from app.stats.verdict.assessment import change_text
+from app.stats.verdict.explanation import change_text
 from app.stats.verdict.rivals.standing import Rival, Standing, standing_of
 from app.text import counted, p_text, percent, range_text, rough
 from app.warning_codes import WarningCode
@@ -105,7 +105,7 @@ class _Tests:
         if len(self.simulators) == len(sets):
             work = max(self.failures, sum(one.rows for one in self.simulators) // 2)
             if asked.replicates is None:
-                work = max(work, min(WORK_PER_SET * len(sets), USUAL_WORK // FEWEST_REPLICATES))
+                work = max(work, min(WORK_PER_SET * len(sets), USUAL_WORK // MIN_REPLICATES))
             self.replicates, self.why_not = affordable_replicates(asked.replicates, work), TOO_LARGE
         self.under_constant = self._simulated(1.0)
 

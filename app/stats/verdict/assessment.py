@@ -1,4 +1,7 @@
-"""The verdict on a constant rate, and the sentence that explains it."""
+"""From lifetimes to a verdict on a constant rate, with the fits and tests behind it.
+
+The test statistic, the formula of the p-value and the rule for the verdict are in `stats/bootstrap/constant_rate.py`.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -10,11 +13,16 @@ from app.stats.estimation.fit_summaries import ModelFit, about_fits, describe_fi
 from app.stats.estimation.models import EXPONENTIAL, WEIBULL
 from app.stats.lifetime_data import Counts
 from app.stats.results import Notice, TestResult, Verdict
-from app.stats.verdict.rivals.standing import Rival, Standing, doubt_text, standing_of
-from app.text import counted, p_text, percent, range_text, rough
+from app.stats.verdict.explanation import explain_verdict
+from app.stats.verdict.rivals.standing import Rival, Standing, standing_of
+from app.text import counted, rough
 from app.warning_codes import WarningCode
 
+# The two models that the verdict compares, so they are always fitted.
 BASIC_MODELS = (EXPONENTIAL.name, WEIBULL.name)
+# The usual reading of a difference in AIC: below the first the models are alike, and above the second one is better.
+MODERATE_AIC_DIFFERENCE = 2
+STRONG_AIC_DIFFERENCE = 4
 
 
 @dataclass(frozen=True)
@@ -53,101 +61,98 @@ def assess(
     rivals_of: Callable[[Verdict], list[Rival]] | None = None,
     by_real_age: bool = True,
 ) -> Assessment:
+    """Fit the models, test the constant rate, weigh the rivals, and return the verdict with all of those.
+
+    The test compares LR = 2 (ln L Weibull - ln L exponential) with its values in replicates that are simulated under
+    the constant rate: p = (1 + replicates with an LR at least as large) / (1 + replicates).
+
+    Args:
+        tester: Holds the lifetimes, and how to simulate them.
+        models: Names of the models to fit besides the exponential and the Weibull.
+        confidence: Of the bounds, such as 0.95.
+        significance: The p-value at or below which a test rejects, such as 0.05.
+        goodness_of_fit: Whether to test each model's fit too. It is slow, and does not affect the verdict.
+        unit: The name of the lifetimes' time unit, for the explanation.
+        rivals_of: Weighs the rivals of a verdict. Bare lifetimes have none, as they lack dates and objects.
+        by_real_age: Whether the lifetimes count from installation. If not, the explanation does not speak of age.
+    """
     data = tester.data
     names = list(dict.fromkeys([*BASIC_MODELS, *models]))
-    fits = describe_fits(map(tester.fit, names), data, confidence)
+    fitted = [tester.fit(name) for name in names]
+    fits = describe_fits(fitted, data, confidence)
     test = tester.constant_rate(with_distances=goodness_of_fit)
     verdict = verdict_of(tester, test, significance)
-    goodness = {name: tester.goodness_of_fit(name) for name in names if goodness_of_fit}
+    fit_tests = {name: tester.goodness_of_fit(name) for name in names} if goodness_of_fit else {}
     rivals = rivals_of(verdict) if rivals_of else []
+    explanation = explain_verdict(
+        verdict,
+        failures=data.failures,
+        fits=fits,
+        test=test,
+        rivals=rivals,
+        confidence=confidence,
+        unit=unit,
+        by_real_age=by_real_age,
+    )
     return Assessment(
         verdict=verdict,
         standing=standing_of(verdict, rivals),
-        explanation=_explain(verdict, data.failures, fits, test, confidence, unit, rivals, by_real_age),
+        explanation=explanation,
         rivals=rivals,
         counts=data.counts,
         fits=fits,
         constant_rate_test=test,
-        goodness_of_fit=goodness,
+        goodness_of_fit=fit_tests,
         aic_difference=_aic_difference(fits),
-        warnings=tester.warnings
-        + about_fits(map(tester.fit, names), data)
-        + _doubts(verdict, test, goodness, significance),
+        warnings=[
+            *tester.warnings,
+            *about_fits(fitted, data),
+            *_replicate_warnings(test, significance),
+            *_poor_fit_warnings(verdict, fit_tests, significance),
+        ],
     )
 
 
 def verdict_of(tester: Tester, test: TestResult, significance: float) -> Verdict:
-    return verdict_from(test, tester.data.failures, float(tester.fit(WEIBULL.name).distribution.shape), significance)
+    """Return the verdict on the tester's lifetimes, given its `test` of a constant rate."""
+    shape = float(tester.fit(WEIBULL.name).distribution.shape)
+    return verdict_from(test, tester.data.failures, shape, significance)
 
 
 def _aic_difference(fits: dict[str, ModelFit]) -> AicDifference | None:
-    constant, free = fits[EXPONENTIAL.name].aic, fits[WEIBULL.name].aic
-    if constant is None or free is None:
+    exponential_aic = fits[EXPONENTIAL.name].aic
+    weibull_aic = fits[WEIBULL.name].aic
+    if exponential_aic is None or weibull_aic is None:
         return None
-    size = abs(constant - free)
-    return AicDifference(
-        constant - free,
-        "weibull" if free < constant else "exponential",
-        "indistinguishable" if size < 2 else "moderate" if size <= 4 else "strong",
+    difference = exponential_aic - weibull_aic
+    preferred: Literal["exponential", "weibull"] = "weibull" if difference > 0 else "exponential"
+    if abs(difference) < MODERATE_AIC_DIFFERENCE:
+        return AicDifference(difference, preferred, "indistinguishable")
+    if abs(difference) <= STRONG_AIC_DIFFERENCE:
+        return AicDifference(difference, preferred, "moderate")
+    return AicDifference(difference, preferred, "strong")
+
+
+def _replicate_warnings(test: TestResult, significance: float) -> list[Notice]:
+    if test.replicates is None:
+        return []
+    lowest_possible_p = 1 / (1 + test.replicates)
+    if lowest_possible_p <= significance:
+        return []
+    message = f"With {counted(test.replicates, 'usable replicate')} p cannot reach {significance:g}; ask for more."
+    return [Notice(WarningCode.TOO_FEW_REPLICATES, message)]
+
+
+def _poor_fit_warnings(verdict: Verdict, fit_tests: dict[str, TestResult], significance: float) -> list[Notice]:
+    """Warn if the model that the verdict points to is itself rejected."""
+    if verdict == "insufficient_data" or not fit_tests:
+        return []
+    model = EXPONENTIAL if verdict == "consistent_with_constant" else WEIBULL
+    p = fit_tests[model.name].p_value
+    if p is None or p > significance:
+        return []
+    message = (
+        f"The {model.title} model behind this verdict fits poorly (Kolmogorov-Smirnov p = {rough(p, 2)})."
+        " Look at the cumulative hazard plot and try other `models`."
     )
-
-
-def _doubts(verdict: Verdict, test: TestResult, goodness: dict[str, TestResult], significance: float) -> list[Notice]:
-    doubts = []
-    if test.replicates is not None and 1 / (1 + test.replicates) > significance:
-        message = f"With {counted(test.replicates, 'usable replicate')} p cannot reach {significance:g}; ask for more."
-        doubts.append(Notice(WarningCode.TOO_FEW_REPLICATES, message))
-    model = {"consistent_with_constant": EXPONENTIAL, "increasing": WEIBULL, "decreasing": WEIBULL}.get(verdict)
-    p = goodness[model.name].p_value if model and goodness else None
-    if model and p is not None and p <= significance:
-        message = (
-            f"The {model.title} model behind this verdict fits poorly (Kolmogorov-Smirnov p = {rough(p, 2)})."
-            " Look at the cumulative hazard plot and try other `models`."
-        )
-        doubts.append(Notice(WarningCode.POOR_FIT, message))
-    return doubts
-
-
-def _explain(
-    verdict: Verdict,
-    failures: int,
-    fits: dict[str, ModelFit],
-    test: TestResult,
-    confidence: float,
-    unit: str,
-    rivals: Sequence[Rival],
-    by_real_age: bool,
-) -> str:
-    rate, shape = fits[EXPONENTIAL.name].estimate("rate"), fits[WEIBULL.name].estimate("shape")
-    seen, level = counted(failures, "failure"), percent(confidence)
-    if not failures:
-        bound = f"; with {level} confidence it is below {rough(rate.upper)} per {unit}" if rate and rate.upper else ""
-        return f"There are no failures, so the data cannot tell whether the rate is constant{bound}."
-    average = f" The rate is {rough(rate.value)} per {unit} ({level} bounds {range_text(rate)})." if rate else ""
-    if verdict == "insufficient_data" or test.p_value is None:
-        why = f"With {seen} the data cannot tell whether the rate is constant."
-        return why + (f" {test.reason}" if test.reason else "") + average
-    p = p_text(test.p_value)
-    if verdict == "consistent_with_constant":
-        above = "wear-out" if by_real_age else "a rate that rises with the time since the window's start"
-        allowed = (
-            f"Weibull shapes of {range_text(shape, 2)} are still possible (1 is constant, above 1 is {above})"
-            if shape
-            else "the data set no bounds on the Weibull shape"
-        )
-        return f"The {seen} are consistent with a constant rate ({p}), but {allowed}.{average}"
-    bounds = f"Weibull shape {rough(shape.value, 2)}, {level} bounds {range_text(shape, 2)}; " if shape else ""
-    return change_text(verdict, f"{seen}; {bounds}{p}", rivals, by_real_age)
-
-
-def change_text(verdict: Verdict, evidence: str, rivals: Sequence[Rival], by_real_age: bool) -> str:
-    """For `increasing` and `decreasing`."""
-    change, underrated = ("rise", "old") if verdict == "increasing" else ("fall", "new")
-    clock = "age" if by_real_age else "the time since the window's start or the last renewal"
-    if standing_of(verdict, rivals) == "doubtful":
-        return f"{doubt_text(rivals)} Until that is settled, the rate only seems to {change} with {clock} ({evidence})."
-    if by_real_age:
-        meaning = f": a constant rate understates the risk of {underrated} components."
-    else:
-        meaning = ". It is not known how long the components had served before, so the records do not say why."
-    return f"The failure rate {change}s with {clock} ({evidence}){meaning}"
+    return [Notice(WarningCode.POOR_FIT, message)]

@@ -5,14 +5,21 @@ from dataclasses import dataclass
 
 from app.stats.exposure.renewals import Lifetimes
 from app.stats.exposure.repeat_reports import REPEAT_DAYS
+from app.stats.results import VERDICTS_OF_CHANGE
 from app.stats.verdict.rivals import readings
-
-BOTH = ("increasing", "decreasing")
 
 
 @dataclass(frozen=True)
-class Doubt:
-    """`cause` is what may be going on, `test` how the records are read to allow for it, `remedy` what settles it."""
+class RivalDefinition:
+    """A rival, with the three parts of its message.
+
+    Attributes:
+        verdicts: The verdicts that it could imitate.
+        cause: What may be going on.
+        test: How the records are read to allow for it.
+        remedy: What would settle it.
+        reading: Gives the lifetimes as it reads them, or None where it does not apply.
+    """
 
     code: str
     verdicts: tuple[str, ...]
@@ -22,47 +29,47 @@ class Doubt:
     reading: Callable[[Lifetimes], Lifetimes | None] | None = None
 
 
-COMMON_CAUSE = Doubt(
+COMMON_CAUSE = RivalDefinition(
     "common_cause",
-    BOTH,
+    VERDICTS_OF_CHANGE,
     "Objects may have failed together from one cause",
     "with failures that came together counted once",
     "Look for a common cause behind the failures that share a day or a test, and give those a type-code of their own.",
     readings.clusters_once,
 )
-REPORTING_CHANGED = Doubt(
+REPORTING_CHANGED = RivalDefinition(
     "reporting_changed",
-    BOTH,
+    VERDICTS_OF_CHANGE,
     "Reporting may have changed over the years",
     "against the pace of all other malfunctions",
     "If everything changes alike, the records cannot tell a changing rate from changed reporting. Find out since when"
     " reporting has been steady, and give that as `start`.",
 )
-UNLIKE_OBJECTS = Doubt(
+UNLIKE_OBJECTS = RivalDefinition(
     "unlike_objects",
-    BOTH,
+    VERDICTS_OF_CHANGE,
     "Some objects may simply fail more than others, or the number of components may be wrong",
     "with a constant rate of its own for each object",
     "Check the number of components, and give objects of another make or duty a type-code of their own. If the number"
     " is right and you know the objects to be alike, the verdict holds.",
 )
-TOGETHER = Doubt(
+TOGETHER = RivalDefinition(
     "several_together",
-    BOTH,
+    VERDICTS_OF_CHANGE,
     "No single flaw in the records explains it, but several together may",
     "allowing for all of them at once",
     "Rule out the other `rivals` one by one, beginning with the highest p.",
 )
-DOUBTS = (
-    Doubt(
+RIVALS = (
+    RivalDefinition(
         "late_log_start",
-        BOTH,
+        VERDICTS_OF_CHANGE,
         "The log may have begun long after the window's start, which comes from service dates",
         "from the first malfunction of any kind on",
         "Give the day on which the log began as `start`, or store it in a population.",
         readings.from_the_first_record,
     ),
-    Doubt(
+    RivalDefinition(
         "early_log_end",
         ("decreasing",),
         "The log may have stopped long before today, where the window ends",
@@ -70,23 +77,23 @@ DOUBTS = (
         "Give the last day that the log covers as `end`, or store it in the population.",
         readings.until_the_last_record,
     ),
-    Doubt(
+    RivalDefinition(
         "unknown_ages",
-        BOTH,
+        VERDICTS_OF_CHANGE,
         "The components without an installation date count as new, and may be as old as the others",
         "with the same ages for them",
         "Store the population's `installed`, or `in_service_from` for every object.",
         readings.with_like_ages,
     ),
-    Doubt(
+    RivalDefinition(
         "found_by_test",
-        BOTH,
+        VERDICTS_OF_CHANGE,
         "Hidden failures that were reported just after a test may have been found by it",
         "with them dated before that test",
         "Give them the test before it as `last_test_at`.",
         readings.found_by_the_test_before,
     ),
-    Doubt(
+    RivalDefinition(
         "before_the_start",
         ("decreasing",),
         "The first failures may date from before the window, or have set its start",
@@ -94,7 +101,7 @@ DOUBTS = (
         "Store the last test before the window, and give the day on which the log really began as `start`.",
         readings.without_the_backlog,
     ),
-    Doubt(
+    RivalDefinition(
         "repeat_reports",
         ("decreasing",),
         "One fault may have been reported more than once",
@@ -102,7 +109,7 @@ DOUBTS = (
         "Read the repeats that data quality lists. If they are follow-ups, set `repeat_days`; if not, repairs fail.",
         readings.repeats_merged,
     ),
-    Doubt(
+    RivalDefinition(
         "dates_without_times",
         ("increasing",),
         "Dates without a time cannot show a second failure on one day",
@@ -114,4 +121,4 @@ DOUBTS = (
     REPORTING_CHANGED,
     UNLIKE_OBJECTS,
 )
-CAUSES = {doubt.code: f"{doubt.cause}." for doubt in (*DOUBTS, TOGETHER)}
+CAUSES = {rival.code: f"{rival.cause}." for rival in (*RIVALS, TOGETHER)}

@@ -11,7 +11,10 @@ from app.stats.exposure.records import day_of, hours
 from app.stats.exposure.renewals import Lifetimes
 from app.stats.results import Array
 
-FEWEST_OTHERS, STRETCHES = 50, 12
+# With fewer other malfunctions their pace is too uncertain to go by.
+MIN_OTHERS = 50
+# The pace is steady within each of this many parts of the window, which have equal numbers of malfunctions.
+STRETCHES = 12
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ def clock_of(subjects: Sequence[Lifetimes]) -> Clock | None:
     ]
     day, observable, hidden = np.array(rows, dtype=float).reshape(-1, 3).T
     total, span = round(observable.sum() + hidden.sum()), hours(zero, end)
-    if total < FEWEST_OTHERS:
+    if total < MIN_OTHERS:
         return None
     # What a test found had come about since the test before.
     calendars = (tests for one in subjects for tests in one.records.tests.values())

@@ -16,9 +16,13 @@ from app.stats.exposure.repeat_reports import REPEAT_DAYS, episodes
 from app.stats.trends.events import Events
 from app.stats.trends.patterns import clusters
 
-MOST_AGE_CLASSES = 20
+MAX_AGE_CLASSES = 20
 # Here a cluster that is missed costs more than one that is seen by chance.
 CLUSTER_LEVEL = 0.2
+# In hours: what is left of a day after a failure, on average.
+HALF_A_DAY = 12
+# With fewer second failures on one day than this to be expected, bare dates hide nothing that matters.
+MIN_SAME_DAY_PAIRS = 0.5
 
 
 def repeats_merged(lifetimes: Lifetimes) -> Lifetimes | None:
@@ -32,9 +36,11 @@ def repeats_merged(lifetimes: Lifetimes) -> Lifetimes | None:
 
 def by_whole_days(lifetimes: Lifetimes) -> Lifetimes | None:
     """Bare dates cannot show a second failure on one day, which matters for objects that fail every few weeks."""
-    moments = [one.report.detected_at for one in lifetimes.failures if one.report.observable]
-    lost = len(moments) ** 2 * 12 / max(lifetimes.data.exposure, 1.0)
-    if lifetimes.exposure.repeat_days or lost < 0.5 or any(moment != day_of(moment) for moment in moments):
+    times = [failure.report.detected_at for failure in lifetimes.failures if failure.report.observable]
+    rate = len(times) / max(lifetimes.data.exposure, 1.0)
+    expected_same_day_pairs = len(times) * rate * HALF_A_DAY
+    has_times_of_day = any(time != day_of(time) for time in times)
+    if lifetimes.exposure.repeat_days or expected_same_day_pairs < MIN_SAME_DAY_PAIRS or has_times_of_day:
         return None
     return lifetimes.varied(repeat_days=0.5)
 
@@ -138,9 +144,9 @@ def with_like_ages(lifetimes: Lifetimes) -> Lifetimes | None:
     unknown = [one for birth, one in first if not birth]
     if exposure.origin != "installation" or not known or not unknown or known[0][0] == exposure.start:
         return None
-    reached, classes = np.cumsum([count for _, count in known]), min(len(known), MOST_AGE_CLASSES)
+    reached, classes = np.cumsum([count for _, count in known]), min(len(known), MAX_AGE_CLASSES)
     if len({birth for birth, _ in known}) > 1:
-        classes = MOST_AGE_CLASSES
+        classes = MAX_AGE_CLASSES
     births = [known[index][0] for index in np.searchsorted(reached, (np.arange(classes) + 0.5) / classes * reached[-1])]
     # Steps of the golden ratio keep any few in a row spread over all ages.
     births = [births[index] for index in np.argsort((np.arange(classes) * 0.618 + 0.5) % 1)]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from app.stats.results import Notice
+from app.stats.results import VERDICTS_OF_CHANGE, Notice
 from app.warning_codes import WarningCode
 
 Standing = Literal["firm", "doubtful"]
@@ -24,20 +24,22 @@ class Rival:
 
 
 def standing_of(verdict: str, rivals: Sequence[Rival]) -> Standing | None:
-    if verdict not in ("increasing", "decreasing"):
+    """Return `doubtful` if any rival explains the records, and else `firm`. Only a changing rate has a standing."""
+    if verdict not in VERDICTS_OF_CHANGE:
         return None
     return "doubtful" if any(rival.explains for rival in rivals) else "firm"
 
 
 def doubt_text(rivals: Sequence[Rival]) -> str:
-    """The rivals that explain the records come first in the list."""
+    """Return the opening of a doubtful verdict's explanation: the message of the first rival that explains."""
     explaining = [rival for rival in rivals if rival.explains]
     more = " Other explanations fit too: see `rivals`." if len(explaining) > 1 else ""
-    return f"Doubtful: {explaining[0].message[0].lower()}{explaining[0].message[1:]}{more}"
+    message = explaining[0].message
+    return f"Doubtful: {message[0].lower()}{message[1:]}{more}"
 
 
 def doubt_notice(verdict: str, rivals: Sequence[Rival]) -> list[Notice]:
-    """For an answer that rests on the Weibull shape."""
+    """Return the warning for an answer that rests on the Weibull shape, if a rival explains the records."""
     explaining = [rival for rival in rivals if rival.explains]
     if not explaining:
         return []
