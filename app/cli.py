@@ -15,9 +15,18 @@ from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextC
 from app import __version__
 from app.errors import FaultyInputError, RefusalError
 from app.settings import KEY, Settings, load_settings
+from app.warning_codes import WarningCode
 
 if TYPE_CHECKING:
     from app.services.importing import Imported
+
+SECRET_BYTES = 24
+MAX_CODES_LISTED = 100
+# A shell reports a process that a signal ended as this plus the signal's number.
+EXIT_STATUS_OF_SIGNALS = 128
+# Reading is about half of an import's work. Checking and storing cannot say how far they are.
+PERCENT_WHEN_READ = 50
+PERCENT_WHEN_STORING = 70
 
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 DataDir = Annotated[Path | None, typer.Option(help="Where the embedded database lives, if DATABASE_URL is not set.")]
@@ -26,11 +35,13 @@ Demo = Annotated[bool, typer.Option("--demo", help="Use the demo data, in a fold
 
 def _settings(data_dir: Path | None, demo: bool = False, **flags: object) -> Settings:
     settings = load_settings(data_dir=data_dir, **flags)
-    return load_settings(data_dir=settings.data_dir / "demo", **flags) if demo and not data_dir else settings
+    if demo and not data_dir:
+        return load_settings(data_dir=settings.data_dir / "demo", **flags)
+    return settings
 
 
 def _existing(settings: Settings) -> Settings:
-    """A slip in the folder's name must not pass for a database without records."""
+    """Return the settings if their database exists. A mistyped folder must not pass for an empty database."""
     if not settings.database_url and not (settings.data_dir.expanduser() / "postgres").is_dir():
         raise RefusalError(f"There is no database in {settings.data_dir}. Check --data-dir, or set DATABASE_URL.")
     return settings
@@ -43,7 +54,7 @@ def _progress_bar() -> Progress:
 
 @contextmanager
 def _stages_shown() -> Iterator[None]:
-    """A bar for each stage on a terminal, and a line for each in a log."""
+    """Show the progress of the work inside: a bar for each stage on a terminal, or a line for each in a log."""
     from app.cancellation import on_progress
 
     tasks: dict[str, TaskID] = {}
@@ -58,7 +69,8 @@ def _stages_shown() -> Iterator[None]:
         bar.update(tasks[stage], completed=done, total=total or 1)
 
     bar = _progress_bar()
-    bar.disable, bar.live.transient = not bar.console.is_terminal, True
+    bar.disable = not bar.console.is_terminal
+    bar.live.transient = True
     token = on_progress.set(show)
     try:
         with bar:
@@ -144,20 +156,29 @@ def import_records(
         where=row_filters(where or []),
         overwrite=overwrite,
     )
-    found = [uploads_at(settings, path, of_kind, sheet) for path in paths]
+    uploads = []
+    warnings = []
+    for path in paths:
+        own_uploads, own_warnings = uploads_at(settings, path, of_kind, sheet)
+        uploads.extend(own_uploads)
+        warnings.extend(own_warnings)
     with _progress_bar() as bar:
         task = bar.add_task("Opening the database", total=None)
 
         def progress(stage: str, done: int, total: int) -> None:
-            # Reading is about half of the work; checking and storing cannot say how far they are.
-            share = 50 * min(done / total, 1) if total else 70 if stage == "Storing" else 50
-            bar.update(task, description=stage, completed=share, total=100)
+            bar.update(task, description=stage, completed=_percent_imported(stage, done, total), total=100)
 
         with open_site(settings) as site:
-            result = import_files(site, [one for uploads, _ in found for one in uploads], options, None, progress)
+            result = import_files(site, uploads, options, None, progress)
         bar.update(task, description="Done", completed=100)
-    result.warnings.extend(warning for _, warnings in found for warning in warnings)
+    result.warnings.extend(warnings)
     _show_import(result)
+
+
+def _percent_imported(stage: str, done: int, total: int) -> float:
+    if total:
+        return PERCENT_WHEN_READ * min(done / total, 1)
+    return PERCENT_WHEN_STORING if stage == "Storing" else PERCENT_WHEN_READ
 
 
 def _show_import(result: "Imported") -> None:
@@ -168,12 +189,16 @@ def _show_import(result: "Imported") -> None:
         if table.unused_columns:
             typer.echo(f"  columns not used: {', '.join(table.unused_columns)}")
     for kind, codes in result.created_missing.items():
-        typer.echo(f"missing {kind} added ({len(codes):,}): {', '.join(codes[:100])}{' …' * (len(codes) > 100)}")
-    for warning in (warning for warning in result.warnings if warning.code != "unused_columns"):
-        typer.echo(f"warning: {warning.message}")
+        more = " …" if len(codes) > MAX_CODES_LISTED else ""
+        typer.echo(f"missing {kind} added ({len(codes):,}): {', '.join(codes[:MAX_CODES_LISTED])}{more}")
+    for warning in result.warnings:
+        # Unused columns are listed with their table, above.
+        if warning.code != WarningCode.UNUSED_COLUMNS:
+            typer.echo(f"warning: {warning.message}")
     if result.dry_run:
-        for change in (change for change in result.changes if change.before):
-            typer.echo(f"{change.kind}, row {change.row}: {change.before} would become {change.after}")
+        for change in result.changes:
+            if change.before:
+                typer.echo(f"{change.kind}, row {change.row}: {change.before} would become {change.after}")
         typer.echo("This was a dry run: nothing was stored.")
 
 
@@ -192,11 +217,12 @@ def report(
     from app.stats.exposure.window import Scope
     from app.web.report import report_html
 
-    settings, target = _settings(data_dir, demo), output or file or Path("barrierlife-report.html")
+    settings = _settings(data_dir, demo)
+    target = output or file or Path("barrierlife-report.html")
     with open_site(settings if demo else _existing(settings)) as site, _stages_shown():
         if demo:
             load_demo(site)
-        scope = Scope(site.read_time("start", start, ends=False), site.read_time("end", end, ends=True))
+        scope = Scope(start=site.read_time("start", start, ends=False), end=site.read_time("end", end, ends=True))
         target.write_text(report_html(site, scope), encoding="utf-8")
     typer.echo(f"Wrote {target}.")
 
@@ -236,17 +262,29 @@ def _counts(rows: dict[str, int]) -> str:
 @cli.command()
 def new_key(name: Annotated[str | None, typer.Argument(help="With a name, prints name:secret.")] = None) -> None:
     """Print a new secret for READ_KEYS or WRITE_KEYS."""
-    secret = secrets.token_hex(24)
+    secret = secrets.token_hex(SECRET_BYTES)
     if name and ("," in name or ":" in name or not KEY.fullmatch(f"{name}:{secret}")):
         raise RefusalError("A key's name has at most 100 characters, and no comma or colon.")
     typer.echo(f"{name}:{secret}" if name else secret)
 
 
+def _exit_on_signals() -> None:
+    """Turn the signals that stop a process into an exception, so that the embedded database is stopped too."""
+
+    def exit_for(number: int, _frame: object) -> None:
+        # For `serve`, a signal is the ordinary way to end.
+        is_serving = sys.argv[1:2] == ["serve"]
+        sys.exit(0 if is_serving else EXIT_STATUS_OF_SIGNALS + number)
+
+    signal.signal(signal.SIGINT, exit_for)
+    signal.signal(signal.SIGTERM, exit_for)
+    # Under nohup, SIGHUP is ignored, and must stay so.
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, exit_for)
+
+
 def main() -> None:
-    # As an exception, so that the embedded database is stopped on the way out.
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        if (number := getattr(signal, name, None)) and (name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN):
-            signal.signal(number, lambda caught, _: sys.exit(0 if sys.argv[1:2] == ["serve"] else 128 + caught))
+    _exit_on_signals()
     try:
         cli()
     except (RefusalError, OSError) as error:

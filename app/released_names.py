@@ -41,6 +41,19 @@ def _kinds_of_first_release() -> object:
     return {name: registry.ALL_KINDS[name] for name in names.split()}
 
 
+def _first_link_tables() -> object:
+    kinds = importlib.import_module("app.kinds.registry").ALL_KINDS
+    tables = importlib.import_module("app.db.tables").LINK_TABLES
+    return {name: tables[kinds[name].links[0]] for name in ("type-codes", "replacements", "fault-trees")}
+
+
+def _document_link_tables() -> object:
+    registry = importlib.import_module("app.kinds.registry")
+    tables = importlib.import_module("app.db.tables").LINK_TABLES
+    documents = registry.DOCUMENT_KINDS
+    return {(kind, registry.ALL_KINDS[link.target]): tables[link] for kind in documents for link in kind.links}
+
+
 # TABLE
 RELEASED: dict[str, Now] = {
     "app.api.envelope": Now("app.api.request_middleware"),
@@ -50,6 +63,7 @@ RELEASED: dict[str, Now] = {
     "app.api.responses": Now("app.api.file_responses"),
     "app.api.turns": Now("app.api.concurrency"),
     "app.api.unknown_names": Now("app.api.unknown_parameters"),
+    "app.db.tables": Now(names={"DOCUMENT_LINKS": _document_link_tables, "LINKS": _first_link_tables}),
     "app.files.books": Now("app.files.formats.books"),
     "app.files.books.grid": Now("app.files.formats.books.grid"),
     "app.files.books.ods": Now("app.files.formats.books.ods"),
@@ -95,7 +109,7 @@ RELEASED: dict[str, Now] = {
     "app.files.writing": Now("app.files.formats.writers"),
     "app.kinds.catalogue": Now(
         names={
-            "AGES": "app.kinds.bare_lifetimes:AGES",
+            "AGES": "app.kinds.bare_lifetimes:AGE_BOUNDS",
             "ALL_KINDS": "app.kinds.registry:ALL_KINDS",
             "BARE_LIFETIMES": "app.kinds.bare_lifetimes:BARE_LIFETIMES",
             "FAULT_TREES": "app.kinds.documents:FAULT_TREES",

@@ -12,7 +12,10 @@ from app.services.importing import DEMO_LABEL, load_demo
 from app.services.site import open_site
 from app.settings import Settings
 
+# At a stop, requests under way get this long.
 SECONDS_TO_FINISH = 10
+# A worker that is busy computing answers its supervisor late, and must not be taken for dead.
+SECONDS_FOR_HEALTH_CHECK = 60
 
 
 def _check_address(settings: Settings, host: str, port: int) -> None:
@@ -29,7 +32,14 @@ def _check_address(settings: Settings, host: str, port: int) -> None:
         ) from None
 
 
+def _host_in_url(host: str) -> str:
+    if host in ("0.0.0.0", "::"):
+        return "localhost"
+    return f"[{host}]" if ":" in host else host
+
+
 def serve(settings: Settings, host: str, port: int, workers: int, demo: bool, say: Callable[[str], None]) -> None:
+    """Serve until stopped. `say` prints a line for whoever started the service."""
     _check_address(settings, host, port)
     with open_site(settings, workers=workers) as site:
         if demo:
@@ -38,13 +48,11 @@ def serve(settings: Settings, host: str, port: int, workers: int, demo: bool, sa
         os.environ["DATABASE_URL"] = site.database.url.render_as_string(hide_password=False)
         os.environ["ROOT_PATH"] = settings.root_path
         os.environ["ALLOW_OPEN_ACCESS"] = str(settings.allow_open_access)
-        name = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
-        address = f"http://{name}:{port}{settings.root_path}"
-        say(
-            DEMO_LABEL
-            if site.is_demo()
-            else f"Records are in {'DATABASE_URL' if settings.database_url else settings.data_dir}."
-        )
+        if site.is_demo():
+            say(DEMO_LABEL)
+        else:
+            say(f"Records are in {'DATABASE_URL' if settings.database_url else settings.data_dir}.")
+        address = f"http://{_host_in_url(host)}:{port}{settings.root_path}"
         say(f"Barrierlife is starting at {address}/ and Swagger UI at {address}/docs. Ctrl-C stops it.")
         site.database.engine.dispose()
         uvicorn.run(
@@ -56,5 +64,5 @@ def serve(settings: Settings, host: str, port: int, workers: int, demo: bool, sa
             server_header=False,
             ws="none",
             timeout_graceful_shutdown=SECONDS_TO_FINISH,
-            timeout_worker_healthcheck=60,
+            timeout_worker_healthcheck=SECONDS_FOR_HEALTH_CHECK,
         )

@@ -15,18 +15,24 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from app.errors import SetupError
 
+# An access key: a name of up to 100 characters, a colon, and a secret in printable ASCII.
 KEY = re.compile(r"([^:\x00-\x1f]{1,100}?)\s*:\s*([!-~]+)")
 
 
 @dataclass(frozen=True)
 class Key:
+    """An access key. Its `name` is recorded as the author of changes."""
+
     name: str
     writes: bool
     secret: bytes = field(repr=False)
 
 
 def default_data_dir() -> Path:
-    """Root's is not under a home, because the embedded server makes every parent of its folder readable."""
+    """Return the folder for the embedded database.
+
+    For root it is outside any home folder, because the embedded server makes every parent of its folder readable.
+    """
     if sys.platform != "win32" and os.geteuid() == 0:
         return Path("/var/lib/barrierlife")
     return platformdirs.user_data_path("barrierlife", appauthor=False)
@@ -61,9 +67,10 @@ class Settings(BaseSettings):
 
     @model_validator(mode="after")
     def _distinct_keys(self) -> Self:
-        named = {(key.secret, key.name) for key in self.keys}
-        if len(named) > len(dict(named)):
-            raise ValueError("two names in READ_KEYS and WRITE_KEYS have the same secret")
+        name_by_secret: dict[bytes, str] = {}
+        for key in self.keys:
+            if name_by_secret.setdefault(key.secret, key.name) != key.name:
+                raise ValueError("two names in READ_KEYS and WRITE_KEYS have the same secret")
         return self
 
     @cached_property
@@ -74,7 +81,8 @@ class Settings(BaseSettings):
             for number, entry in enumerate(entries, start=1):
                 if not (match := KEY.fullmatch(entry)):
                     raise ValueError(f"entry {number} of {setting} is not of the form name:secret")
-                keys.append(Key(match[1], setting == "WRITE_KEYS", match[2].encode()))
+                name, secret = match.groups()
+                keys.append(Key(name=name, writes=setting == "WRITE_KEYS", secret=secret.encode()))
         return keys
 
     @cached_property
@@ -83,7 +91,7 @@ class Settings(BaseSettings):
 
 
 def load_settings(**flags: Any) -> Settings:
-    """A flag that is not None goes before the environment."""
+    """Read the settings. A command-line flag that is not None overrides the environment."""
     try:
         return Settings(**{name: value for name, value in flags.items() if value is not None})
     except UnicodeError:
@@ -91,5 +99,8 @@ def load_settings(**flags: Any) -> Settings:
             "The file .env cannot be read, as it is not in UTF-8. Save it as UTF-8, not as UTF-16 or ANSI."
         ) from None
     except ValidationError as error:
-        faults = (" ".join([*(str(part).upper() + ":" for part in one["loc"]), one["msg"]]) for one in error.errors())
-        raise SetupError(f"The settings cannot be used. {'; '.join(faults).replace('Value error, ', '')}.") from None
+        faults = []
+        for fault in error.errors():
+            setting = "".join(f"{str(part).upper()}: " for part in fault["loc"])
+            faults.append(setting + fault["msg"].replace("Value error, ", ""))
+        raise SetupError(f"The settings cannot be used. {'; '.join(faults)}.") from None

@@ -4,6 +4,7 @@ Each list in tests/data/releases/ was taken from its release, and is never edite
 name with the parameters that it had; `=` marks one with a default.
 """
 
+import ast
 import importlib
 import inspect
 from pathlib import Path
@@ -67,3 +68,40 @@ def test_no_file_stands_under_an_old_path():
     """The finder would hide it."""
     moved = [ROOT / path.replace(".", "/") for path in RELEASED if current_path(path) != path]
     assert [path for path in moved if path.with_suffix(".py").exists() or (path / "__init__.py").exists()] == []
+
+
+def test_setting_an_old_name_sets_the_new_one(monkeypatch):
+    monkeypatch.setattr("app.stats.significance.MOST_WORK", 100)
+    assert importlib.import_module("app.stats.bootstrap.hypothesis_tests").MAX_WORK == 100
+
+
+def test_a_renamed_argument_is_still_accepted_by_its_old_name():
+    same_but_for_punctuation = importlib.import_module("app.kinds.fields").same_but_for_punctuation
+    assert same_but_for_punctuation(one="K111", other="K1-11")
+
+
+def test_no_old_name_has_been_given_to_something_else():
+    """The module's own name would win, and a released program would silently get the wrong thing."""
+    reused = []
+    for path, now in RELEASED.items():
+        module = importlib.import_module(path)
+        for old, new in now.names.items():
+            is_only_moved = isinstance(new, str) and new.rpartition(":")[2] == old
+            if old in vars(module) and not is_only_moved:
+                reused.append(f"{path}.{old}")
+    assert reused == []
+
+
+def test_the_project_itself_imports_no_old_path_or_name():
+    old_names = {(current_path(path), old) for path, now in RELEASED.items() for old in now.names}
+    found = []
+    for path in (file for folder in ("app", "benchmarks", "tests") for file in (ROOT / folder).rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if not isinstance(node, ast.ImportFrom):
+                continue
+            for name in (alias.name for alias in node.names):
+                whole = f"{node.module}.{name}"
+                is_old_path = current_path(node.module) != node.module or current_path(whole) != whole
+                if is_old_path or (node.module, name) in old_names:
+                    found.append(f"{path.relative_to(ROOT)}: {whole}")
+    assert found == []

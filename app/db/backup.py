@@ -11,30 +11,34 @@ import sqlalchemy as sa
 
 from app import __version__
 from app.db.schema import migrate, require_known, stored_revision
+from app.db.staging import copy_in
 from app.db.tables import MARKS, metadata
-from app.db.upsert import copy_in
 from app.errors import ConflictError, RefusalError
 
-MANIFEST, FORMAT = "manifest.json", "barrierlife-backup-1"
+MANIFEST = "manifest.json"
+FORMAT = "barrierlife-backup-1"
 
 
 def _stored_tables(connection: sa.Connection) -> list[sa.Table]:
-    """As they are in the database, which may have an older schema; each after those that it refers to."""
+    """Return our tables as the database has them, which may be an older schema. Each follows those it refers to."""
     found = sa.MetaData()
     found.reflect(connection, only=lambda name, _: name in metadata.tables)
     return found.sorted_tables
 
 
 def _with_columns(table: sa.Table) -> str:
+    """Return `table ("a", "b")`, as COPY takes it."""
     return f"{table.name} ({', '.join(json.dumps(column.name) for column in table.columns)})"
 
 
 def write_backup(connection: sa.Connection, target: IO[bytes]) -> dict[str, int]:
-    """Returns the number of rows of each table."""
-    revision, rows = stored_revision(connection), {}
+    """Write the backup to `target`, and return the number of rows of each table."""
+    revision = stored_revision(connection)
     if revision is None:
         raise RefusalError("This database holds no Barrierlife records. Check --data-dir or DATABASE_URL.")
+    # Whatever the server's settings, dates must read back the same and numbers keep all their digits.
     connection.exec_driver_sql("SET LOCAL DateStyle = ISO; SET LOCAL extra_float_digits = 3; SET LOCAL TimeZone = UTC")
+    rows = {}
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
         for table in _stored_tables(connection):
             with archive.open(f"{table.name}.tsv", "w", force_zip64=True) as part:
@@ -47,8 +51,9 @@ def write_backup(connection: sa.Connection, target: IO[bytes]) -> dict[str, int]
 
 
 def restore_backup(connection: sa.Connection, source: Path, overwrite: bool) -> dict[str, int]:
-    """Rebuilds the schema that the backup was made with, fills it, and then migrates it."""
+    """Rebuild the schema that the backup was made with, fill it and migrate it. Return the rows of each table."""
     damaged = RefusalError(f"{source} is damaged, or is no Barrierlife backup. Nothing was changed.")
+    # Opened outside the `try`, so that a file that cannot be opened is not called damaged.
     file = source.open("rb")
     try:
         with file, zipfile.ZipFile(file) as archive:
@@ -67,7 +72,7 @@ def restore_backup(connection: sa.Connection, source: Path, overwrite: bool) -> 
         # Damage in the zip's directory can pass for encryption, an unknown compression or a place before the start.
         raise damaged from None
     except (psycopg2.DataError, psycopg2.IntegrityError, psycopg2.errors.QueryCanceled):
-        # The last is how psycopg2 reports an error in reading the file.
+        # psycopg2 reports an error in reading the file as a cancelled query.
         raise damaged from None
     connection.exec_driver_sql("SELECT setval(pg_get_serial_sequence('changes', 'id'), max(id)) FROM changes")
     migrate(connection)

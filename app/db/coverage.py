@@ -1,4 +1,4 @@
-"""Which objects and which period the log covers, for proposing what it does not say itself."""
+"""Which objects and which period the log covers, from which missing populations are proposed."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 @dataclass(frozen=True)
 class ObjectLog:
-    """The malfunctions of one object, of any type-code or none."""
+    """The malfunctions of one object, of any type-code or none. It is `dated` if it has a service date."""
 
     code: str
     group: str | None
@@ -20,11 +20,12 @@ class ObjectLog:
 
 def object_logs(connection: sa.Connection) -> list[ObjectLog]:
     query = """
-        SELECT o.code, o.maintenance_group, coalesce(o.in_service_from, o.in_service_until) IS NOT NULL,
-            coalesce(m.reports, 0), m.first, m.last
+        SELECT o.code, o.maintenance_group AS "group",
+            coalesce(o.in_service_from, o.in_service_until) IS NOT NULL AS dated,
+            coalesce(m.reports, 0) AS reports, m.first, m.last
         FROM objects o LEFT JOIN (
             SELECT object, count(*) AS reports, min(detected_at) AS first, max(detected_at) AS last
             FROM malfunctions GROUP BY 1
         ) m ON m.object = o.code ORDER BY o.code
     """
-    return [ObjectLog(*row) for row in connection.exec_driver_sql(query)]
+    return [ObjectLog(**row) for row in connection.exec_driver_sql(query).mappings()]

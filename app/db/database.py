@@ -11,10 +11,12 @@ from psycopg2 import errorcodes
 
 from app.cancellation import checkpoint
 from app.db.watchdog import Watchdog
-from app.errors import CancelledStatementError, DiskFullError, SetupError, UnavailableError, shown_line
+from app.errors import CancelledStatementError, DiskFullError, SetupError, UnavailableError, first_line
 from app.settings import Settings
 
+# The id of the advisory lock that writers share: "barrier" in ASCII, and a 1.
 WRITE_LOCK = 0x6261727269657201
+# With these, a server that is gone is noticed within half a minute. DATABASE_URL may override them.
 CONNECTION_DEFAULTS = {
     "connect_timeout": "5",
     "keepalives_idle": "10",
@@ -24,7 +26,7 @@ CONNECTION_DEFAULTS = {
     "application_name": "barrierlife",
 }
 CONNECTIONS_PER_WORKER = 16
-LOST = (psycopg2.OperationalError, psycopg2.InterfaceError)
+CONNECTION_ERRORS = (psycopg2.OperationalError, psycopg2.InterfaceError)
 
 
 def parse_url(text: str) -> sa.URL:
@@ -37,10 +39,10 @@ def parse_url(text: str) -> sa.URL:
     return url.set(drivername="postgresql+psycopg2")
 
 
-def _trouble(cause: BaseException, lost: bool) -> UnavailableError | None:
-    """What it means for the user, if the fault is the server's and not the program's."""
+def _as_refusal(cause: BaseException, connection_lost: bool) -> UnavailableError | None:
+    """Return the refusal for an error of the server. For an error of the program, return None."""
     code = getattr(cause, "pgcode", None)
-    if code == errorcodes.DISK_FULL or "No space left on device" in shown_line(cause):
+    if code == errorcodes.DISK_FULL or "No space left on device" in first_line(cause):
         return DiskFullError("The database's disk is full. Nothing was stored. Free some space, and try again.")
     if code in (errorcodes.QUERY_CANCELED, errorcodes.LOCK_NOT_AVAILABLE):
         return CancelledStatementError(
@@ -50,9 +52,9 @@ def _trouble(cause: BaseException, lost: bool) -> UnavailableError | None:
         return UnavailableError("The database is read-only, as a standby is. Nothing was stored.")
     if code == errorcodes.OUT_OF_MEMORY:
         return UnavailableError("The database is out of memory. Nothing was stored.")
-    if isinstance(cause, sa.exc.TimeoutError) or "too many clients" in shown_line(cause):
+    if isinstance(cause, sa.exc.TimeoutError) or "too many clients" in first_line(cause):
         return UnavailableError("All connections to the database are in use. Try again in a moment.")
-    if lost or isinstance(cause, LOST):
+    if connection_lost or isinstance(cause, CONNECTION_ERRORS):
         return UnavailableError("The database does not answer. Try again in a moment.")
     return None
 
@@ -78,24 +80,27 @@ class Database:
                 yield connection
         except (sa.exc.DBAPIError, sa.exc.TimeoutError, psycopg2.Error) as error:
             cause = getattr(error, "orig", error)
-            if trouble := _trouble(cause, getattr(error, "connection_invalidated", False)):
-                raise trouble from cause
+            if refusal := _as_refusal(cause, getattr(error, "connection_invalidated", False)):
+                raise refusal from cause
             raise
 
     def version(self) -> str:
-        """Which transactions can be seen. While that stays the same, so does every record."""
+        """Return a text that changes whenever any record may have changed: the set of committed transactions."""
         with self.snapshot() as connection:
             return str(connection.exec_driver_sql("SELECT pg_postmaster_start_time(), pg_current_snapshot()").one())
 
     @contextmanager
     def snapshot(self) -> Iterator[sa.Connection]:
-        """Every query in it sees the records as they were at one moment."""
+        """Give a read-only transaction, in which every query sees the records as they were at its start."""
         with self._connection() as connection:
             yield connection.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
 
     @contextmanager
     def writing(self, *, keep: bool = True) -> Iterator[sa.Connection]:
-        """Writers take turns, over all replicas: so they cannot deadlock, and their counts and history are exact."""
+        """Give a transaction that is committed at the end, unless it fails or `keep` is false.
+
+        Only one writer runs at a time, over all replicas. So they cannot deadlock, and counts and history are exact.
+        """
         with self._connection() as connection:
             connection.execution_options(isolation_level="READ COMMITTED")
             connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({WRITE_LOCK})")
@@ -107,7 +112,7 @@ class Database:
 
 @contextmanager
 def connect(settings: Settings, workers: int = 1) -> Iterator[Database]:
-    """To the server of DATABASE_URL, or else to the embedded one."""
+    """Connect to the server of DATABASE_URL, or else start the embedded one."""
     with ExitStack() as stack:
         if settings.database_url:
             url = parse_url(settings.database_url.get_secret_value())
@@ -115,7 +120,9 @@ def connect(settings: Settings, workers: int = 1) -> Iterator[Database]:
             # Importing it costs time that a service with its own server need not spend.
             from app.db.embedded import embedded_server
 
-            url = stack.enter_context(embedded_server(settings.data_dir, workers * (CONNECTIONS_PER_WORKER + 1)))
+            # Each worker's watchdog needs a connection too.
+            connections = workers * (CONNECTIONS_PER_WORKER + 1)
+            url = stack.enter_context(embedded_server(settings.data_dir, connections))
         database = Database(url)
         stack.callback(database.engine.dispose)
         try:

@@ -12,7 +12,10 @@ from app.stats.exposure.repeat_reports import REPEAT_DAYS
 
 @dataclass(frozen=True)
 class Check:
-    """`message` takes the query's columns by number; the first `records` of them are codes of `kind`."""
+    """A query that gives a row for each finding.
+
+    `message` takes the row's columns by number. The first `records` columns are codes of records of `kind`.
+    """
 
     code: str
     kind: str
@@ -122,8 +125,9 @@ CHECKS = (
 
 
 def run_check(connection: sa.Connection, check: Check, limit: int) -> tuple[list[Sequence[Any]], int]:
-    """The first findings, and how many there are."""
+    """Return the rows of the first `limit` findings, and how many findings there are."""
     rows = connection.exec_driver_sql(
-        f"SELECT *, count(*) OVER () FROM ({check.query}) found ORDER BY found LIMIT %s", (limit,)
+        f"SELECT *, count(*) OVER () AS total FROM ({check.query}) found ORDER BY found LIMIT %s", (limit,)
     ).all()
-    return [row[:-1] for row in rows], rows[0][-1] if rows else 0
+    findings: list[Sequence[Any]] = [columns for *columns, _total in rows]
+    return findings, rows[0].total if rows else 0

@@ -17,6 +17,7 @@ MIGRATIONS = PACKAGE / "migrations" if (PACKAGE / "migrations/env.py").exists() 
 
 
 def stored_revision(connection: sa.Connection) -> str | None:
+    """Return the database's migration, or None if it has no tables of ours."""
     revision = MigrationContext.configure(connection).get_current_revision()
     if revision is not None:
         require_known(revision, "database")
@@ -24,6 +25,7 @@ def stored_revision(connection: sa.Connection) -> str | None:
 
 
 def require_known(revision: str, holder: str) -> None:
+    """Refuse a migration that this release lacks. `holder` is "database" or "backup", for the message."""
     if revision not in {script.revision for script in ScriptDirectory(MIGRATIONS).walk_revisions()}:
         raise SetupError(
             f"The {holder} has schema version {revision}, which Barrierlife {__version__} does not know: it is from a"
@@ -32,7 +34,8 @@ def require_known(revision: str, holder: str) -> None:
 
 
 def migrate(connection: sa.Connection, revision: str = "head") -> None:
-    """Within the caller's transaction, whose write lock makes replicas take turns."""
+    """Upgrade to `revision`, within the caller's transaction. Its write lock keeps replicas from doing so at once."""
+    # This refuses a database of a newer release.
     stored_revision(connection)
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))

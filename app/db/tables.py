@@ -6,9 +6,8 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
-from app.kinds.catalogue import MAINTENANCE_GROUPS, OBJECTS, REPLACEMENTS, TYPE_CODES
-from app.kinds.documents import FAULT_TREES, LEVEES, STATIONS
-from app.kinds.fields import Field, Kind
+from app.kinds.catalogue import OBJECTS
+from app.kinds.fields import Field, Kind, Link
 from app.kinds.registry import ALL_KINDS
 
 metadata = sa.MetaData(
@@ -39,62 +38,59 @@ COLUMN_TYPES: dict[str, sa.types.TypeEngine[Any]] = {
 }
 
 
-def _column(of: Field) -> sa.Column[Any]:
-    refers = [sa.ForeignKey(f"{ALL_KINDS[of.refers_to].table}.code")] if of.refers_to and of.type == "code" else []
-    nullable = not of.required and of.type != "codes"
-    default = "{}" if of.added and of.type == "codes" else None
-    indexed = bool(refers) and not of.key
-    return sa.Column(of.name, COLUMN_TYPES[of.type], *refers, nullable=nullable, index=indexed, server_default=default)
-
-
-def _checks(kind: Kind) -> Iterator[sa.CheckConstraint]:
-    for first, second in kind.in_order:
-        yield sa.CheckConstraint(f'"{first}" <= "{second}"', f"{first}_in_order")
-    for one in kind.fields:
-        if one.choices:
-            yield sa.CheckConstraint(f'"{one.name}" IN {tuple(one.choices)}', f"{one.name}_known")
-        elif one.type in ("count", "number"):
-            yield sa.CheckConstraint(f'"{one.name}" BETWEEN {one.bounds[0]} AND {one.bounds[1]}', f"{one.name}_range")
-        elif one.type == "probability":
-            yield sa.CheckConstraint(f'"{one.name}" > 0 AND "{one.name}" < 1', f"{one.name}_range")
-
-
-def _table(kind: Kind) -> sa.Table:
-    loose = [sa.Column("loose_key", CODE, nullable=False, index=True)] if kind is OBJECTS else []
-    return sa.Table(
-        kind.table,
-        metadata,
-        sa.Column("match_key", CODE, primary_key=True),
-        *map(_column, kind.fields),
-        *loose,
-        sa.UniqueConstraint(*(one.name for one in kind.keys)),
-        *_checks(kind),
+def _column(field: Field) -> sa.Column[Any]:
+    foreign_keys = []
+    if field.refers_to and field.type == "code":
+        foreign_keys.append(sa.ForeignKey(f"{ALL_KINDS[field.refers_to].table}.code"))
+    is_list = field.type == "codes"
+    return sa.Column(
+        field.name,
+        COLUMN_TYPES[field.type],
+        *foreign_keys,
+        # A list without codes is empty, never NULL. If it was added later, the stored records need that default.
+        nullable=not field.required and not is_list,
+        server_default="{}" if is_list and field.added else None,
+        # Key fields are in the table's unique index already.
+        index=bool(foreign_keys) and not field.key,
     )
 
 
-def _links(name: str, owner: Kind, target: Kind) -> sa.Table:
-    """Codes inside an array or a JSON document, repeated where a foreign key can guard them."""
-    key = f"{owner.table}.{'match_key' if owner.has_id else 'code'}"
+def _checks(kind: Kind) -> Iterator[sa.CheckConstraint]:
+    for earlier, later in kind.in_order:
+        yield sa.CheckConstraint(f'"{earlier}" <= "{later}"', f"{earlier}_in_order")
+    for field in kind.fields:
+        column = f'"{field.name}"'
+        if field.choices:
+            yield sa.CheckConstraint(f"{column} IN {tuple(field.choices)}", f"{field.name}_known")
+        elif field.type in ("count", "number"):
+            lowest, highest = field.bounds
+            yield sa.CheckConstraint(f"{column} BETWEEN {lowest} AND {highest}", f"{field.name}_range")
+        elif field.type == "probability":
+            yield sa.CheckConstraint(f"{column} > 0 AND {column} < 1", f"{field.name}_range")
+
+
+def _table(kind: Kind) -> sa.Table:
+    """The primary key `match_key` is the normalised code, or the id of a record whose key has several fields."""
+    columns = [sa.Column("match_key", CODE, primary_key=True), *map(_column, kind.fields)]
+    if kind is OBJECTS:
+        columns.append(sa.Column("loose_key", CODE, nullable=False, index=True))
+    unique_key = sa.UniqueConstraint(*(field.name for field in kind.keys))
+    return sa.Table(kind.table, metadata, *columns, unique_key, *_checks(kind))
+
+
+def _link_table(owner: Kind, link: Link) -> sa.Table:
+    owner_key = "match_key" if owner.has_id else "code"
     return sa.Table(
-        name,
+        link.table,
         metadata,
-        sa.Column("owner", CODE, sa.ForeignKey(key, ondelete="CASCADE"), primary_key=True),
-        sa.Column("target", CODE, sa.ForeignKey(f"{target.table}.code"), primary_key=True),
+        sa.Column("owner", CODE, sa.ForeignKey(f"{owner.table}.{owner_key}", ondelete="CASCADE"), primary_key=True),
+        sa.Column("target", CODE, sa.ForeignKey(f"{ALL_KINDS[link.target].table}.code"), primary_key=True),
     )
 
 
 TABLES = {name: _table(kind) for name, kind in ALL_KINDS.items()}
-LINKS = {
-    TYPE_CODES.name: _links("type_code_groups", TYPE_CODES, MAINTENANCE_GROUPS),
-    REPLACEMENTS.name: _links("replacement_type_codes", REPLACEMENTS, TYPE_CODES),
-    FAULT_TREES.name: _links("fault_tree_type_codes", FAULT_TREES, TYPE_CODES),
-}
-DOCUMENT_LINKS = {
-    (FAULT_TREES, TYPE_CODES): LINKS[FAULT_TREES.name],
-    (LEVEES, FAULT_TREES): _links("levee_fault_trees", LEVEES, FAULT_TREES),
-    (STATIONS, FAULT_TREES): _links("station_fault_trees", STATIONS, FAULT_TREES),
-    (STATIONS, TYPE_CODES): _links("station_type_codes", STATIONS, TYPE_CODES),
-}
+LINK_TABLES = {link: _link_table(kind, link) for kind in ALL_KINDS.values() for link in kind.links}
+# The history: a row for each record that was changed or deleted.
 CHANGES = sa.Table(
     "changes",
     metadata,
@@ -106,6 +102,7 @@ CHANGES = sa.Table(
     sa.Column("before", JSONB, nullable=False),
     sa.Column("after", JSONB),
 )
+# Facts about the database as a whole, such as that it holds the demo.
 MARKS = sa.Table("marks", metadata, sa.Column("name", CODE, primary_key=True))
 # What was chosen on the upload page, by a digest of the file's headers.
 IMPORT_CHOICES = sa.Table(

@@ -1,27 +1,27 @@
-"""The one upsert, for every kind: stage a batch, merge it with what is stored, check it, write what changed."""
+"""The one upsert, for every kind: stage a batch, merge it with what is stored, check it, and write what changed.
 
-import io
-import json
+In the SQL, `s` is the batch as it came (`staged`), `t` the stored table, and `m` the new and changed records as they
+will be (`merged`).
+"""
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import sqlalchemy as sa
 
-from app.cancellation import checkpoint
 from app.db.effects import Effects, side_effects
-from app.db.tables import DOCUMENT_LINKS, LINKS, TABLES
-from app.kinds.fields import OMITTED, Field, Kind
+from app.db.staging import ROWS_WORTH_ANALYSING, Columns, stage_as_query, stage_as_table
+from app.db.tables import LINK_TABLES, TABLES
+from app.kinds.fields import OMITTED, Kind
 
-ROWS_PER_COPY = 50_000
-ROWS_WORTH_ANALYSING = 500
-PREVIEWED = 100
-ESCAPES = (("\\", "\\\\"), ("\t", "\\t"), ("\n", "\\n"), ("\r", "\\r"))
+# A dry run shows this many changes.
+MAX_PREVIEWED = 100
 
 
 @dataclass(frozen=True)
 class Broken:
-    """The places in the batch where `field` is missing or, with `earlier`, lies before that field."""
+    """The places in the batch where `field` is missing or, if `earlier` names a field, lies before that one."""
 
     field: str
     earlier: str | None
@@ -30,7 +30,7 @@ class Broken:
 
 @dataclass(frozen=True)
 class Upserted:
-    """`preview` has (place, before, after) of the first records that changed."""
+    """What an upsert did. `preview` has (place, before, after) for the first records that are new or changed."""
 
     created: int
     updated: int
@@ -40,14 +40,48 @@ class Upserted:
     effects: Effects = field(default_factory=Effects)
 
 
+@dataclass(frozen=True)
+class _Rule:
+    """`field` must have a value or, if `earlier` names a field, may not lie before that one."""
+
+    field: str
+    earlier: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Batch:
+    """`partly_given` names the columns that some rows omit."""
+
+    kind: Kind
+    columns: Columns
+    partly_given: list[str]
+    author: str | None
+    from_file: bool
+
+    @property
+    def size(self) -> int:
+        return len(self.columns["match_key"])
+
+    @property
+    def rules(self) -> list[_Rule]:
+        required = [_Rule(own.name) for own in self.kind.fields if own.required]
+        return required + [_Rule(later, earlier) for earlier, later in self.kind.in_order]
+
+
+@dataclass(frozen=True)
+class _Statements:
+    """The SQL that reads `merged`. `update` is empty for a kind whose fields are all part of its key."""
+
+    broken: str
+    preview: str
+    history: str
+    update: str
+    insert: str
+
+
 def as_json(alias: str) -> str:
+    """Return the SQL for a row as JSON, with the record's own fields only."""
     return f"to_jsonb({alias}) - '{{match_key,loose_key,place,is_new,broken_rule}}'::text[]"
-
-
-def copy_in(connection: sa.Connection, target: str, source: Any) -> int:
-    with connection.connection.cursor() as cursor:  # type: ignore[attr-defined]
-        cursor.copy_expert(f"COPY {target} FROM STDIN", source, size=1 << 18)
-        return int(cursor.rowcount)
 
 
 def upsert(
@@ -57,164 +91,140 @@ def upsert(
     author: str | None,
     from_file: bool = False,
 ) -> Upserted:
-    """`columns` has `match_key`, each once. Rows that break a rule are left out, and the caller must roll back.
+    """Insert the new records of a batch, update the changed ones, and write their history.
 
-    Rows `from_file` get the values that their kind assumes, and their side effects are looked into.
+    `columns` has the batch's cells by field, and `match_key` with each key once. Rows that break a rule are left out
+    and reported, and the caller must then roll back. Rows `from_file` get the values that their kind assumes, and
+    their side effects are reported.
     """
-    size, table = len(columns["match_key"]), kind.table
-    partly = [name for name, cells in columns.items() if OMITTED in cells]
-    rules: list[tuple[str, str | None]] = [(one.name, None) for one in kind.fields if one.required]
-    rules += [(second, first) for first, second in kind.in_order]
-    merge, steps = _merge(kind, list(columns), partly, rules, from_file), _steps(kind)
-    run, effects = connection.exec_driver_sql, Effects()
-    values: dict[str, Any] = {"author": author, "kind": kind.name}
-    if size < ROWS_WORTH_ANALYSING and not from_file:
+    partly_given = [name for name, cells in columns.items() if OMITTED in cells]
+    batch = _Batch(kind=kind, columns=columns, partly_given=partly_given, author=author, from_file=from_file)
+    if batch.size < ROWS_WORTH_ANALYSING and not from_file:
         # Making temporary tables would take longer than the work, while other writers wait.
-        staged, cells = _staged_inline(connection, kind, columns, partly)
-        update = f"overwritten AS ({steps.update}), " if steps.update else ""
-        failed, preview, updated, created = run(
-            f"WITH staged AS ({staged}), merged AS MATERIALIZED ({merge}), {update}"
-            f"history AS ({steps.history} RETURNING 1), inserted AS ({steps.insert} RETURNING 1)"
-            f" SELECT ({steps.failed}), ({steps.preview}),"
-            " (SELECT count(*) FROM history), (SELECT count(*) FROM inserted)",
-            values | cells,
-        ).one()
-    else:
-        _stage(connection, kind, columns, partly)
-        run(f"CREATE TEMP TABLE merged ON COMMIT DROP AS {merge}")
-        if size >= ROWS_WORTH_ANALYSING:
-            run("ANALYZE merged (match_key, is_new, broken_rule)")
-        failed, preview = run(f"SELECT ({steps.failed}), ({steps.preview})").one()
-        if from_file:
-            effects = side_effects(connection, kind, list(columns), partly)
-        if updated := run(steps.history, values).rowcount:
-            run(steps.update)
-        created = run(steps.insert).rowcount
-        run("DROP TABLE staged, merged")
-        if created >= ROWS_WORTH_ANALYSING:
-            # Else foreign keys go on being checked by a plan that was made when this table was tiny.
-            run(f"ANALYZE {table}")
-    broken = [Broken(rules[rule][0], rules[rule][1], places) for rule, places in failed or ()]
-    return Upserted(created, updated, size - created - updated, broken, preview or (), effects)
+        return _upsert_in_one_statement(connection, batch)
+    return _upsert_through_tables(connection, batch)
 
 
-@dataclass(frozen=True)
-class _Steps:
-    """The SQL that reads `merged`. A kind with only key fields has no `update`."""
+def _upsert_in_one_statement(connection: sa.Connection, batch: _Batch) -> Upserted:
+    sql = _statements(batch.kind)
+    staged, cells = stage_as_query(connection, batch.kind, batch.columns, batch.partly_given)
+    update = f"overwritten AS ({sql.update}), " if sql.update else ""
+    done = connection.exec_driver_sql(
+        f"WITH staged AS ({staged}), merged AS MATERIALIZED ({_merge_query(batch)}), {update}"
+        f"history AS ({sql.history} RETURNING 1), inserted AS ({sql.insert} RETURNING 1)"
+        f" SELECT ({sql.broken}) AS broken, ({sql.preview}) AS preview,"
+        " (SELECT count(*) FROM history) AS updated, (SELECT count(*) FROM inserted) AS created",
+        {"author": batch.author, "kind": batch.kind.name, **cells},
+    ).one()
+    return Upserted(
+        created=done.created,
+        updated=done.updated,
+        unchanged=batch.size - done.created - done.updated,
+        broken=_broken_rules(batch, done.broken),
+        preview=done.preview or (),
+    )
 
-    failed: str
-    preview: str
-    history: str
-    update: str
-    insert: str
+
+def _upsert_through_tables(connection: sa.Connection, batch: _Batch) -> Upserted:
+    kind = batch.kind
+    sql = _statements(kind)
+    run = connection.exec_driver_sql
+
+    stage_as_table(connection, kind, batch.columns, batch.partly_given)
+    run(f"CREATE TEMP TABLE merged ON COMMIT DROP AS {_merge_query(batch)}")
+    if batch.size >= ROWS_WORTH_ANALYSING:
+        run("ANALYZE merged (match_key, is_new, broken_rule)")
+    broken, preview = run(f"SELECT ({sql.broken}), ({sql.preview})").one()
+    effects = side_effects(connection, kind, list(batch.columns), batch.partly_given) if batch.from_file else Effects()
+
+    updated = run(sql.history, {"author": batch.author, "kind": kind.name}).rowcount
+    if updated:
+        run(sql.update)
+    created = run(sql.insert).rowcount
+    run("DROP TABLE staged, merged")
+    if created >= ROWS_WORTH_ANALYSING:
+        # Otherwise foreign keys to this table go on being checked by a plan that was made when it was tiny.
+        run(f"ANALYZE {kind.table}")
+    return Upserted(
+        created=created,
+        updated=updated,
+        unchanged=batch.size - created - updated,
+        broken=_broken_rules(batch, broken),
+        preview=preview or (),
+        effects=effects,
+    )
 
 
-def _steps(kind: Kind) -> _Steps:
-    table, versions = kind.table, f"{as_json('t')}, {as_json('m')}"
-    overwrites = "m.match_key = t.match_key AND NOT m.is_new AND m.broken_rule IS NULL"
-    assignments = ", ".join(f'"{one.name}" = m."{one.name}"' for one in kind.fields if not one.key)
+def _broken_rules(batch: _Batch, found: Sequence[tuple[int, list[int]]] | None) -> list[Broken]:
+    """`found` has the index of each broken rule, with the places that break it."""
+    rules = batch.rules
+    return [Broken(rules[index].field, rules[index].earlier, places) for index, places in found or ()]
+
+
+def _statements(kind: Kind) -> _Statements:
+    table = kind.table
+    before_and_after = f"{as_json('t')}, {as_json('m')}"
+    is_overwritten = "m.match_key = t.match_key AND NOT m.is_new AND m.broken_rule IS NULL"
+    assignments = ", ".join(f'"{own.name}" = m."{own.name}"' for own in kind.fields if not own.key)
     names = ", ".join(f'"{column.name}"' for column in TABLES[kind.name].columns)
-    return _Steps(
-        failed="SELECT json_agg(json_build_array(broken_rule, places)) FROM (SELECT broken_rule,"
+    return _Statements(
+        broken="SELECT json_agg(json_build_array(broken_rule, places)) FROM (SELECT broken_rule,"
         " array_agg(place ORDER BY place) AS places FROM merged WHERE broken_rule IS NOT NULL GROUP BY 1) b",
-        preview=f"SELECT json_agg(json_build_array(m.place, {versions}) ORDER BY m.place)"
-        f" FROM (SELECT * FROM merged ORDER BY place LIMIT {PREVIEWED}) m LEFT JOIN {table} t USING (match_key)",
+        preview=f"SELECT json_agg(json_build_array(m.place, {before_and_after}) ORDER BY m.place)"
+        f" FROM (SELECT * FROM merged ORDER BY place LIMIT {MAX_PREVIEWED}) m LEFT JOIN {table} t USING (match_key)",
         history="INSERT INTO changes (changed_at, changed_by, kind, match_key, before, after)"
-        f" SELECT statement_timestamp(), %(author)s, %(kind)s, m.match_key, {versions}"
-        f" FROM merged m JOIN {table} t ON {overwrites} ORDER BY m.place",
-        update=f"UPDATE {table} t SET {assignments} FROM merged m WHERE {overwrites}" if assignments else "",
+        f" SELECT statement_timestamp(), %(author)s, %(kind)s, m.match_key, {before_and_after}"
+        f" FROM merged m JOIN {table} t ON {is_overwritten} ORDER BY m.place",
+        update=f"UPDATE {table} t SET {assignments} FROM merged m WHERE {is_overwritten}" if assignments else "",
         insert=f"INSERT INTO {table} ({names}) SELECT {names} FROM merged WHERE is_new AND broken_rule IS NULL",
     )
 
 
-def _merge(kind: Kind, given: list[str], partly: list[str], rules: list[tuple[str, str | None]], assuming: bool) -> str:
-    """The records that are new or differ, as they will be, with the first rule that each breaks."""
-
-    def value(name: str) -> str:
-        stored, staged = f't."{name}"', f's."{name}"'
-        if name not in kind.by_name or kind.by_name[name].key:
-            return f"coalesce({stored}, {staged})"
-        if kind.by_name[name].type == "codes":
-            stored = f"coalesce({stored}, '{{}}')"
-        if assuming and kind.by_name[name].assumed is not None:
-            stored = f"coalesce({stored}, '{kind.by_name[name].assumed}')"
-        if name in partly:
-            return f"CASE WHEN s.omits_{name} THEN {stored} ELSE {staged} END"
-        return staged if name in given else stored
-
-    values = ", ".join(f'{value(column.name)} AS "{column.name}"' for column in TABLES[kind.name].columns)
-    differs = [f'{value(one.name)} IS DISTINCT FROM t."{one.name}"' for one in kind.fields if not one.key]
-    checks = " ".join(
-        f"WHEN {value(name)} {f'< {value(earlier)}' if earlier else 'IS NULL'} THEN {number}"
-        for number, (name, earlier) in enumerate(rules)
-    )
+def _merge_query(batch: _Batch) -> str:
+    """Return the query for `merged`: the new and changed records, with the index of the first rule that each breaks."""
+    kind = batch.kind
+    value_of = {column.name: _merged_value(batch, column.name) for column in TABLES[kind.name].columns}
+    values = ", ".join(f'{value} AS "{name}"' for name, value in value_of.items())
+    differs = [f'{value_of[own.name]} IS DISTINCT FROM t."{own.name}"' for own in kind.fields if not own.key]
+    checks = []
+    for index, rule in enumerate(batch.rules):
+        is_broken = f"< {value_of[rule.earlier]}" if rule.earlier else "IS NULL"
+        checks.append(f"WHEN {value_of[rule.field]} {is_broken} THEN {index}")
     return (
-        f"SELECT s.place, t.match_key IS NULL AS is_new, CASE {checks} END AS broken_rule, {values}"
+        f"SELECT s.place, t.match_key IS NULL AS is_new, CASE {' '.join(checks)} END AS broken_rule, {values}"
         f" FROM staged s LEFT JOIN {kind.table} t ON t.match_key = s.match_key"
         f" WHERE {' OR '.join(['t.match_key IS NULL', *differs])}"
     )
 
 
-def _stage(connection: sa.Connection, kind: Kind, columns: Mapping[str, Sequence[Any]], partly: list[str]) -> None:
-    names = ["0 AS place", *(f'"{name}"' for name in columns), *(f"true AS omits_{name}" for name in partly)]
-    connection.exec_driver_sql(
-        f"CREATE TEMP TABLE staged ON COMMIT DROP AS SELECT {', '.join(names)} FROM {kind.table} WITH NO DATA"
-    )
-    size = len(columns["match_key"])
-    for start in range(0, size, ROWS_PER_COPY):
-        checkpoint()
-        part = slice(start, start + ROWS_PER_COPY)
-        texts = [list(map(str, range(size)[part]))]
-        texts += [_copy_texts(cells[part], kind.by_name.get(name)) for name, cells in columns.items()]
-        texts += [["t" if cell is OMITTED else "f" for cell in columns[name][part]] for name in partly]
-        copy_in(connection, "staged", io.BytesIO("\n".join(map("\t".join, zip(*texts, strict=True))).encode()))
-    if size >= ROWS_WORTH_ANALYSING:
-        connection.exec_driver_sql("ANALYZE staged (match_key)")
-
-
-def _staged_inline(
-    connection: sa.Connection, kind: Kind, columns: Mapping[str, Sequence[Any]], partly: list[str]
-) -> tuple[str, dict[str, list[Any]]]:
-    """A query with the rows that `_stage` would store, and its parameters."""
-    cells: dict[str, list[Any]] = {"place": list(range(len(columns["match_key"])))}
-    selected = ["unnest(%(place)s) AS place"]
-    for name, own in columns.items():
-        cells[f"new_{name}"] = [text or None for text in _texts(own, kind.by_name.get(name))]
-        stored_as = TABLES[kind.name].c[name].type.compile(connection.dialect)
-        selected.append(f'unnest(%(new_{name})s::text[])::{stored_as} AS "{name}"')
-    for name in partly:
-        cells[f"omits_{name}"] = [cell is OMITTED for cell in columns[name]]
-        selected.append(f"unnest(%(omits_{name})s) AS omits_{name}")
-    return f"SELECT {', '.join(selected)}", cells
-
-
-def _array_text(codes: Sequence[str]) -> str:
-    return "{" + ",".join('"' + code.replace("\\", "\\\\").replace('"', '\\"') + '"' for code in codes) + "}"
-
-
-def _texts(cells: Sequence[Any], of: Field | None) -> list[str]:
-    """As PostgreSQL reads them. No value is empty, so that stands for none."""
-
-    def write(cell: Any) -> str:
-        return _array_text(cell) if isinstance(cell, tuple) else json.dumps(cell, ensure_ascii=False)
-
-    text_of = write if of and of.type in ("codes", "json") else str
-    return ["" if cell is None or cell is OMITTED else text_of(cell) for cell in cells]
-
-
-def _copy_texts(cells: Sequence[Any], of: Field | None) -> list[str]:
-    # No value holds a NUL: a whole column can be escaped at once.
-    joined = "\0".join(_texts(cells, of))
-    for plain, escaped in ESCAPES:
-        joined = joined.replace(plain, escaped)
-    return [text or "\\N" for text in joined.split("\0")]
+def _merged_value(batch: _Batch, name: str) -> str:
+    """Return the SQL for a column's value after the merge: the batch's if the row gives one, or else the stored one."""
+    stored = f't."{name}"'
+    staged = f's."{name}"'
+    declared = batch.kind.by_name.get(name)
+    if declared is None or declared.key:
+        # A key keeps the spelling in which it was first stored.
+        return f"coalesce({stored}, {staged})"
+    if declared.type == "codes":
+        stored = f"coalesce({stored}, '{{}}')"
+    if batch.from_file and declared.assumed is not None:
+        stored = f"coalesce({stored}, '{declared.assumed}')"
+    if name in batch.partly_given:
+        return f"CASE WHEN s.omits_{name} THEN {stored} ELSE {staged} END"
+    return staged if name in batch.columns else stored
 
 
 def relink(connection: sa.Connection, kind: Kind, targets: Mapping[str, Sequence[str]], to: Kind | None = None) -> None:
-    """Sets which codes these records of `kind` refer to. A document can refer `to` several kinds."""
-    table = (DOCUMENT_LINKS[kind, to] if to else LINKS[kind.name]).name
+    """Set the codes that records of `kind` link to. `targets` has them by the record's code, or by its id.
+
+    `to` is the kind that is linked to. It can be left out if `kind` has one link only.
+    """
+    link = next(link for link in kind.links if to is None or link.target == to.name)
+    table = LINK_TABLES[link].name
     pairs = [(owner, target) for owner, codes in targets.items() for target in set(codes)]
     connection.exec_driver_sql(f"DELETE FROM {table} WHERE owner = ANY(%s)", (list(targets),))
     if pairs:
-        columns = tuple(map(list, zip(*pairs, strict=True)))
-        connection.exec_driver_sql(f"INSERT INTO {table} SELECT * FROM unnest(%s::text[], %s::text[])", columns)
+        connection.exec_driver_sql(
+            f"INSERT INTO {table} (owner, target) SELECT * FROM unnest(%s::text[], %s::text[])",
+            ([owner for owner, _ in pairs], [target for _, target in pairs]),
+        )

@@ -13,17 +13,25 @@ import psycopg2
 import sqlalchemy as sa
 from psycopg2.extensions import POLL_OK, POLL_READ
 
-SECONDS_BEFORE_ASKING, SECONDS_TO_ANSWER = 1.0, 5.0
+# Once a transaction has taken this long, the server is probed. It is frozen if it does not answer in time.
+SECONDS_BEFORE_ASKING = 1.0
+SECONDS_TO_ANSWER = 5.0
 
 
 class Watchdog:
-    """While a transaction takes long, it tries a new connection. A slow query on a live server is left alone."""
+    """Probes the server with a new connection while a transaction takes long, and cuts all connections if it is frozen.
+
+    A slow query on a live server is left alone.
+    """
 
     def __init__(self, engine: sa.Engine) -> None:
         self._address = engine.dialect.create_connect_args(engine.url)[1]
         self._connections: WeakSet[Any] = WeakSet()
+        # When each open transaction began.
         self._since: dict[object, float] = {}
-        self._lock, self._watching, self._frozen = threading.Lock(), False, False
+        self._lock = threading.Lock()
+        self._watching = False
+        self._frozen = False
         sa.event.listen(engine, "connect", self._remember)
         sa.event.listen(engine, "do_connect", self._refuse_if_frozen)
 
@@ -37,9 +45,10 @@ class Watchdog:
 
     @contextmanager
     def watching(self) -> Iterator[None]:
-        use = object()
+        """Watch the server for as long as the transaction inside lasts."""
+        transaction = object()
         with self._lock:
-            self._since[use] = time.monotonic()
+            self._since[transaction] = time.monotonic()
             if not self._watching:
                 self._watching = True
                 threading.Thread(target=self._watch, daemon=True).start()
@@ -47,7 +56,7 @@ class Watchdog:
             yield
         finally:
             with self._lock:
-                del self._since[use]
+                del self._since[transaction]
 
     def _watch(self) -> None:
         while True:
@@ -63,7 +72,7 @@ class Watchdog:
                     self._cut_connections()
 
     def _answers(self) -> bool:
-        """A refusal is an answer too."""
+        """Return whether the server answers a new connection in time. A refusal counts as an answer."""
         address = {name: value for name, value in self._address.items() if name != "connect_timeout"}
         with suppress(psycopg2.Error), closing(psycopg2.connect(async_=True, **address)) as probe:
             while (waits_for := probe.poll()) != POLL_OK:

@@ -1,4 +1,4 @@
-"""Levees and pumping stations, which are stored as documents like fault trees."""
+"""The kinds of record that are JSON documents. Each must be listed in `registry` too."""
 
 from dataclasses import replace
 from typing import Annotated
@@ -14,21 +14,21 @@ from app.stats.probability.distributions import Distribution
 from app.stats.probability.formulas import MOST_DEFINITIONS
 from app.stats.stations.definition import Load, Peaks, Pumps, Rise
 
-NAMING = [
-    Field("code", "code", "Matches whatever its letter case and spaces", key=True, required=True),
-    Field("description", "text", "Free text"),
-]
+CODE = Field("code", "code", "Matches whatever its letter case and spaces", key=True, required=True)
+CODE_AND_DESCRIPTION = [CODE, Field("description", "text", "Free text")]
 REQUIREMENT = Field(
     "required_failure_probability", "probability", "The highest allowed chance a year, as 0.001 or 1:1000"
 )
-LEVELS = (-1e9, 1e9)
+# Wide enough for any unit of level or load.
+LEVEL_BOUNDS = (-1e9, 1e9)
+YEAR_BOUNDS = (1800, 2500)
 
 FAULT_TREES = Kind(
-    "fault-trees",
-    "fault tree",
-    "How component failures add up to the failure of a function.",
-    [
-        NAMING[0],
+    name="fault-trees",
+    singular="fault tree",
+    about="How component failures add up to the failure of a function.",
+    fields=[
+        CODE,
         DESCRIPTION,
         replace(BARRIER, about="The barrier whose requirement it is held against"),
         Field("top", "text", "The top gate; without one, the only gate that is no input"),
@@ -36,7 +36,7 @@ FAULT_TREES = Kind(
         Field("events", "json", "The basic and house events by name", required=True, shape=dict[Name, Event]),
         Field("common_causes", "json", "Beta-factor groups by name", shape=dict[Name, CommonCause]),
     ],
-    {
+    example={
         "code": "TWO-DOOR-SETS",
         "description": "Example: two sets of two doors; both sets must fail",
         "gates": {"flood": {"type": "and", "inputs": ["2×set"]}, "set": {"type": "or", "inputs": ["2×door"]}},
@@ -45,11 +45,11 @@ FAULT_TREES = Kind(
     links=[Link("fault_tree_type_codes", target="type-codes")],
 )
 LEVEES = Kind(
-    "levees",
-    "levee",
-    "A row of segments, each with the strengths from which its mechanisms follow.",
-    [
-        *NAMING,
+    name="levees",
+    singular="levee",
+    about="A row of segments, each with the strengths from which its mechanisms follow.",
+    fields=[
+        *CODE_AND_DESCRIPTION,
         Field(
             "load", "json", "The yearly highest level, called h in formulas", required=True, shape=Distribution | Number
         ),
@@ -62,7 +62,7 @@ LEVEES = Kind(
             "Parts of formulas by name",
             shape=Annotated[dict[Name, str], MaxLen(MOST_DEFINITIONS)],
         ),
-        Field("survived_load", "number", "The highest load that it is known to have stood", bounds=LEVELS),
+        Field("survived_load", "number", "The highest load that it is known to have stood", bounds=LEVEL_BOUNDS),
         Field(
             "barrier",
             "json",
@@ -71,7 +71,7 @@ LEVEES = Kind(
         ),
         REQUIREMENT,
     ],
-    {
+    example={
         "code": "EXAMPLE-LEVEE",
         "description": "Example of Roscoe (2017): two strengths that vary over 200 m",
         "load": {"distribution": "gumbel", "location": 3.0, "scale": 0.3},
@@ -86,23 +86,23 @@ LEVEES = Kind(
     links=[Link("levee_fault_trees", target="fault-trees")],
 )
 STATIONS = Kind(
-    "stations",
-    "station",
-    "Pumps that work side by side against a head, and the peak demands on them.",
-    [
-        *NAMING,
+    name="stations",
+    singular="station",
+    about="Pumps that work side by side against a head, and the peak demands on them.",
+    fields=[
+        *CODE_AND_DESCRIPTION,
         Field("pumps", "json", "Each kind of pump", required=True, shape=Pumps),
         Field("demand", "json", "At a peak: a distribution, or a node of a network", required=True, shape=Load),
         Field("peaks_per_year", "json", "A number, or values that hold from their year on", required=True, shape=Peaks),
-        Field("start_year", "count", "The first year of the outlook", required=True, bounds=(1800, 2500)),
-        Field("end_year", "count", "Its last year", required=True, bounds=(1800, 2500)),
+        Field("start_year", "count", "The first year of the outlook", required=True, bounds=YEAR_BOUNDS),
+        Field("end_year", "count", "Its last year", required=True, bounds=YEAR_BOUNDS),
         Field("sea_level", "json", "At a peak, before the rise: a distribution, or a node of a network", shape=Load),
-        Field("canal_level", "number", "The level from which the pumps lift", bounds=LEVELS),
+        Field("canal_level", "number", "The level from which the pumps lift", bounds=LEVEL_BOUNDS),
         Field("sea_level_rise", "json", "Values by year, or trended quantiles", shape=Rise),
         Field("one_year_repair", "boolean", "Each repair of a pump with a `life` takes a year, as in Huijmans (2018)"),
         REQUIREMENT,
     ],
-    {
+    example={
         "code": "EXAMPLE-STATION",
         "description": "Example with made-up figures",
         "start_year": 2025,

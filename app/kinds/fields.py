@@ -1,34 +1,33 @@
 """What a declaration of a record kind consists of."""
 
-import hashlib
-import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
 from enum import Enum
 from functools import cached_property
-from itertools import accumulate, pairwise
 from typing import Any, Literal
 
 FieldType = Literal[
-    "code",
-    "codes",
+    "code",  # a short name, matched whatever its letter case and spaces
+    "codes",  # a list of codes; A|B in files
     "text",
-    "moment",
-    "period_end",
+    "moment",  # a date and time; a bare date is 00:00
+    "period_end",  # a date and time; a bare date is the end of that day
     "year",
     "boolean",
-    "choice",
-    "count",
-    "number",
-    "probability",
-    "json",
+    "choice",  # one of the field's `choices`
+    "count",  # a whole number within the field's `bounds`
+    "number",  # a real number within the field's `bounds`
+    "probability",  # 0.005 or 1:200
+    "json",  # a document of the field's `shape`
 ]
-LONGEST_CODE, LONGEST_TEXT, MOST_COMPONENTS, MOST_ROWS = 200, 10_000, 1_000_000_000, 1_200_000
-INVISIBLE = re.compile(r"[\s\u00ad\u200b-\u200f\u2060\ufeff]+")
-PUNCTUATION = re.compile(r"[\W_]+")
-# The fields that a kind must have to be a log. The first is its key.
+# In characters. A code must fit in a database index.
+MAX_CODE_LENGTH = 200
+MAX_TEXT_LENGTH = 10_000
+# Fits in the database's 32-bit integer.
+MAX_COMPONENTS = 1_000_000_000
+# Of one batch. It is more than an Excel sheet holds.
+MAX_ROWS = 1_200_000
+# The fields that a kind must have to be a log. The number is its key.
 LOG_NUMBER = "number"
 LOG_FIELDS = (LOG_NUMBER, "object", "detected_at", "type_code", "description")
 
@@ -44,11 +43,25 @@ OMITTED = Omitted.OMITTED
 
 @dataclass(frozen=True)
 class Field:
-    """`headers` are other names for its column in a file, likeliest first; `time_headers` those of its time of day.
+    """A field of a record, which is also a column of its table and of its files.
 
-    A new record from a file that does not give the field gets the `assumed` value. A `rough` time may be given as a
-    year or a month. In a list that `adds_up`, rows with one key each bring a part. An `added` field is missing from
-    the exports of release 1.0.0.
+    Attributes:
+        name: In JSON, in the database and in exports.
+        type: Decides how a value is parsed, stored and shown.
+        about: Its description in the API and on pages.
+        headers: Other names for its column in a file, separated by commas, the likeliest first.
+        key: It is part of what identifies a record.
+        required: A record cannot be without it.
+        refers_to: The name of the kind whose code it holds. A list of codes needs a `Link` too.
+        choices: For a choice: each value, with other words for it separated by commas.
+        bounds: For a count or number: the lowest and highest value.
+        time_headers: Names for a separate column with its time of day.
+        shape: For JSON: the type that pydantic checks it against.
+        assumed: The value for a new record from a file that does not give the field.
+        rough: A time that may be given as a year or a month only.
+        adds_up: A list to which several rows with the same key each add a part.
+        added: It came after the first release of its kind. Set it on every new field of an existing kind, or older
+            exports are no longer recognised as our own.
     """
 
     name: str
@@ -59,7 +72,7 @@ class Field:
     required: bool = False
     refers_to: str | None = None
     choices: Mapping[str, str] = field(default_factory=dict)
-    bounds: tuple[float, float] = (0, MOST_COMPONENTS)
+    bounds: tuple[float, float] = (0, MAX_COMPONENTS)
     time_headers: str = ""
     shape: Any = None
     assumed: Any = None
@@ -112,59 +125,37 @@ class Kind:
     creatable: bool = False
     links: Sequence[Link] = ()
 
+    def __post_init__(self) -> None:
+        if self.is_log and (missing := set(LOG_FIELDS) - set(self.by_name)):
+            raise TypeError(f"The log {self.name} needs the fields {', '.join(sorted(missing))}.")
+        linked = {link.field for link in self.links}
+        for own in self.fields:
+            if own.type == "codes" and own.refers_to and own.name not in linked:
+                raise TypeError(f"The list {own.name} of {self.name} needs a Link, so that a foreign key guards it.")
+
     @property
     def table(self) -> str:
         return self.name.replace("-", "_")
 
     @cached_property
     def by_name(self) -> dict[str, Field]:
-        return {one.name: one for one in self.fields}
+        return {own.name: own for own in self.fields}
 
     @cached_property
     def keys(self) -> list[Field]:
-        return [one for one in self.fields if one.key]
+        return [own for own in self.fields if own.key]
 
     @property
     def has_id(self) -> bool:
-        """A key of several fields does not fit in an address, so such records get an `id`."""
+        """Whether its records have an `id`. They do if the key has several fields, which do not fit in a URL."""
         return len(self.keys) > 1
 
     @property
     def time_field(self) -> str | None:
-        """The time that places a record, if it has one."""
-        return next((one.name for one in self.fields if one.is_time and one.required), None)
+        """The name of the time by which its records are sorted and filtered, if there is one."""
+        return next((own.name for own in self.fields if own.is_time and own.required), None)
 
     @property
     def tabular(self) -> bool:
-        return not any(one.type == "json" for one in self.fields)
-
-
-def match_key(code: str) -> str:
-    """Codes are the same whatever their letter case and spaces. This is part of the stored format."""
-    if code.isascii():
-        return "".join(code.split()).lower()
-    return unicodedata.normalize("NFC", INVISIBLE.sub("", code).casefold())
-
-
-def loose_key(code: str) -> str:
-    return PUNCTUATION.sub("", match_key(code))
-
-
-def _breaks(code: str) -> tuple[set[int], set[int]]:
-    """Where its punctuation stands among the letters and digits; and of those places, the ones inside a number."""
-    parts = [part for part in PUNCTUATION.split(match_key(code)) if part]
-    places = list(accumulate(map(len, parts)))
-    inside = {at for at, (left, right) in zip(places, pairwise(parts), strict=False) if (left[-1] + right[0]).isdigit()}
-    return set(places[:-1]), inside
-
-
-def same_but_for_punctuation(one: str, other: str) -> bool:
-    """For codes with one loose key. Punctuation may be dropped, but K1-11 is not K11-1."""
-    (breaks, in_numbers), (other_breaks, other_in_numbers) = _breaks(one), _breaks(other)
-    return breaks <= other_breaks or other_breaks <= breaks or in_numbers == other_in_numbers
-
-
-def record_id(parts: Sequence[str | datetime | None]) -> str:
-    """The same on every server, so that an export and import keeps it. This is part of the stored format."""
-    text = "\n".join(part.isoformat() if isinstance(part, datetime) else match_key(part or "") for part in parts)
-    return hashlib.blake2b(text.encode(), digest_size=12).hexdigest()
+        """Whether its records fit in a CSV file or a sheet. If not, they are documents."""
+        return not any(own.type == "json" for own in self.fields)
