@@ -1,4 +1,9 @@
-"""What the analyses need to know of the stored records, free of how they are stored."""
+"""What the analyses need to know of the stored records, free of how they are stored.
+
+A subject is what an analysis is about: a type-code, a maintenance group or one object. All times are wall-clock
+times of the site. An answer's data fingerprint is a hash of the `repr` of these classes, so their names and fields
+are part of the API.
+"""
 
 import hashlib
 from bisect import bisect_left
@@ -9,29 +14,40 @@ from functools import cached_property
 from typing import Any
 
 DAY = timedelta(days=1)
+HOURS_PER_DAY = 24.0
+SECONDS_PER_HOUR = 3600
 # A period that includes its last day ends this much before midnight, so that the next day is not in it.
+# No other time has microseconds.
 INSTANT = timedelta(microseconds=1)
 
 
 def hours(start: datetime, end: datetime) -> float:
-    return round((end - start).total_seconds()) / 3600
+    """Return the hours from `start` to `end`, in whole seconds, so that a period's last day counts as 24 hours."""
+    return round((end - start).total_seconds()) / SECONDS_PER_HOUR
 
 
-def boundary(end: datetime) -> datetime:
-    """The moment at which a period is over: midnight for one that includes its last day."""
+def exclusive_end(end: datetime) -> datetime:
+    """Return the time at which a period is over: the next midnight, if it includes its last day."""
     return end + INSTANT if end.microsecond else end
 
 
-def day_of(moment: datetime) -> datetime:
-    return datetime(moment.year, moment.month, moment.day)
+def start_of_day(time: datetime) -> datetime:
+    return datetime(time.year, time.month, time.day)
 
 
-def moment_text(moment: datetime) -> str:
-    return f"{moment:%Y-%m-%d}" if moment.microsecond or not moment.time().hour + moment.minute else f"{moment:%F %R}"
+def datetime_text(time: datetime) -> str:
+    """Format a time for a message. The start or end of a whole day shows as a bare date."""
+    is_bare_date = time.microsecond or (time.hour == 0 and time.minute == 0)
+    return f"{time:%Y-%m-%d}" if is_bare_date else f"{time:%F %R}"
 
 
 @dataclass(frozen=True)
 class Population:
+    """The number of a type-code's components during a period.
+
+    `failure_rate` is the risk model's, per hour. `installed` dates the components that have no date of their own.
+    """
+
     start: datetime
     end: datetime | None
     components: int
@@ -41,7 +57,7 @@ class Population:
 
 @dataclass(frozen=True)
 class Report:
-    """A malfunction record."""
+    """A malfunction record. A failure that is not `observable` is hidden: it happened some time before detection."""
 
     number: str
     detected_at: datetime
@@ -52,12 +68,13 @@ class Report:
 
     @property
     def over_at(self) -> datetime:
+        """When the component was back in service. Without a `restored_at` the repair takes no time."""
         return self.restored_at or self.detected_at
 
 
 @dataclass(frozen=True)
 class LogDay:
-    """The site's malfunctions of every kind on one day."""
+    """The numbers of the site's malfunctions on one day, of all type-codes and of none."""
 
     day: datetime
     observable: int
@@ -65,16 +82,22 @@ class LogDay:
 
 
 class LogDays(list[LogDay]):
+    """The site's whole log, which all subjects share."""
+
     @cached_property
     def digest(self) -> bytes:
         return hashlib.sha256(repr(self).encode()).digest()
 
 
 class SiteLog(Sequence[LogDay]):
-    """One subject's view of the site's log. It notes being read, so that other results can outlive a change in it."""
+    """One subject's view of the site's log, which notes whether it was read.
+
+    Any new malfunction changes the log. A cached result that never read it stays valid all the same.
+    """
 
     def __init__(self, days: LogDays) -> None:
-        self.days, self.was_read = days, False
+        self.days = days
+        self.was_read = False
 
     def _read(self) -> LogDays:
         self.was_read = True
@@ -103,7 +126,7 @@ class Group:
 
 @dataclass(frozen=True)
 class Member:
-    """A registered object with its events, or `count` objects to which nothing happened."""
+    """A registered object with its reports and replacements, or `count` alike objects to which nothing happened."""
 
     code: str | None
     group: str | None = None
@@ -114,13 +137,24 @@ class Member:
     replacements: Sequence[datetime] = ()
 
 
+def in_service(member: Member, start: datetime, end: datetime) -> bool:
+    """Return whether the member was in service at any time between `start` and `end`."""
+    since = max(member.in_service_from or start, start)
+    until = min(exclusive_end(member.in_service_until or end), end)
+    return since < until
+
+
 @dataclass(frozen=True)
 class Records:
-    """Everything about one subject. `groups` gives each group's components; `tests` has key None for all groups.
+    """Everything that is stored about one subject.
 
-    `span` is when a subject without populations of its own was watched, if that is known. `replaced_elsewhere` has
-    the objects outside its groups whose replacements are left out. `log` stays out of the fingerprint, since few
-    answers depend on it.
+    Attributes:
+        groups: Its maintenance groups, each with its stated number of components, if it has one.
+        tests: The times of the tests, by group. The key None has the tests of all groups.
+        span: The start and end of the observation of a subject without populations of its own, if that is known.
+        repeat_days: Reports of one object within this many days are one failure.
+        replaced_elsewhere: The objects outside its groups whose replacements are left out.
+        log: The site's log. It stays out of the fingerprint, since few answers depend on it.
     """
 
     code: str
@@ -140,22 +174,29 @@ class Records:
 
 
 class Calendars:
-    """The tests that apply to a malfunction: those of its group, else its object's, else the subject's groups."""
+    """Looks up the tests that apply to a malfunction. A calendar is a sorted list of the times of tests.
+
+    One group always gives the same list object, so callers can tell calendars apart by `id` without comparing them.
+    """
 
     def __init__(self, records: Records) -> None:
         self._records = records
-        self._merged: dict[str | None, list[datetime]] = {}
+        self._by_group: dict[str | None, list[datetime]] = {}
 
     def of_group(self, group: str | None) -> list[datetime]:
-        if group not in self._merged:
-            groups = [None, *(self._records.groups if group is None else [group])]
-            self._merged[group] = sorted({test for name in groups for test in self._records.tests.get(name, ())})
-        return self._merged[group]
+        """Return the group's own tests and those for all groups. None stands for all of the subject's groups."""
+        if group not in self._by_group:
+            groups = list(self._records.groups) if group is None else [group]
+            tests = {test for key in [None, *groups] for test in self._records.tests.get(key, ())}
+            self._by_group[group] = sorted(tests)
+        return self._by_group[group]
 
     def of(self, member: Member, report: Report) -> list[datetime]:
+        """Return the tests of the report's group, else of its object's group, else of the subject's groups."""
         return self.of_group(report.group or member.group)
 
 
-def latest_before(tests: Sequence[datetime], moment: datetime) -> datetime | None:
-    index = bisect_left(tests, moment)
+def last_test_before(tests: Sequence[datetime], time: datetime) -> datetime | None:
+    """Return the latest of the sorted `tests` that is strictly before `time`."""
+    index = bisect_left(tests, time)
     return tests[index - 1] if index else None
