@@ -1,4 +1,7 @@
-"""From records to lifetimes and a verdict. Expected ages are counted by hand, in days."""
+"""From stored records to lifetimes and a verdict, over HTTP. Expected ages are counted by hand, in days.
+
+The rules for single records are tested directly, in tests/stats/exposure/.
+"""
 
 import math
 from datetime import datetime, timedelta
@@ -18,10 +21,11 @@ def day(number):
 
 
 def lifetimes(client, **params):
+    """Return (object, lower, upper, entry, count) for each lifetime, and the warning codes."""
     answer = client.read("type-codes/T/lifetimes", **params)
     rows = [
-        (one["object"], one["lower"] / 24, one["upper"] and one["upper"] / 24, one["entry"] / 24, one["count"])
-        for one in answer["items"]
+        (item["object"], item["lower"] / 24, item["upper"] and item["upper"] / 24, item["entry"] / 24, item["count"])
+        for item in answer["items"]
     ]
     return rows, warning_codes(answer)
 
@@ -46,43 +50,6 @@ def test_a_bare_end_date_counts_whole(demo):
     assert demo.read("type-codes/LBQENM/lifetimes", end="2016-06-30T00:00")["items"][-1]["lower"] == 53_592
 
 
-@pytest.mark.parametrize(
-    ("failures", "expected", "warning"),
-    [
-        ([("A", day(10)), ("A", day(10))], (10, 10), "reports_merged"),
-        ([("A", day(10), {"restored_at": day(20)}), ("A", day(15))], (10, 10), "reports_merged"),
-        ([("A", day(0))], (0, 1 / 24), "failure_at_age_zero"),
-        ([("A", day(3), HIDDEN)], (0, 3), "no_test_before_failure"),
-        ([("A", day(50), HIDDEN | {"last_test_at": day(50)})], (5, 50), "interval_without_width"),
-        ([("A", day(10)), ("A", day(500))], (10, 10), "records_outside_window"),
-        ([("A", day(50), HIDDEN | {"last_test_at": day(40)})], (40, 50), "last_test_long_ago"),
-    ],
-)
-def test_odd_records_are_used_and_warned_about(client, failures, expected, warning):
-    client.store_type_code("T", failures)
-    client.submit("tests", [{"tested_at": day(5)}, {"tested_at": day(50)}])
-    rows, warnings = lifetimes(client)
-    assert [row[1:3] for row in rows if row[2]] == [expected] and warning in warnings
-
-
-def test_a_population_grows_and_shrinks(client):
-    client.store_type_code("T", [("A", day(90))], 10, end=day(20))
-    periods = [(20, 60, 15), (60, 100, 12)]
-    client.submit(
-        "populations", [{"type_code": "T", "start": day(a), "end": day(b), "components": n} for a, b, n in periods]
-    )
-    rows, _ = lifetimes(client)
-    assert sum(lower * count for _, lower, _, _, count in rows) == 10 * 20 + 15 * 40 + 12 * 40
-    assert ("A", 90, 90, 0, 1) in rows and (None, 80, None, 0, 5) in rows
-
-
-def test_ages_from_installation_enter_late(client):
-    client.store_type_code("T", [("A", day(10)), ("B", day(-30)), ("B", day(20))], 2, end=day(100))
-    client.submit("objects", [{"code": code, "in_service_from": day(-200)} for code in "AB"])
-    rows, _ = lifetimes(client, origin="installation")
-    assert rows == [("A", 210, 210, 200, 1), ("A", 90, None, 0, 1), ("B", 50, 50, 30, 1), ("B", 80, None, 0, 1)]
-
-
 def test_components_and_window_fall_back_step_by_step(client):
     client.submit("maintenance-groups", [{"code": "G"}])
     client.submit("type-codes", [{"code": "T", "maintenance_groups": ["G"]}])
@@ -104,7 +71,11 @@ def test_a_successful_closure_tests_the_barriers_groups(client):
     client.submit("tests", [{"tested_at": day(45), "maintenance_group": "other"}])
     results = {30: "success", 40: "failure"}
     client.submit(
-        "closures", [{"barrier": "B", "started_at": day(n), "type": "test", "result": r} for n, r in results.items()]
+        "closures",
+        [
+            {"barrier": "B", "started_at": day(number), "type": "test", "result": result}
+            for number, result in results.items()
+        ],
     )
     assert lifetimes(client)[0][0] == ("A", 30, 50, 0, 1)
 
@@ -152,7 +123,7 @@ def test_many_exact_failures_use_the_chi_square(client):
 
 def test_resampling_cannot_reject_what_simulation_does(demo):
     simulated, resampled = (
-        demo.read("type-codes/LBQENM/goodness-of-fit", method=one) for one in ("simulated", "resampling")
+        demo.read("type-codes/LBQENM/goodness-of-fit", method=method) for method in ("simulated", "resampling")
     )
     assert simulated["goodness_of_fit"] == demo.read("type-codes/LBQENM/assessment")["goodness_of_fit"]
     assert (
@@ -174,8 +145,8 @@ def test_curves_follow_the_fit_and_flag_extrapolation(demo):
     weibull, fitted = answer["models"]["weibull"], stats.weibull_min(0.63356432, scale=19221079.8)
     for point in weibull["survival"]:
         assert 0 <= point["lower"] <= point["value"] == approx(fitted.sf(point["time"])) and point["upper"] <= 1
-    assert [(one["value"], one["extrapolated"]) for one in weibull["b_lives"]] == [
-        (approx(fitted.ppf(one["percent"] / 100), rel=1e-3), one["percent"] > 1) for one in weibull["b_lives"]
+    assert [(life["value"], life["extrapolated"]) for life in weibull["b_lives"]] == [
+        (approx(fitted.ppf(life["percent"] / 100), rel=1e-3), life["percent"] > 1) for life in weibull["b_lives"]
     ]
     assert weibull["mean_life"]["value"] == approx(fitted.mean(), rel=1e-3)
     assert answer["models"]["exponential"]["expected_failures"]["value"] == approx(372 * 4.51273611e-7 * 1000)
@@ -183,10 +154,10 @@ def test_curves_follow_the_fit_and_flag_extrapolation(demo):
 
 
 def test_all_type_codes_strongest_first_with_adjusted_p(demo):
-    items = [one for one in demo.read("assessments")["items"] if one["p_value"]]
-    p_values = [one["p_value"] for one in items]
+    items = [item for item in demo.read("assessments")["items"] if item["p_value"]]
+    p_values = [item["p_value"] for item in items]
     assert p_values == sorted(p_values)
-    assert [one["adjusted_p_value"] for one in items] == approx(stats.false_discovery_control(p_values))
+    assert [item["adjusted_p_value"] for item in items] == approx(stats.false_discovery_control(p_values))
     assert (
         items[3]["constant_rate_test"]
         == demo.read(f"type-codes/{items[3]['type_code']}/assessment")["constant_rate_test"]
@@ -223,7 +194,7 @@ def test_bare_lifetimes_name_their_method_or_say_why_there_is_none(client):
     test = client.submit("lifetime-data/assessment", {"lifetimes": intervals})["constant_rate_test"]
     assert test["p_value"] is None and "inspected" in test["reason"]
     problem = client.submit("lifetime-data/fits", {"lifetimes": [{"lower": 1}, {"lower": 5, "upper": 4}]}, 422)
-    assert [(one["row"], one["field"]) for one in problem["errors"]] == [(2, "upper")]
+    assert [(error["row"], error["field"]) for error in problem["errors"]] == [(2, "upper")]
 
 
 @pytest.mark.parametrize(

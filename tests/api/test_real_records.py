@@ -14,6 +14,7 @@ CONSTANT = "consistent_with_constant"
 
 
 def store(client, name, change=lambda batches: None):
+    """Store a case after `change` has edited its batches, and return its type-code."""
     batches = json.loads((DATA / f"cases/records/{name}.json").read_text())
     change(batches)
     for kind, rows in batches.items():
@@ -38,8 +39,9 @@ def day(number):
 
 
 def rows(client, **params):
+    """Return (object, entry, lower, count) for each lifetime, with the ages in days."""
     items = client.read("type-codes/T/lifetimes", **params)["items"]
-    return [(one["object"], one["entry"] / 24, one["lower"] / 24, one["count"]) for one in items]
+    return [(item["object"], item["entry"] / 24, item["lower"] / 24, item["count"]) for item in items]
 
 
 @pytest.mark.parametrize("name", ["control", "growth", "repair-logged-as-replacement", "window-opens-before-a-test"])
@@ -50,7 +52,8 @@ def test_constant_rates_are_found_constant(client, name):
 
 def test_the_untested_tail_is_no_exposure(client):
     corrected = value(assess(client, "untested-tail"), "rate") * 8760
-    ended, plain = (client.read("type-codes/TAIL/fits", **one) for one in ({"end": "2015-01-01"}, {"edges": "window"}))
+    ended = client.read("type-codes/TAIL/fits", end="2015-01-01")
+    plain = client.read("type-codes/TAIL/fits", edges="window")
     assert corrected == approx(0.041, abs=5e-4) == value(ended, "rate") * 8760
     assert value(plain, "rate") * 8760 == approx(0.03438, abs=1e-5), "what release 1.0.0 gives"
 
@@ -133,7 +136,7 @@ def test_a_log_that_stopped_long_ago(client):
         {"number": f"E{n}", "object": f"CONTROL-{n}", "detected_at": f"{2010 + n % 3}-0{1 + n % 9}-20"}
         for n in range(8, 20)
     ]
-    client.submit("malfunctions", [one | {"type_code": "CONTROL", "observable": True} for one in early])
+    client.submit("malfunctions", [report | {"type_code": "CONTROL", "observable": True} for report in early])
     assert "early_log_end" in explaining(client.read("type-codes/CONTROL/assessment"))
 
 
@@ -175,47 +178,15 @@ def test_a_replacement_outside_the_groups_counts_only_if_it_names_the_type_code(
     assert rows(client) == [("X", 0, 40, 1), ("X", 0, 60, 1), (None, 0, 100, 2)]
 
 
-def test_a_repair_from_before_the_window_is_no_exposure(client):
-    client.store_type_code("T", [("A", day(-5), {"restored_at": day(30)})], 1, end=day(100))
-    assert rows(client, origin="window") == rows(client, origin="installation") == [("A", 0, 70, 1)]
-
-
-def test_after_a_report_no_failure_can_be_seen_for_the_repeat_days(client):
-    client.store_type_code("T", [("A", day(number)) for number in (10, 18, 26, 60)], 1, end=day(100))
-    assert rows(client, repeat_days=10) == [("A", 0, 10, 1), ("A", 10, 34, 1), ("A", 10, 40, 1)]
-
-
-def test_ages_of_a_grown_population_survive_a_later_start(client):
-    client.store_type_code("T", [], 10, end=day(20))
-    periods = [{"start": day(0), "installed": day(-300)}, {"start": day(20), "end": day(100), "components": 15}]
-    client.submit("populations", [{"type_code": "T"} | one for one in periods])
-    assert rows(client) == [(None, 0, 80, 5), (None, 300, 400, 10)]
-    assert rows(client, start=day(50)) == [(None, 30, 80, 5), (None, 350, 400, 10)]
-    client.submit("populations", [{"type_code": "T", "start": day(20), "components": 10, "installed": day(20)}])
-    assert rows(client) == [(None, 0, 80, 10), (None, 300, 320, 10)]
-
-
-def test_what_a_test_finds_on_the_first_day_happened_before_the_window(client):
-    hidden = {"observable": False}
-    client.store_type_code("T", [("A", day(0), hidden), ("B", day(50), hidden)], 10, end=day(100))
-    client.submit("tests", [{"tested_at": day(number)} for number in (-50, 0, 50, 100)])
-    assert rows(client) == [("B", 0, 0, 1), ("B", 0, 50, 1), (None, 0, 100, 9)]
-    assert warning_codes(client.read("type-codes/T/lifetimes")) == ["found_at_the_start"]
-
-
-def test_a_hidden_failure_soon_after_a_test_is_warned_of(client):
-    client.store_type_code("T", [("A", day(202), {"observable": False})])
-    client.submit("tests", [{"tested_at": day(number)} for number in (100, 200, 300)])
-    assert "short_interval" in warning_codes(client.read("type-codes/T/lifetimes"))
-
-
 def test_rising_reporting_is_a_rival_and_steady_reporting_is_not(client):
     rising = [365 * ((n + 0.5) / 60) ** 0.4 for n in range(60)]
-    client.store_type_code("T", [(f"P{n}", day(moment)) for n, moment in enumerate(rising[1::3])], 1000)
-    for moments, standing in ((rising, "doubtful"), ([6 * n + 3 for n in range(60)], "firm")):
-        others = [{"number": f"O{n}", "object": "P0", "detected_at": day(one)} for n, one in enumerate(moments)]
-        client.submit("malfunctions", [one | {"observable": True} for one in others])
+    client.store_type_code("T", [(f"P{n}", day(number)) for n, number in enumerate(rising[1::3])], 1000)
+    for other_days, standing in ((rising, "doubtful"), ([6 * n + 3 for n in range(60)], "firm")):
+        others = [
+            {"number": f"O{n}", "object": "P0", "detected_at": day(number)} for n, number in enumerate(other_days)
+        ]
+        client.submit("malfunctions", [report | {"observable": True} for report in others])
         answer = client.read("type-codes/T/assessment")
         assert (answer["verdict"], answer["standing"]) == ("increasing", standing)
-        assert "reporting_changed" in [one["code"] for one in answer["rivals"]]
+        assert "reporting_changed" in [rival["code"] for rival in answer["rivals"]]
     assert " age" not in answer["explanation"] and "since the window's start" in answer["explanation"]
