@@ -10,6 +10,10 @@ MIN_PLAIN_NUMBER = 1e-3
 MAX_PLAIN_NUMBER = 1e7
 # Below this, the digits of a p-value are rounding noise.
 MIN_SHOWN_P_VALUE = 1e-15
+HOURS_PER_DAY = 24
+DAYS_PER_YEAR = 365
+# A longer time is easier to read in years.
+MAX_DAYS_SHOWN = 500
 
 
 class Bounded(Protocol):
@@ -79,3 +83,18 @@ def nearest_name_hint(name: str, known: Collection[str]) -> str:
     """Return the end of a message about an unknown name, which suggests the most similar known one."""
     best = process.extractOne(name, list(known), scorer=fuzz.ratio, processor=str.lower)
     return f"; the nearest known one is '{best[0]}'" if best else ""
+
+
+def whole_percent(share: float, at_most: float = 1.0) -> str:
+    """Return a share as a whole percentage, of at least 1%."""
+    return f"{max(round(100 * min(share, at_most)), 1)}%"
+
+
+def span_text(hours: float) -> str:
+    """Return a length of time in the unit that suits it: "3 hours", "14 days", "1.5 years"."""
+    if hours < HOURS_PER_DAY:
+        return counted(max(round(hours), 1), "hour")
+    days = hours / HOURS_PER_DAY
+    if days < MAX_DAYS_SHOWN:
+        return counted(round(days), "day")
+    return f"{rough(days / DAYS_PER_YEAR, 2)} years"

@@ -1,0 +1,150 @@
+"""Does an object wear out between repairs?
+
+Without wear-out, the time to an object's next failure is exponential, however long it has run. With wear-out the gaps
+are more even. Evenness is measured as mean(sqrt(x)) / sqrt(mean(x)), which is 0.886 for exponential x and 1 for equal x.
+
+Short gaps say nothing, since downtime that was not logged and rounded dates empty them. So x is what each gap has
+beyond a floor. An exponential time has no memory, so what lies beyond any floor is exponential too.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from app.stats.exposure.records import HOURS_PER_DAY
+from app.stats.exposure.timeline import Timeline
+from app.stats.results import Array, Estimate
+from app.stats.verdict.diagnosis.findings import Levels, SinceRepairFinding
+from app.stats.verdict.diagnosis.shuffle import Shuffles, normal_quantile, two_sided, upper_p_value
+from app.text import counted, p_text, range_text, rough, span_text
+
+MIN_GAPS = 6
+# The floor is a third of the mean gap, up to this long ...
+MEAN_GAPS_PER_FLOOR = 3
+MAX_USUAL_FLOOR = 90 * HOURS_PER_DAY
+# ... but at least the length below which this share of the gaps lie, so that it clears a downtime of any length.
+MIN_SHARE_LEFT_OUT = 0.1
+# The Weibull shapes between which an evenness is looked up.
+SHAPES = np.geomspace(0.25, 20, 60)
+
+# Failures keep to a calendar if an object's next few failures lie at multiples of one interval.
+FAILURES_AHEAD = 6
+MAX_PAIRS = 600
+# The intervals that are tried, as a number of them in a typical gap. Finer ones cannot make the gaps look even.
+INTERVALS_PER_GAP = np.arange(0.3, 4.5, 0.01)
+# The mean cosine of the phases, which is 1 for exact multiples, and about 0.25 for wear-out with a shape of 7.
+MIN_COHERENCE = 0.25
+# In standard errors. It allows for the hundreds of intervals that are tried.
+MIN_COHERENCE_Z = 4.0
+
+
+def ask_since_repair(subjects: Sequence[Shuffles], levels: Levels) -> SinceRepairFinding:
+    repeating = [subject for subject in subjects if subject.gap_owners.size >= 2]
+    gaps = sum(subject.gap_owners.size for subject in repeating)
+    if gaps < MIN_GAPS:
+        return _cannot_tell(f"It takes {MIN_GAPS} failures of objects that had failed before, and there are fewer.")
+    comparable = [subject for subject in repeating if np.unique(subject.timeline.failures.position).size > 1]
+    if sum(subject.gap_owners.size for subject in comparable) < MIN_GAPS:
+        return _cannot_tell("Only one object failed, so its gaps cannot be compared with others on the same dates.")
+    intervals = {subject: _own_calendar(subject.timeline) for subject in comparable}
+    free = [subject for subject in comparable if not intervals[subject]]
+    if sum(subject.gap_owners.size for subject in free) < MIN_GAPS:
+        interval = next(interval for interval in intervals.values() if interval)
+        return _cannot_tell(
+            f"An object's failures lie at multiples of about {span_text(interval)} from each other. Inspections or"
+            " planned work on its own calendar give such gaps, so they say nothing about wear-out."
+        )
+
+    weights = [subject.gap_owners.size for subject in free]
+    evenness = np.average([_evenness(_running_times(subject)) for subject in free], axis=0, weights=weights)
+    p = two_sided(upper_p_value(evenness))
+    shape = _shape_from(evenness, levels.confidence)
+    evidence = f"{counted(sum(weights), 'gap')}, like a Weibull shape of {rough(shape.value, 2)}"
+    if p <= levels.significance:
+        explanation = (
+            "Objects wear out between repairs: the gaps between their failures are more even than chance gives"
+            f" ({evidence}, {p_text(p)})."
+        )
+        return SinceRepairFinding(answer="wears_out", p_value=p, explanation=explanation, shape=shape)
+    explanation = (
+        f"There is no sign of wear-out between repairs, though Weibull shapes of {range_text(shape, 2)} are still"
+        " possible (above 1 is wear-out)."
+    )
+    return SinceRepairFinding(answer="no_sign", p_value=p, explanation=explanation, shape=shape)
+
+
+def _cannot_tell(reason: str) -> SinceRepairFinding:
+    return SinceRepairFinding(answer="cannot_tell", explanation=reason)
+
+
+def _running_times(subject: Shuffles) -> Array:
+    """Return, with the shape (1 + shuffles, gaps), the hours from each repair or replacement to the next failure."""
+    timeline = subject.timeline
+    before, after = subject.gaps
+    failed_at = timeline.failures.time[after]
+    running_since = timeline.failures.closed[before]
+    if timeline.has_replacements:
+        unit = timeline.unit_at(subject.gap_owners, failed_at)
+        running_since = np.maximum(running_since, timeline.units.start[unit])
+    # A shuffle can put a failure inside a repair.
+    return np.asarray(np.maximum(failed_at - running_since, 0.0))
+
+
+def _evenness(gaps: Array, max_usual_floor: float = MAX_USUAL_FLOOR) -> Array:
+    """Return the evenness of what the gaps have beyond the floor, for each row."""
+    gaps = np.sort(gaps, axis=1)
+    left_out = int(MIN_SHARE_LEFT_OUT * gaps.shape[1])
+    usual_floor = np.minimum(gaps.mean(axis=1) / MEAN_GAPS_PER_FLOOR, max_usual_floor)
+    floor = np.maximum(gaps[:, left_out], usual_floor)[:, None]
+    # Gaps that tie with the floor stay in. On a grid of dates, leaving them out would make the rest look even.
+    longer = gaps[:, left_out + 1 :]
+    kept = np.count_nonzero(longer >= floor, axis=1)
+    beyond = np.maximum(longer - floor, 0.0)
+    return np.asarray(np.sqrt(beyond).sum(axis=1) / np.sqrt(np.maximum(kept * beyond.sum(axis=1), 1e-300)))
+
+
+@cache
+def _evenness_of_shapes() -> Array:
+    """Return the evenness of a Weibull with each of the `SHAPES`, from 1,000 of its quantiles."""
+    exponential_quantiles = -np.log1p(-(np.arange(1000) + 0.5) / 1000)
+    return _evenness(exponential_quantiles ** (1 / SHAPES[:, None]))
+
+
+def _shape_from(evenness: Array, confidence: float) -> Estimate:
+    """Return the Weibull shape whose evenness exceeds an exponential's by as much as the real exceeds the shuffled."""
+    table = _evenness_of_shapes()
+    estimate = np.interp(1.0, SHAPES, table) + evenness[0] - evenness[1:].mean()
+    margin = normal_quantile(confidence) * evenness[1:].std()
+    lower, value, upper = np.interp([estimate - margin, estimate, estimate + margin], table, SHAPES)
+    return Estimate(
+        value=float(value),
+        lower=float(lower) if lower > SHAPES[0] else None,
+        upper=float(upper) if upper < SHAPES[-1] else None,
+    )
+
+
+def _own_calendar(timeline: Timeline) -> float | None:
+    """Return the interval in hours at whose multiples an object's failures lie from each other, if there is one.
+
+    Wear-out makes the next gap regular too, but its errors add up over several gaps, and a calendar's do not.
+    """
+    failures = timeline.failures.select(np.lexsort((timeline.failures.time, timeline.failures.position)))
+    distances_by_lag = [
+        (failures.time[lag:] - failures.time[:-lag])[failures.position[lag:] == failures.position[:-lag]]
+        for lag in range(1, FAILURES_AHEAD + 1)
+    ]
+    typical_gap = float(np.median(distances_by_lag[0]))
+    if typical_gap <= 0:
+        return None
+    distances = np.concatenate(distances_by_lag)
+    distances = distances[:: -(-distances.size // MAX_PAIRS)]
+    intervals = typical_gap / INTERVALS_PER_GAP
+    turns = distances / intervals[:, None]
+    # A distance well within one interval is near the multiple 0 without any calendar. It does not count.
+    counts = turns > 0.5
+    pairs = np.maximum(counts.sum(axis=1), 1)
+    coherence = np.where(counts, np.cos(2 * np.pi * turns), 0.0).sum(axis=1) / pairs
+    z = coherence * np.sqrt(2 * pairs)
+    best = np.argmax(z)
+    return float(intervals[best]) if coherence[best] >= MIN_COHERENCE and z[best] >= MIN_COHERENCE_Z else None
