@@ -87,20 +87,20 @@ class Timeline:
     """One type-code's units and failures.
 
     Attributes:
-        code: The type-code.
-        start: The date of time zero.
         names: The object in each position, if it is a single registered one.
         edges: The tests between which hidden failures are watched.
+        code: The type-code.
+        start: The date of time zero.
         by_real_age: The units' ages at the window's start are known.
         cohorts_guessed: The components came at different times, and it is not known which object came when.
     """
 
-    code: str
-    start: datetime
     names: list[str | None]
     units: Units
     failures: Failures
     edges: Edges
+    code: str = ""
+    start: datetime = datetime.min
     by_real_age: bool = False
     cohorts_guessed: bool = False
 
@@ -172,6 +172,10 @@ class Timeline:
             exposure += share * _spread(opens, closes, self.units.count, edges)
         return exposure
 
+    def in_service_between(self, edges: Array) -> Array:
+        """Return the component-hours between each two consecutive `edges`, whether or not a test looked at them."""
+        return _spread(self.units.start, self.units.end, self.units.count, edges)
+
     def failures_between(self, edges: Array) -> Array:
         """Return the failures between each two consecutive `edges`. A hidden one is spread evenly over its interval."""
         earliest = np.clip(self.failures.earliest, edges[0], edges[-1])
@@ -193,7 +197,7 @@ class Timeline:
     def until(self, end: float) -> Self:
         """Return what was on record at the time `end`."""
         units = self.units.select(self.units.start < end)
-        failures = self.failures.select(self.failures.detected < end)
+        failures = self.failures.select(self.failures.detected <= end)
         return replace(self, units=replace(units, end=np.minimum(units.end, end)), failures=failures)
 
 

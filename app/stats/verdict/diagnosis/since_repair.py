@@ -1,16 +1,19 @@
 """Does an object wear out between repairs?
 
 Without wear-out, the time to an object's next failure is exponential, however long it has run. With wear-out the gaps
-are more even. Evenness is measured as mean(sqrt(x)) / sqrt(mean(x)), which is 0.886 for exponential x and 1 for equal x.
+are more even. Evenness is minus Theil's index, -mean(r ln r) with r = x / mean(x). It is -0.42 for exponential x, and
+0 for equal x.
 
 Short gaps say nothing, since downtime that was not logged and rounded dates empty them. So x is what each gap has
 beyond a floor. An exponential time has no memory, so what lies beyond any floor is exponential too.
 """
 
+import math
 from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
+from scipy import special
 
 from app.stats.exposure.records import HOURS_PER_DAY
 from app.stats.exposure.timeline import Timeline
@@ -20,23 +23,24 @@ from app.stats.verdict.diagnosis.shuffle import Shuffles, normal_quantile, two_s
 from app.text import counted, p_text, range_text, rough, span_text
 
 MIN_GAPS = 6
-# The floor is a third of the mean gap, up to this long ...
+# The floor is a third of the mean gap, up to 75 days. But it is at least the shortest gap, so that it clears a fixed
+# downtime of any length.
 MEAN_GAPS_PER_FLOOR = 3
-MAX_USUAL_FLOOR = 90 * HOURS_PER_DAY
-# ... but at least the length below which this share of the gaps lie, so that it clears a downtime of any length.
-MIN_SHARE_LEFT_OUT = 0.1
+MAX_USUAL_FLOOR = 75 * HOURS_PER_DAY
 # The Weibull shapes between which an evenness is looked up.
 SHAPES = np.geomspace(0.25, 20, 60)
 
 # Failures keep to a calendar if an object's next few failures lie at multiples of one interval.
-FAILURES_AHEAD = 6
+FAILURES_AHEAD = 8
 MAX_PAIRS = 600
 # The intervals that are tried, as a number of them in a typical gap. Finer ones cannot make the gaps look even.
 INTERVALS_PER_GAP = np.arange(0.3, 4.5, 0.01)
-# The mean cosine of the phases, which is 1 for exact multiples, and about 0.25 for wear-out with a shape of 7.
-MIN_COHERENCE = 0.25
+# Wear-out makes single gaps regular too. So only distances of at least this many typical gaps count.
+MIN_DISTANCE_IN_GAPS = 1.5
+# The mean cosine of the phases. It is 1 for exact multiples, and this low if nearly half of the failures keep to them.
+MIN_COHERENCE = 0.2
 # In standard errors. It allows for the hundreds of intervals that are tried.
-MIN_COHERENCE_Z = 4.0
+MIN_COHERENCE_Z = 4.7
 
 
 def ask_since_repair(subjects: Sequence[Shuffles], levels: Levels) -> SinceRepairFinding:
@@ -91,17 +95,16 @@ def _running_times(subject: Shuffles) -> Array:
     return np.asarray(np.maximum(failed_at - running_since, 0.0))
 
 
-def _evenness(gaps: Array, max_usual_floor: float = MAX_USUAL_FLOOR) -> Array:
+def _evenness(gaps: Array) -> Array:
     """Return the evenness of what the gaps have beyond the floor, for each row."""
-    gaps = np.sort(gaps, axis=1)
-    left_out = int(MIN_SHARE_LEFT_OUT * gaps.shape[1])
-    usual_floor = np.minimum(gaps.mean(axis=1) / MEAN_GAPS_PER_FLOOR, max_usual_floor)
-    floor = np.maximum(gaps[:, left_out], usual_floor)[:, None]
-    # Gaps that tie with the floor stay in. On a grid of dates, leaving them out would make the rest look even.
-    longer = gaps[:, left_out + 1 :]
-    kept = np.count_nonzero(longer >= floor, axis=1)
-    beyond = np.maximum(longer - floor, 0.0)
-    return np.asarray(np.sqrt(beyond).sum(axis=1) / np.sqrt(np.maximum(kept * beyond.sum(axis=1), 1e-300)))
+    usual_floor = np.minimum(gaps.mean(axis=1) / MEAN_GAPS_PER_FLOOR, MAX_USUAL_FLOOR)
+    shortest = gaps.min(axis=1)
+    floor = np.maximum(shortest, usual_floor)[:, None]
+    # A gap that sets the floor is no evidence itself.
+    kept = np.maximum(np.count_nonzero(gaps >= floor, axis=1) - (shortest >= usual_floor), 1)
+    beyond = np.maximum(gaps - floor, 0.0)
+    mean = np.maximum(beyond.sum(axis=1) / kept, np.finfo(float).tiny)
+    return np.asarray(special.entr(beyond / mean[:, None]).sum(axis=1) / kept)
 
 
 @cache
@@ -135,16 +138,13 @@ def _own_calendar(timeline: Timeline) -> float | None:
         for lag in range(1, FAILURES_AHEAD + 1)
     ]
     typical_gap = float(np.median(distances_by_lag[0]))
-    if typical_gap <= 0:
-        return None
     distances = np.concatenate(distances_by_lag)
-    distances = distances[:: -(-distances.size // MAX_PAIRS)]
+    distances = distances[distances > MIN_DISTANCE_IN_GAPS * typical_gap]
+    if typical_gap <= 0 or not distances.size:
+        return None
+    distances = distances[:: math.ceil(distances.size / MAX_PAIRS)]
     intervals = typical_gap / INTERVALS_PER_GAP
-    turns = distances / intervals[:, None]
-    # A distance well within one interval is near the multiple 0 without any calendar. It does not count.
-    counts = turns > 0.5
-    pairs = np.maximum(counts.sum(axis=1), 1)
-    coherence = np.where(counts, np.cos(2 * np.pi * turns), 0.0).sum(axis=1) / pairs
-    z = coherence * np.sqrt(2 * pairs)
-    best = np.argmax(z)
-    return float(intervals[best]) if coherence[best] >= MIN_COHERENCE and z[best] >= MIN_COHERENCE_Z else None
+    coherence = np.cos(2 * np.pi * distances / intervals[:, None]).mean(axis=1)
+    best = np.argmax(coherence)
+    z = coherence[best] * np.sqrt(2 * distances.size)
+    return float(intervals[best]) if coherence[best] >= MIN_COHERENCE and z >= MIN_COHERENCE_Z else None

@@ -27,9 +27,11 @@ STEPS_PER_PERIOD = 4
 # Scatter that is this improbable by chance widens the tests.
 SCATTER_LEVEL = 0.1
 # The slope gets this share of the significance, and the bend the rest.
-SLOPE_SHARE = 0.7
-# The rate has turned only if each side of the turn, by itself, shows its slope at this one-sided level.
-TURN_LEVEL = 0.1
+SLOPE_SHARE = 0.6
+# A rate with a slope has turned only if each side of the turn, by itself, shows its slope at this one-sided level.
+TURN_LEVEL = 0.05
+# Failures that waited for a test longer than this share of the window cannot be placed in it.
+MAX_WAIT_SHARE = 0.6
 # A weak normal prior on b1 and b2, which keeps them finite if all failures lie at one end.
 PRIOR_VARIANCE = 25.0
 MAX_ITERATIONS = 50
@@ -86,20 +88,21 @@ def ask_years(timelines: Sequence[Timeline], levels: Levels) -> YearsFinding:
     if sum(timeline.failures.size for timeline in failed) < MIN_FAILURES:
         return YearsFinding(answer="cannot_tell", explanation=f"It takes {MIN_FAILURES} failures to tell.")
     steps, start, length = _steps_of(failed)
-    if all(timeline.failures.earliest.max() < timeline.failures.latest.min() for timeline in failed):
-        explanation = "All failures may have happened at the same time, as when one test found them all."
-        is_one_interval = all(np.ptp([*timeline.watched_span]) <= 1.5 * _longest_wait(timeline) for timeline in failed)
-        if is_one_interval:
-            return YearsFinding(answer="cannot_tell", explanation=explanation)
+    waits = np.concatenate([timeline.failures.latest - timeline.failures.earliest for timeline in failed])
+    if np.median(waits) > MAX_WAIT_SHARE * length:
+        explanation = "The tests that find these failures are too far apart to tell when in the window they happened."
+        return YearsFinding(answer="cannot_tell", explanation=explanation)
 
     line = _fit(steps, degree=1)
     parabola = _fit(steps, degree=2)
     scatter = _scatter_around(parabola, steps)
     p_slope = scatter.p_value(line.gain)
     p_bend = scatter.p_value(parabola.gain - line.gain)
-    turn = _turn(parabola, steps, scatter) if p_bend <= levels.significance else None
-    # A bend without a turn is only a slope that steepens or flattens.
-    p = min(p_slope / SLOPE_SHARE, 1.0 if turn is None else p_bend / (1 - SLOPE_SHARE), 1.0)
+    p = min(p_slope / SLOPE_SHARE, p_bend / (1 - SLOPE_SHARE), 1.0)
+    turn = None
+    if p_bend <= levels.significance:
+        has_slope = p_slope / SLOPE_SHARE <= levels.significance
+        turn = _turn(parabola, steps, scatter, must_show_both_sides=has_slope)
     ratio = _end_over_start(line if turn is None else parabola, scatter, levels.confidence)
 
     if p > levels.significance:
@@ -125,10 +128,6 @@ def ask_years(timelines: Sequence[Timeline], levels: Levels) -> YearsFinding:
     if length < MIN_HOURS_FOR_SEASONS:
         explanation += " In a window this short, that may be the seasons."
     return YearsFinding(answer=answer, p_value=p, explanation=explanation, ratio=ratio)
-
-
-def _longest_wait(timeline: Timeline) -> float:
-    return float((timeline.failures.latest - timeline.failures.earliest).max())
 
 
 def _date_text(date: datetime, window_hours: float) -> str:
@@ -185,10 +184,10 @@ def _scatter_around(curve: _Curve, steps: _Steps) -> _Scatter:
     return _Scatter(factor=deviance / freedom, freedom=freedom)
 
 
-def _turn(parabola: _Curve, steps: _Steps, scatter: _Scatter) -> float | None:
+def _turn(parabola: _Curve, steps: _Steps, scatter: _Scatter, must_show_both_sides: bool) -> float | None:
     """Return the x at which the rate turned, or None.
 
-    A parabola also turns where the rate only levels off. So each side must show its own slope.
+    A parabola also turns where a rising or falling rate only levels off. Each side can be asked to show its own slope.
     """
     slope, bend = parabola.coefficients
     turn = float(-slope / (2 * bend))
@@ -196,7 +195,8 @@ def _turn(parabola: _Curve, steps: _Steps, scatter: _Scatter) -> float | None:
         if np.count_nonzero(side) < STEPS_PER_PERIOD:
             return None
         line = _fit(steps.part(side), degree=1)
-        if line.coefficients[0] * direction <= 0 or scatter.p_value(line.gain) / 2 > TURN_LEVEL:
+        shows_its_slope = line.coefficients[0] * direction > 0 and scatter.p_value(line.gain) / 2 <= TURN_LEVEL
+        if must_show_both_sides and not shows_its_slope:
             return None
     return turn
 
