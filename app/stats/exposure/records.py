@@ -74,11 +74,34 @@ class Report:
 
 @dataclass(frozen=True)
 class LogDay:
-    """The numbers of the site's malfunctions on one day, of all type-codes and of none."""
+    """The numbers of the site's malfunctions on one day, of all type-codes and of none.
+
+    `untyped` says how many of them have no type-code.
+    """
 
     day: datetime
     observable: int
     hidden: int
+    untyped: int = 0
+
+
+@dataclass(frozen=True)
+class Renaming:
+    """The type-code `new` starts about the `date` on which `old` stops, on the same objects."""
+
+    old: str
+    new: str
+    date: datetime
+
+
+@dataclass(frozen=True)
+class RivalReview:
+    """An engineer's word that a `rival` explanation does not hold for a type-code."""
+
+    rival: str
+    reason: str
+    reviewer: str | None = None
+    reviewed_on: datetime | None = None
 
 
 class LogDays(list[LogDay]):
@@ -155,6 +178,8 @@ class Records:
         repeat_days: Reports of one object within this many days are one failure.
         replaced_elsewhere: The objects outside its groups whose replacements are left out.
         log: The site's log. It stays out of the fingerprint, since few answers depend on it.
+        reviews: The rivals that an engineer has ruled out.
+        renamings: The type-codes that seem to be this one under another name.
     """
 
     code: str
@@ -167,6 +192,9 @@ class Records:
     repeat_days: float = 0.0
     replaced_elsewhere: Sequence[str] = ()
     log: Sequence[LogDay] = field(default=(), repr=False, compare=False)
+    # Not in the repr, so that records without them keep their fingerprint. The fingerprint adds them if there are any.
+    reviews: Sequence[RivalReview] = field(default=(), repr=False)
+    renamings: Sequence[Renaming] = field(default=(), repr=False)
 
     @property
     def reports(self) -> list[Report]:

@@ -22,11 +22,11 @@ from app.stats.results import Array, Estimate
 
 # Each table has the values that are tried, with their prior weights.
 # The standard deviation of the log rate's step in a year.
-DRIFTS = {0: 0.46, 0.1: 0.18, 0.25: 0.18, 0.5: 0.12, 1: 0.06}
+DRIFTS = {0: 0.52, 0.1: 0.18, 0.25: 0.16, 0.5: 0.1, 1: 0.04}
 # The steady change of the log rate in a year.
 SLOPES = {0: 0.64, 0.07: 0.07, -0.07: 0.07, 0.15: 0.055, -0.15: 0.055, 0.3: 0.035, -0.3: 0.035, 0.5: 0.02, -0.5: 0.02}
 # The variance of a count over its mean. It is above 1 where failures come in bunches.
-DISPERSIONS = {1: 0.55, 1.5: 0.17, 2.5: 0.13, 5: 0.08, 10: 0.05, 25: 0.02}
+DISPERSIONS = {1: 0.62, 1.5: 0.15, 2.5: 0.11, 5: 0.06, 10: 0.04, 25: 0.02}
 # Jeffreys' prior for a Poisson rate.
 PRIOR_SHAPE = 0.5
 # However long nothing fails, the rate does not get more uncertain than this.

@@ -1,40 +1,158 @@
-"""The verdict on stored records with its standing, without fits or text. Analyses that lean on it get it here."""
+"""The verdict on stored records, with its standing and the diagnosis's findings. All that leans on it gets it here."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
 
+from app.stats.bootstrap.constant_rate import verdict_from
 from app.stats.bootstrap.exposure_simulator import ExposureSimulator
 from app.stats.bootstrap.hypothesis_tests import Tester
-from app.stats.defaults import DEFAULT_SIGNIFICANCE
-from app.stats.exposure.renewals import Lifetimes
-from app.stats.results import VERDICTS_OF_CHANGE, Notice, Verdict
-from app.stats.verdict.assessment import verdict_of
+from app.stats.defaults import DEFAULT_CONFIDENCE, DEFAULT_SIGNIFICANCE
+from app.stats.estimation.models import WEIBULL
+from app.stats.exposure.lifetimes import Lifetimes
+from app.stats.exposure.records import RivalReview
+from app.stats.exposure.timeline import Timeline
+from app.stats.results import VERDICTS_OF_CHANGE, Notice, TestResult, Verdict
+from app.stats.verdict.challenge import CodingFlaw, challenge, coding_flaws, shared_reviews
+from app.stats.verdict.diagnosis.findings import NO_FINDING, DiagnosisFindings, Levels
+from app.stats.verdict.diagnosis.questions import ask_all
+from app.stats.verdict.minimal_repair import MinimalRepair, minimal_repair_if_better
+from app.stats.verdict.rivals.catalogue import CONDITIONS_CHANGED
 from app.stats.verdict.rivals.standing import Rival, Standing, doubt_notice, standing_of
 from app.stats.verdict.rivals.weighing import weigh_rivals
+
+WearOut = Literal["shown", "possible", "no_sign"]
+# While older components may still fail this many times as often, age is not ruled out as the cause of a rise.
+MIN_OPEN_AGE_RATIO = 2.0
 
 
 @dataclass(frozen=True)
 class Judgement:
+    """A verdict with all that decides how far it can be trusted.
+
+    Attributes:
+        test: The test of a constant rate that the verdict rests on.
+        minimal_repair: The Weibull on the age since installation, if the verdict rests on that one.
+        flaws: Changes in the coding of the log that are not ruled out. They are only looked for if something changes.
+        reviews: The engineer's reviews that the standing or `wear_out` rests on.
+    """
+
     verdict: Verdict
     standing: Standing | None
     rivals: list[Rival]
+    test: TestResult | None = None
+    findings: DiagnosisFindings | None = None
+    wear_out: WearOut = "no_sign"
+    minimal_repair: MinimalRepair | None = None
+    flaws: list[CodingFlaw] = field(default_factory=list)
+    reviews: list[RivalReview] = field(default_factory=list)
 
     @property
     def doubts(self) -> list[Notice]:
         """The warning for an answer that rests on this verdict, if the verdict is doubtful."""
         return doubt_notice(self.verdict, self.rivals)
 
+    @property
+    def unsteady(self) -> str | None:
+        """The explanation of a finding that one constant rate does not describe, if there is one."""
+        if self.findings is None:
+            return None
+        candidates = (self.findings.age, self.findings.since_repair, self.findings.years)
+        return next((finding.explanation for finding in candidates if finding.answer not in NO_FINDING), None)
+
+
+def verdict_of(tester: Tester, test: TestResult, significance: float) -> Verdict:
+    """Return the verdict on the tester's lifetimes, given its `test` of a constant rate."""
+    shape = float(tester.fit(WEIBULL.name).distribution.shape)
+    return verdict_from(test, tester.data.failures, shape, significance)
+
 
 def rivals_of(lifetimes: Lifetimes, tester: Tester, verdict: Verdict, significance: float) -> list[Rival]:
-    """Weigh the rivals of `verdict`, with the tester's replicates and seed. Only a changing rate has rivals."""
+    """Weigh the rivals of `verdict` by themselves, without the diagnosis or reviews that `judge` adds."""
     if verdict not in VERDICTS_OF_CHANGE:
         return []
     return weigh_rivals([lifetimes], verdict, significance, tester.replicates, tester.seed)
 
 
-def judge(lifetimes: Lifetimes, tester: Tester | None = None, significance: float = DEFAULT_SIGNIFICANCE) -> Judgement:
-    """Return the verdict and standing that an assessment gives. Without a `tester`, that is at default settings."""
+def judge(
+    lifetimes: Lifetimes,
+    tester: Tester | None = None,
+    significance: float = DEFAULT_SIGNIFICANCE,
+    *,
+    confidence: float = DEFAULT_CONFIDENCE,
+    with_distances: bool = False,
+) -> Judgement:
+    """Return what an assessment finds. Without a `tester`, that is at default settings.
+
+    `with_distances` changes no result. It lets the tester's goodness-of-fit test use the same replicates.
+    """
     if tester is None:
         tester = Tester(lifetimes.data, ExposureSimulator(lifetimes), replicates=None)
-    verdict = verdict_of(tester, tester.constant_rate(with_distances=False), significance)
-    rivals = rivals_of(lifetimes, tester, verdict, significance)
-    return Judgement(verdict=verdict, standing=standing_of(verdict, rivals), rivals=rivals)
+    minimal_repair = minimal_repair_if_better(lifetimes, tester, significance)
+    test = minimal_repair.test if minimal_repair else tester.constant_rate(with_distances=with_distances)
+    verdict = "increasing" if minimal_repair else verdict_of(tester, test, significance)
+    levels = Levels(significance=significance, confidence=confidence)
+    return judge_verdict([lifetimes], verdict, test, levels, tester.replicates, tester.seed, minimal_repair)
+
+
+def judge_verdict(
+    subjects: Sequence[Lifetimes],
+    verdict: Verdict,
+    test: TestResult,
+    levels: Levels,
+    replicates: int,
+    seed: int,
+    minimal_repair: MinimalRepair | None = None,
+) -> Judgement:
+    """Diagnose one type-code or a pool of them, and hold the `verdict` against that and against its rivals."""
+    findings = ask_all([Timeline.of(subject, seed) for subject in subjects], levels, seed)
+    reviews = shared_reviews(subjects)
+    changes = verdict in VERDICTS_OF_CHANGE or findings.years.answer not in NO_FINDING
+    flaws = coding_flaws(subjects) if changes else []
+    rivals = []
+    if verdict in VERDICTS_OF_CHANGE:
+        rivals = challenge(
+            subjects,
+            verdict,
+            findings=findings,
+            flaws=flaws,
+            reviews=reviews,
+            repairs_renew=minimal_repair is None,
+            significance=levels.significance,
+            replicates=replicates,
+            seed=seed,
+        )
+    standing = standing_of(verdict, rivals)
+    open_flaws = [flaw for flaw in flaws if flaw.definition.code not in reviews]
+    used_reviews = [rival.ruled_out for rival in rivals if rival.ruled_out]
+
+    wear_out: WearOut = "no_sign"
+    if findings.show_wear_out:
+        wear_out = "shown"
+    elif (verdict, standing) == ("increasing", "firm") and CONDITIONS_CHANGED.code in reviews:
+        wear_out = "shown"
+        used_reviews.append(reviews[CONDITIONS_CHANGED.code])
+    elif _may_be_wear_out(verdict, findings, open_flaws):
+        wear_out = "possible"
+    return Judgement(
+        verdict=verdict,
+        standing=standing,
+        rivals=rivals,
+        test=test,
+        findings=findings,
+        wear_out=wear_out,
+        minimal_repair=minimal_repair,
+        flaws=open_flaws,
+        reviews=used_reviews,
+    )
+
+
+def _may_be_wear_out(verdict: Verdict, findings: DiagnosisFindings, flaws: Sequence[CodingFlaw]) -> bool:
+    """Return whether the rate rises, and the records cannot tell age from the calendar."""
+    rises = verdict == "increasing" or findings.years.answer in ("rising", "fell_then_rose")
+    if not rises or any(flaw.imitates == "increasing" for flaw in flaws):
+        return False
+    age = findings.age
+    if age.answer == "no_sign":
+        return age.ratio is None or (age.ratio.upper or MIN_OPEN_AGE_RATIO) >= MIN_OPEN_AGE_RATIO
+    return age.answer == "cannot_tell"

@@ -95,13 +95,17 @@ def _running_times(subject: Shuffles) -> Array:
     return np.asarray(np.maximum(failed_at - running_since, 0.0))
 
 
+def floor_of_gaps(mean: Array | float, shortest: Array | float) -> Array:
+    """Return the length in hours below which gaps say nothing, given their mean and the shortest of them."""
+    return np.asarray(np.maximum(np.minimum(mean / MEAN_GAPS_PER_FLOOR, MAX_USUAL_FLOOR), shortest))
+
+
 def _evenness(gaps: Array) -> Array:
     """Return the evenness of what the gaps have beyond the floor, for each row."""
-    usual_floor = np.minimum(gaps.mean(axis=1) / MEAN_GAPS_PER_FLOOR, MAX_USUAL_FLOOR)
     shortest = gaps.min(axis=1)
-    floor = np.maximum(shortest, usual_floor)[:, None]
+    floor = floor_of_gaps(gaps.mean(axis=1), shortest)[:, None]
     # A gap that sets the floor is no evidence itself.
-    kept = np.maximum(np.count_nonzero(gaps >= floor, axis=1) - (shortest >= usual_floor), 1)
+    kept = np.maximum(np.count_nonzero(gaps >= floor, axis=1) - (shortest == floor[:, 0]), 1)
     beyond = np.maximum(gaps - floor, 0.0)
     mean = np.maximum(beyond.sum(axis=1) / kept, np.finfo(float).tiny)
     return np.asarray(special.entr(beyond / mean[:, None]).sum(axis=1) / kept)

@@ -2,11 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from app.stats.exposure.renewals import Lifetimes
 from app.stats.exposure.repeat_reports import REPEAT_DAYS
+from app.stats.exposure.records import HOURS_PER_DAY
 from app.stats.results import VERDICTS_OF_CHANGE
 from app.stats.verdict.rivals import readings
+from app.stats.verdict.rivals.standing import Rival
+from app.text import p_text, span_text
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,26 @@ class RivalDefinition:
     remedy: str
     reading: Callable[[Lifetimes], Lifetimes | None] | None = None
 
+    def rival(self, p: float, significance: float) -> Rival:
+        """Return the rival, given the p-value of the evidence that is left under it."""
+        if p <= significance:
+            return Rival(self.code, p, explains=False, message=f"The verdict also holds {self.test} ({p_text(p)}).")
+        finding = f"{self.test.capitalize()}, the records fit a constant rate ({p_text(p)})"
+        return Rival(self.code, p, explains=True, message=f"{self.cause}. {finding}. {self.remedy}")
 
+
+def repeat_reports_within(days: float) -> RivalDefinition:
+    return RivalDefinition(
+        "repeat_reports",
+        ("decreasing",),
+        "One fault may have been reported more than once",
+        f"with reports of one object within {span_text(days * HOURS_PER_DAY)} counted once",
+        "Read the repeats that data quality lists. If they are follow-ups, set `repeat_days`; if not, repairs fail.",
+        partial(readings.repeats_merged, days=days),
+    )
+
+
+REPEAT_REPORTS = repeat_reports_within(REPEAT_DAYS)
 COMMON_CAUSE = RivalDefinition(
     "common_cause",
     VERDICTS_OF_CHANGE,
@@ -51,7 +74,7 @@ UNLIKE_OBJECTS = RivalDefinition(
     "Some objects may simply fail more than others, or the number of components may be wrong",
     "with a constant rate of its own for each object",
     "Check the number of components, and give objects of another make or duty a type-code of their own. If the number"
-    " is right and you know the objects to be alike, the verdict holds.",
+    " is right and you know the objects to be alike, rule this out with a review.",
 )
 TOGETHER = RivalDefinition(
     "several_together",
@@ -101,14 +124,7 @@ RIVALS = (
         "Store the last test before the window, and give the day on which the log really began as `start`.",
         readings.without_the_backlog,
     ),
-    RivalDefinition(
-        "repeat_reports",
-        ("decreasing",),
-        "One fault may have been reported more than once",
-        f"with reports of one object within {REPEAT_DAYS} days counted once",
-        "Read the repeats that data quality lists. If they are follow-ups, set `repeat_days`; if not, repairs fail.",
-        readings.repeats_merged,
-    ),
+    REPEAT_REPORTS,
     RivalDefinition(
         "dates_without_times",
         ("increasing",),
@@ -117,8 +133,50 @@ RIVALS = (
         "Import the times of day too, or set `repeat_days` to 0.5.",
         readings.by_whole_days,
     ),
+    RivalDefinition(
+        "unlogged_repairs",
+        ("increasing",),
+        "Objects may have stood still for a while after each failure",
+        "leaving out the first weeks after each failure",
+        "Give the malfunctions their `restored_at`.",
+        readings.without_short_gaps,
+    ),
     COMMON_CAUSE,
     REPORTING_CHANGED,
     UNLIKE_OBJECTS,
 )
-CAUSES = {rival.code: f"{rival.cause}." for rival in (*RIVALS, TOGETHER)}
+
+# These follow from a check of the records or from the diagnosis, and have no test of their own.
+TYPING_CHANGED = RivalDefinition(
+    "typing_changed",
+    VERDICTS_OF_CHANGE,
+    "The share of the malfunctions that got a type-code has changed over the years",
+    test="",
+    remedy="Give the other malfunctions their type-codes, or limit the window to the years that have them.",
+)
+CODE_RENAMED = RivalDefinition(
+    "code_renamed",
+    VERDICTS_OF_CHANGE,
+    "The failure mode may have been renamed",
+    test="",
+    remedy="If they are one failure mode, merge them: give the malfunctions of the one the type-code of the other.",
+)
+DIAGNOSIS_DISAGREES = RivalDefinition(
+    "diagnosis_disagrees",
+    VERDICTS_OF_CHANGE,
+    "One Weibull shape mixes several effects",
+    test="",
+    remedy="Go by the diagnosis.",
+)
+# No records can test this one. It leaves the standing alone, and decides whether a firm rise counts as wear-out.
+CONDITIONS_CHANGED = RivalDefinition(
+    "conditions_changed",
+    ("increasing",),
+    "Use, loads or design may have changed over the years",
+    test="",
+    remedy="Rule this out with a review if you know that they have not.",
+)
+CAUSES = {
+    rival.code: f"{rival.cause}."
+    for rival in (*RIVALS, TOGETHER, TYPING_CHANGED, CODE_RENAMED, DIAGNOSIS_DISAGREES, CONDITIONS_CHANGED)
+}

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,39 +11,61 @@ from app.stats.exposure.ages import known_birth
 from app.stats.exposure.log_coverage import logged_period
 from app.stats.exposure.notices import finding_test
 from app.stats.exposure.positions import Position
-from app.stats.exposure.records import DAY, Member, day_of, hours
+from app.stats.exposure.records import DAY, HOURS_PER_DAY, Member, day_of, hours
 from app.stats.exposure.renewals import Lifetimes
 from app.stats.exposure.repeat_reports import REPEAT_DAYS, episodes
 from app.stats.trends.events import Events
 from app.stats.trends.patterns import clusters
+from app.stats.verdict.diagnosis.since_repair import MIN_GAPS, floor_of_gaps
 
 MAX_AGE_CLASSES = 20
 # Here a cluster that is missed costs more than one that is seen by chance.
 CLUSTER_LEVEL = 0.2
 # In hours: what is left of a day after a failure, on average.
 HALF_A_DAY = 12
-# With fewer second failures on one day than this to be expected, bare dates hide nothing that matters.
-MIN_SAME_DAY_PAIRS = 0.5
+# If fewer second failures than this are to be expected in a blind spot, it hides nothing that matters.
+MIN_SECOND_FAILURES = 0.5
+# Keeps the shortest gap itself from being merged.
+JUST_BELOW = 0.999
 
 
-def repeats_merged(lifetimes: Lifetimes) -> Lifetimes | None:
-    if lifetimes.exposure.repeat_days >= REPEAT_DAYS:
+def repeats_merged(lifetimes: Lifetimes, days: float = REPEAT_DAYS) -> Lifetimes | None:
+    if lifetimes.exposure.repeat_days >= days:
         return None
-    failed = (one.position.member.reports for one in lifetimes.histories if one.failures)
-    if not any(episode.repeats for reports in failed for episode in episodes(reports, REPEAT_DAYS)):
+    failed = (history.position.member.reports for history in lifetimes.histories if history.failures)
+    if not any(episode.repeats for reports in failed for episode in episodes(reports, days)):
         return None
-    return lifetimes.varied(repeat_days=REPEAT_DAYS)
+    return lifetimes.varied(repeat_days=days)
 
 
 def by_whole_days(lifetimes: Lifetimes) -> Lifetimes | None:
     """Bare dates cannot show a second failure on one day, which matters for objects that fail every few weeks."""
     times = [failure.report.detected_at for failure in lifetimes.failures if failure.report.observable]
-    rate = len(times) / max(lifetimes.data.exposure, 1.0)
-    expected_same_day_pairs = len(times) * rate * HALF_A_DAY
-    has_times_of_day = any(time != day_of(time) for time in times)
-    if lifetimes.exposure.repeat_days or expected_same_day_pairs < MIN_SAME_DAY_PAIRS or has_times_of_day:
+    if any(time != day_of(time) for time in times):
         return None
-    return lifetimes.varied(repeat_days=0.5)
+    return _blind_after_failures(lifetimes, len(times), HALF_A_DAY)
+
+
+def without_short_gaps(lifetimes: Lifetimes) -> Lifetimes | None:
+    """An object under repair cannot fail. Without `restored_at`, those weeks look like a new unit's reliable start."""
+    without_end = sum(not failure.report.restored_at for failure in lifetimes.failures)
+    gaps = [
+        hours(before.report.detected_at, after.report.detected_at)
+        for history in lifetimes.histories
+        for before, after in pairwise(history.failures)
+    ]
+    mean_gap = lifetimes.data.exposure / len(lifetimes.failures)
+    shortest = min(gaps) if len(gaps) >= MIN_GAPS else 0.0
+    return _blind_after_failures(lifetimes, without_end, float(floor_of_gaps(mean_gap, shortest * JUST_BELOW)))
+
+
+def _blind_after_failures(lifetimes: Lifetimes, failures: int, blind_hours: float) -> Lifetimes | None:
+    """Leave out the hours after each failure, if a constant rate would have put a second failure in some of them."""
+    expected_second_failures = failures * blind_hours * failures / max(lifetimes.data.exposure, 1.0)
+    days = blind_hours / HOURS_PER_DAY
+    if lifetimes.exposure.repeat_days >= days or expected_second_failures < MIN_SECOND_FAILURES:
+        return None
+    return lifetimes.varied(repeat_days=days)
 
 
 def clusters_once(lifetimes: Lifetimes) -> Lifetimes | None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from app.stats.exposure.records import RivalReview
 from app.stats.results import VERDICTS_OF_CHANGE, Notice
 from app.warning_codes import WarningCode
 
@@ -12,15 +13,19 @@ Standing = Literal["firm", "doubtful"]
 
 @dataclass(frozen=True)
 class Rival:
-    """Another explanation of the records. `p_value` is the evidence for the verdict that is left if it holds.
+    """Another explanation of the records. A verdict is doubtful just if one of its rivals `explains` them.
 
-    It `explains` the records if that is above the significance; `message` then says what would settle it.
+    `p_value` is the evidence for the verdict that is left if the rival holds. It is null for a check of the records,
+    and for a rival that could not be `tested`. A rival with a p above the significance explains the records, unless an
+    engineer has `ruled_out` it, or the diagnosis bears out the verdict. `message` says what would settle it.
     """
 
     code: str
-    p_value: float
+    p_value: float | None
     explains: bool
     message: str
+    tested: bool = True
+    ruled_out: RivalReview | None = None
 
 
 def standing_of(verdict: str, rivals: Sequence[Rival]) -> Standing | None:
