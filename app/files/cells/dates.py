@@ -1,4 +1,8 @@
-"""Dates and times, as people and spreadsheets write them."""
+"""Dates, with or without a time, as people and spreadsheets write them in English, Dutch, German and French.
+
+A value that was written without a time stays a `date`, because it means 00:00 in a start and the whole day in an end.
+`as_datetime` and `as_period_end` settle that.
+"""
 
 import re
 import unicodedata
@@ -8,13 +12,30 @@ from datetime import date, datetime, time, timedelta
 from typing import Literal
 from zoneinfo import ZoneInfo
 
+from app.files.cells.times_of_day import SECONDS_PER_DAY, read_time_of_day
+
 DateOrder = Literal["day_first", "month_first"]
-FIRST_YEAR, LAST_YEAR = 1800, 2200
+MONTHS_PER_YEAR = 12
+MAX_DAYS_PER_MONTH = 31
+HALF_A_SECOND = timedelta(milliseconds=500)
+
+# A year outside this range is a slip.
+FIRST_YEAR = 1800
+LAST_YEAR = 2200
+OUTSIDE_YEARS = f"must lie in the years {FIRST_YEAR} to {LAST_YEAR}"
+# Systems write a date in the year 9999 for "no end yet". Any such date is read as this one.
 NEVER = date(9999, 12, 31)
-EXCEL_ZERO, EXCEL_ZERO_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
-# Lower numbers would be dates before 1927, and are far more likely a year or a slip. Higher ones, after 2100,
-# are more likely a date without its dashes.
-EXCEL_SERIALS = (10_000, 73_050)
+# A year of two digits is in this century, unless that puts it further ahead than this.
+MAX_YEARS_AHEAD = 10
+
+# A spreadsheet's serial number counts days from one of these.
+EXCEL_ZERO = datetime(1899, 12, 30)
+EXCEL_ZERO_1904 = datetime(1904, 1, 1)
+# A lower number would be a date before 1927, and is far more likely a year or a slip.
+MIN_EXCEL_SERIAL = 10_000
+# A higher one, after 2100, is more likely a date without its dashes.
+MAX_EXCEL_SERIAL = 73_050
+EXCEL_SERIALS = (MIN_EXCEL_SERIAL, MAX_EXCEL_SERIAL)
 
 MONTH_NAMES = (
     "jan january januari januar janner janv janvier|feb febr february februari februar fev fevr fevrier|"
@@ -23,201 +44,250 @@ MONTH_NAMES = (
     "oct okt october oktober octobre|nov november novembre|dec december dez dezember decembre"
 )
 MONTHS = {name: number for number, names in enumerate(MONTH_NAMES.split("|"), start=1) for name in names.split()}
+
+# "2011-09-03", "2011-09-03T01:30:00+02:00"
+ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?(?:Z|[+-]\d\d(?::?\d\d)?)?)?", re.ASCII)
+ISO_DATE_LENGTH = len("2011-09-03")
+ISO_HOUR = slice(len("2011-09-03T"), len("2011-09-03T01"))
+
+# The patterns below are for text in lower case, without accents.
+# "saturday, ", "za ". The French "mar" is Tuesday only if a day and a month follow; otherwise it is March.
 WEEKDAY = re.compile(
     r"^(?:[a-z]+(?:day|dag|tag|di)|mittwoch|dimanche|mon|tue|wed|thu|fri|sat|sun|ma|di|wo|do|vr|za|zo|mo|mi|fr|sa|so"
     r"|lun|mar(?=\.? \d+ [a-z]{3})|mer|jeu|ven|sam|dim|le)\.?,?\s+(?:den )?"
 )
-ZONES = {"z": "+00:00", "utc": "+00:00", "gmt": "+00:00", "bst": "+01:00"}
-ZONES |= dict.fromkeys(["cet", "met", "mez"], "+01:00") | dict.fromkeys(["cest", "mest", "mesz"], "+02:00")
-UNBROKEN_STAMP = re.compile(r"^((?:19|20)\d{6})[t ]?(\d\d)(\d\d)(\d\d)?(z?)$", re.ASCII)
-YEAR_AFTER_CLOCK = re.compile(r"^([a-z]{3} \d\d?) (\d\d:\d\d:\d\d(?: [a-z]{3,4})?) (\d{4})$", re.ASCII)
-YEAR_OR_MONTH = re.compile(r"(?:(\d\d?|[a-z]{3,9})[-/. ]+)?(\d{4})(?:\.0|[-/](\d\d?))?", re.ASCII)
-ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?(?:Z|[+-]\d\d(?::?\d\d)?)?)?", re.ASCII)
-YEAR_LAST = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)", re.ASCII)
-YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))(?!\d)", re.ASCII)
-DAY_AND_NAME = re.compile(r"(\d\d?)(?:st|nd|rd|th|er|e)?[-/. ]*([a-z]{3,9})[-/., ]*(\d{4}|\d\d)(?![\d:])", re.ASCII)
-NAME_AND_DAY = re.compile(r"([a-z]{3,9})[-/. ]*(\d\d?)(?:st|nd|rd|th)?[-/., ]+(\d{4})(?!\d)", re.ASCII)
-SERIAL = re.compile(r"[1-9]\d{4,5}(?:[.,]\d+)?", re.ASCII)
-CLOCK = re.compile(
-    r"(\d\d?)(?:(?:[:.uh]| h )(\d\d)(?:[:.](\d\d)([.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?|uur|uhr|u|h)?"
-    rf" ?(?:(?:utc|gmt)(?=[+-]))?({'|'.join(ZONES)}|[+-]\d\d(?::?\d\d)?)?",
-    re.ASCII,
+# "201109030130", "20110903t013000z"
+UNBROKEN_STAMP = re.compile(
+    r"^(?P<date>(?:19|20)\d{6})[t ]?(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)?(?P<zone>z?)$", re.ASCII
 )
+MIN_STAMP_LENGTH = len("201109030130")
+# "sep 3 01:30:00 cest 2011"
+YEAR_AFTER_CLOCK = re.compile(
+    r"^(?P<day>[a-z]{3} \d\d?) (?P<clock>\d\d:\d\d:\d\d(?: [a-z]{3,4})?) (?P<year>\d{4})$", re.ASCII
+)
+# "2011", "2011.0", "sep 2011", "9-2011", "2011-09"
+YEAR_OR_MONTH = re.compile(
+    r"(?:(?P<month_before>\d\d?|[a-z]{3,9})[-/. ]+)?(?P<year>\d{4})(?:\.0|[-/](?P<month_after>\d\d?))?", re.ASCII
+)
+# "3-9-2011", "9/3/11"
+YEAR_LAST = re.compile(r"(?P<first>\d\d?)([-/. ]) ?(?P<second>\d\d?)\2 ?(?P<year>\d{4}|\d\d)(?!\d)", re.ASCII)
+# "2011/9/3", "20110903"
+YEAR_FIRST = re.compile(
+    r"(?P<year>\d{4})(?:[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)|(?P<mm>\d\d)(?P<dd>\d\d))(?!\d)", re.ASCII
+)
+# "3rd september 2011", "03-sep-11"
+DAY_AND_NAME = re.compile(
+    r"(?P<day>\d\d?)(?:st|nd|rd|th|er|e)?[-/. ]*(?P<month>[a-z]{3,9})[-/., ]*(?P<year>\d{4}|\d\d)(?![\d:])", re.ASCII
+)
+# "september 3rd, 2011"
+NAME_AND_DAY = re.compile(
+    r"(?P<month>[a-z]{3,9})[-/. ]*(?P<day>\d\d?)(?:st|nd|rd|th)?[-/., ]+(?P<year>\d{4})(?!\d)", re.ASCII
+)
+# "40789.0625"
+SERIAL = re.compile(r"[1-9]\d{4,5}(?:[.,]\d+)?", re.ASCII)
+# What stands between a date and its time: "t", ", ", " at ".
 BEFORE_CLOCK = re.compile(r"^(?:[t:-]|,? *(?:om |um |at |a |- )?)")
 
 
-def _plain(text: str) -> str:
+def _normalise(text: str) -> str:
+    """Return the text in lower case, with single spaces, and without accents or a leading weekday."""
     if not text.isascii():
-        text = "".join(one for one in unicodedata.normalize("NFD", text) if not unicodedata.combining(one))
+        decomposed = unicodedata.normalize("NFD", text)
+        text = "".join(character for character in decomposed if not unicodedata.combining(character))
     return WEEKDAY.sub("", " ".join(text.lower().split()))
 
 
 def order_evidence(texts: Iterable[str]) -> dict[DateOrder | None, str]:
-    """An example of each order that the dates prove; under None, one that reads both ways."""
+    """Return the first date that proves each order, such as 13-9-2011; under None, the first that reads both ways."""
     examples: dict[DateOrder | None, str] = {}
     for text in texts:
+        # ISO dates prove nothing, and are skipped first for speed.
         if text[4:5] == "-" and text[:4].isdigit():
             continue
-        if match := YEAR_LAST.match(text) or YEAR_LAST.match(_plain(text)):
-            first, second = int(match[1]), int(match[3])
-            if first != second and min(first, second) <= 12 and max(first, second) <= 31:
-                examples.setdefault("day_first" if first > 12 else "month_first" if second > 12 else None, text)
+        match = YEAR_LAST.match(text) or YEAR_LAST.match(_normalise(text))
+        if not match:
+            continue
+        first = int(match["first"])
+        second = int(match["second"])
+        if first == second or min(first, second) > MONTHS_PER_YEAR or max(first, second) > MAX_DAYS_PER_MONTH:
+            continue
+        if first > MONTHS_PER_YEAR:
+            examples.setdefault("day_first", text)
+        elif second > MONTHS_PER_YEAR:
+            examples.setdefault("month_first", text)
+        else:
+            examples.setdefault(None, text)
     return examples
 
 
-class MomentReader:
-    """Without a date order, only ISO 8601 is read. A `date` stands for a date written without a time."""
+class DateTimeReader:
+    """Reads cells as wall-clock times of the site, to the second. A ValueError says what is wrong with a cell.
+
+    Attributes:
+        zone: The site's time zone, to which a time with a UTC offset is converted.
+        order: How 3-9-2011 is read. Without it, as for a JSON request, the year must come first.
+        day_zero: The day from which serial numbers count.
+        saw_short_year: A year of two digits was read.
+        saw_repeated_hour: A converted time fell in the second pass of the hour that repeats when summer time ends.
+        serials: The lowest and the highest plain number that was read as a date.
+    """
 
     def __init__(self, zone: ZoneInfo, order: DateOrder | None = None, day_zero: datetime = EXCEL_ZERO) -> None:
-        self.zone, self.order, self.day_zero = zone, order, day_zero
-        self.saw_short_year = self.saw_repeated_hour = False
-        # The lowest and the highest plain number that was read as a date.
+        self.zone = zone
+        self.order = order
+        self.day_zero = day_zero
+        self.saw_short_year = False
+        self.saw_repeated_hour = False
         self.serials: tuple[float, float] | None = None
 
-    def year_or_month(self, cell: object, *, last_day: bool) -> date | None:
-        """In a file, a cell that gives no more than that is the first or last day of it."""
-        match = YEAR_OR_MONTH.fullmatch(_plain(str(cell))) if self.order else None
-        if not match or not FIRST_YEAR <= int(match[2]) <= LAST_YEAR:
-            return None
-        year, named = int(match[2]), match[1] or match[3] or ("12" if last_day else "1")
-        month = int(named) if named.isdigit() else MONTHS.get(named, 0)
-        if not 1 <= month <= 12:
-            return None
-        return date(year, month, monthrange(year, month)[1] if last_day else 1)
-
-    def from_serial(self, serial: float) -> date:
-        moment = self.day_zero + timedelta(seconds=round(serial * 86400))
-        return moment if serial % 1 else moment.date()
-
     def read(self, cell: object) -> date:
+        """Return a datetime, or a date if the cell has no time of day."""
         try:
-            value = self._read(cell)
+            value = self._read_cell(cell)
             if value.year == NEVER.year:
                 return NEVER
             if not FIRST_YEAR <= value.year <= LAST_YEAR:
-                raise OverflowError
-            return self._local(value) if isinstance(value, datetime) else value
+                raise ValueError(OUTSIDE_YEARS)
+            return self._to_wall_clock(value) if isinstance(value, datetime) else value
         except OverflowError:
-            raise ValueError(f"must lie in the years {FIRST_YEAR} to {LAST_YEAR}") from None
+            raise ValueError(OUTSIDE_YEARS) from None
+
+    def year_or_month(self, cell: object, *, last_day: bool) -> date | None:
+        """Return the first or last day of a year or month that stands alone in a file, and None for any other cell."""
+        match = YEAR_OR_MONTH.fullmatch(_normalise(str(cell))) if self.order else None
+        if not match:
+            return None
+        year = int(match["year"])
+        month_text = match["month_before"] or match["month_after"]
+        if not month_text:
+            month = MONTHS_PER_YEAR if last_day else 1
+        elif month_text.isdigit():
+            month = int(month_text)
+        else:
+            month = MONTHS.get(month_text, 0)
+        if not (FIRST_YEAR <= year <= LAST_YEAR and 1 <= month <= MONTHS_PER_YEAR):
+            return None
+        _, days_in_month = monthrange(year, month)
+        return date(year, month, days_in_month if last_day else 1)
+
+    def from_serial(self, serial: float) -> date:
+        """Return the date that is `serial` days after day zero. A fraction gives it a time of day."""
+        value = self.day_zero + timedelta(seconds=round(serial * SECONDS_PER_DAY))
+        return value if serial % 1 else value.date()
 
     def join(self, day: date, cell: object) -> datetime:
-        """A date with the time of day from another column."""
-        since_midnight, offset = _time_of_day(cell)
+        """Return `day` with the time of day in `cell`. If `day` has a time already, the two must agree."""
+        time_of_day = read_time_of_day(cell)
         midnight = datetime(day.year, day.month, day.day)
-        joined = self._local(datetime.fromisoformat((midnight + since_midnight).isoformat() + offset))
+        iso_text = (midnight + time_of_day.since_midnight).isoformat() + time_of_day.utc_offset
+        joined = self._to_wall_clock(datetime.fromisoformat(iso_text))
         if isinstance(day, datetime) and day not in (midnight, joined):
             raise ValueError("differs from the time in the date's own column")
         return joined
 
-    def _local(self, moment: datetime) -> datetime:
-        if moment.tzinfo is not None:
-            moment = moment.astimezone(self.zone).replace(tzinfo=None)
-            self.saw_repeated_hour |= bool(moment.fold)
-        if moment.microsecond:
-            moment = (moment + timedelta(microseconds=500_000)).replace(microsecond=0, fold=moment.fold)
-        return moment
-
     def set_back_by(self, first: datetime, second: datetime) -> timedelta | None:
-        """How far the clock was set back between two moments, if that makes the second seem the earlier."""
+        """Return how far the clock was set back between two times, if only that makes the second seem the earlier."""
+        # `fold` is 1 in the second pass of the repeated hour.
         if not (second < first and second.fold and not first.fold):
             return None
-        summer, winter = (self.zone.utcoffset(second.replace(fold=fold)) or timedelta() for fold in (0, 1))
-        return summer - winter if self.zone.utcoffset(first) == summer and first <= second + summer - winter else None
+        summer_offset = self.zone.utcoffset(second.replace(fold=0)) or timedelta()
+        winter_offset = self.zone.utcoffset(second.replace(fold=1)) or timedelta()
+        shift = summer_offset - winter_offset
+        return shift if self.zone.utcoffset(first) == summer_offset and first <= second + shift else None
 
-    def _read(self, cell: object) -> date:
+    def _to_wall_clock(self, value: datetime) -> datetime:
+        """Return the time at the site, without a zone, rounded to the second."""
+        if value.tzinfo is not None:
+            value = value.astimezone(self.zone).replace(tzinfo=None)
+            self.saw_repeated_hour |= bool(value.fold)
+        if value.microsecond:
+            value = (value + HALF_A_SECOND).replace(microsecond=0, fold=value.fold)
+        return value
+
+    def _read_cell(self, cell: object) -> date:
         if isinstance(cell, date):
             return cell
         if isinstance(cell, str):
-            if ISO.fullmatch(cell) and cell[11:13] != "24":
+            # Python's own parser is the quickest, but does not know the hour 24.
+            if ISO.fullmatch(cell) and cell[ISO_HOUR] != "24":
                 try:
-                    return date.fromisoformat(cell) if len(cell) == 10 else datetime.fromisoformat(cell)
+                    return date.fromisoformat(cell) if len(cell) == ISO_DATE_LENGTH else datetime.fromisoformat(cell)
                 except ValueError:
                     raise ValueError("is not a date and time that exists") from None
-            return self._written(_plain(cell))
+            return self._read_text(_normalise(cell))
         if isinstance(cell, int | float) and self.order and not isinstance(cell, bool):
-            return self._written(str(int(cell)) if cell % 1 == 0 else repr(cell))
+            return self._read_text(str(int(cell)) if cell % 1 == 0 else repr(cell))
         raise ValueError("must be a date such as 2011-09-03 or 2011-09-03T01:30")
 
-    def _written(self, text: str) -> date:
+    def _read_text(self, text: str) -> date:
         if self.order and SERIAL.fullmatch(text):
-            serial = float(text.replace(",", "."))
-            if not EXCEL_SERIALS[0] <= serial <= EXCEL_SERIALS[1]:
-                raise ValueError("is no date, nor an Excel serial number of one; write it like 2011-09-03")
-            least, most = self.serials or (serial, serial)
-            self.serials = min(least, serial), max(most, serial)
-            return self.from_serial(serial)
-        if self.order and len(text) > 11:
-            text = UNBROKEN_STAMP.sub(lambda at: f"{at[1]} {at[2]}:{at[3]}:{at[4] or '00'}{at[5]}", text)
-            text = YEAR_AFTER_CLOCK.sub(r"\1 \3 \2", text)
-        year, month, day, rest = self._calendar_part(text)
-        if len(year) == 2:
+            return self._read_serial(float(text.replace(",", ".")))
+        if self.order and len(text) >= MIN_STAMP_LENGTH:
+            text = UNBROKEN_STAMP.sub(_punctuate_stamp, text)
+            text = YEAR_AFTER_CLOCK.sub(r"\g<day> \g<year> \g<clock>", text)
+        day, rest = self._read_leading_date(text)
+        return self.join(day, BEFORE_CLOCK.sub("", rest)) if rest else day
+
+    def _read_serial(self, serial: float) -> date:
+        if not MIN_EXCEL_SERIAL <= serial <= MAX_EXCEL_SERIAL:
+            raise ValueError("is no date, nor an Excel serial number of one; write it like 2011-09-03")
+        lowest, highest = self.serials or (serial, serial)
+        self.serials = (min(lowest, serial), max(highest, serial))
+        return self.from_serial(serial)
+
+    def _read_leading_date(self, text: str) -> tuple[date, str]:
+        """Return the date with which the text begins, and the text after it."""
+        if match := YEAR_FIRST.match(text):
+            month = int(match["month"] or match["mm"])
+            day = int(match["day"] or match["dd"])
+        elif self.order is None:
+            raise ValueError("must be an ISO date such as 2011-09-03 or 2011-09-03T01:30")
+        elif match := YEAR_LAST.match(text):
+            is_day_first = self.order == "day_first"
+            month = int(match["second" if is_day_first else "first"])
+            day = int(match["first" if is_day_first else "second"])
+        elif match := _match_with_month_name(text):
+            month = MONTHS[match["month"]]
+            day = int(match["day"])
+        else:
+            raise ValueError("is not a date; write it like 2011-09-03 01:30, 3-9-2011 or 3 September 2011")
+
+        year = int(match["year"])
+        if len(match["year"]) == 2:
             self.saw_short_year = True
-            year = ("20" if 2000 + int(year) <= date.today().year + 10 else "19") + year
+            year += 2000 if 2000 + year <= date.today().year + MAX_YEARS_AHEAD else 1900
         try:
-            found = date(int(year), int(month), int(day))
+            return date(year, month, day), text[match.end() :]
         except ValueError:
             raise ValueError("is not a date that exists") from None
-        return self.join(found, BEFORE_CLOCK.sub("", rest)) if rest else found
-
-    def _calendar_part(self, text: str) -> tuple[str, str | int, str, str]:
-        if match := YEAR_FIRST.match(text):
-            return match[1], match[2] or match[4], match[3] or match[5], text[match.end() :]
-        if self.order is None:
-            raise ValueError("must be an ISO date such as 2011-09-03 or 2011-09-03T01:30")
-        if match := YEAR_LAST.match(text):
-            day, month = (match[1], match[3]) if self.order == "day_first" else (match[3], match[1])
-            return match[4], month, day, text[match.end() :]
-        if (match := DAY_AND_NAME.match(text)) and match[2] in MONTHS:
-            return match[3], MONTHS[match[2]], match[1], text[match.end() :]
-        if (match := NAME_AND_DAY.match(text)) and match[1] in MONTHS:
-            return match[3], MONTHS[match[1]], match[2], text[match.end() :]
-        raise ValueError("is not a date; write it like 2011-09-03 01:30, 3-9-2011 or 3 September 2011")
 
 
-def _time_of_day(cell: object) -> tuple[timedelta, str]:
-    """Also its UTC offset, if it has one."""
-    if isinstance(cell, datetime):
-        cell = cell.time()
-    if isinstance(cell, time):
-        return datetime.combine(date.min, cell) - datetime.min, ""
-    if isinstance(cell, timedelta) and timedelta(0) <= cell <= timedelta(days=1):
-        return cell, ""
-    text = " ".join(str(cell).lower().split())
-    if isinstance(cell, str) and len(text) in (4, 6) and text.isdigit():
-        text = ":".join(text[at : at + 2] for at in range(0, len(text), 2))
-    # As a share of a day, 0.25 is 06:00; typed as text, 0.25 is twenty-five past midnight.
-    if (isinstance(cell, int | float) and 0 <= cell < 1) or re.fullmatch(r"0|0,[0-9]+|0\.([0-9]|[0-9]{3,})", text):
-        return timedelta(seconds=round(float(text.replace(",", ".")) * 86400)), ""
-    match = CLOCK.fullmatch(text) if isinstance(cell, str) else None
-    if match and (match[2] or match[5]):
-        hour, minute, second = (int(part or 0) for part in match.group(1, 2, 3))
-        valid = minute < 60 and second < 60 and (hour <= 12 if match[5] else (hour, minute, second) <= (24, 0, 0))
-        if valid:
-            hour = hour % 12 + 12 * (match[5] == "p") if match[5] else hour
-            fraction = float((match[4] or "0").replace(",", "."))
-            offset = ZONES.get(match[6], match[6] or "")
-            return timedelta(hours=hour, minutes=minute, seconds=second + fraction), offset
-    raise ValueError("has no valid time of day; write it like 01:30, 13:30:00 or 1:30 PM")
+def _punctuate_stamp(stamp: re.Match[str]) -> str:
+    return f"{stamp['date']} {stamp['hour']}:{stamp['minute']}:{stamp['second'] or '00'}{stamp['zone']}"
 
 
-def is_time_of_day(cell: object) -> bool:
-    """A time without a date."""
-    return isinstance(cell, time | timedelta) or (
-        isinstance(cell, str) and ":" in cell and bool(CLOCK.fullmatch(cell.strip().lower()))
-    )
+def _match_with_month_name(text: str) -> re.Match[str] | None:
+    for pattern in (DAY_AND_NAME, NAME_AND_DAY):
+        match = pattern.match(text)
+        if match and match["month"] in MONTHS:
+            return match
+    return None
 
 
-def as_moment(value: date) -> datetime:
+def as_datetime(value: date) -> datetime:
+    """Return the value as a datetime. A date alone is the start of its day."""
     if value == NEVER:
-        raise ValueError(f"must lie in the years {FIRST_YEAR} to {LAST_YEAR}")
+        raise ValueError(OUTSIDE_YEARS)
     return value if isinstance(value, datetime) else datetime(value.year, value.month, value.day)
 
 
 def as_period_end(value: date) -> datetime:
-    """A bare date takes in its whole day."""
-    return as_moment(value) if isinstance(value, datetime) or value == NEVER else datetime.combine(value, time.max)
+    """Return the value as a datetime. A date alone is the last microsecond of its day, so that the whole day counts."""
+    if isinstance(value, datetime) or value == NEVER:
+        return as_datetime(value)
+    return datetime.combine(value, time.max)
 
 
 def as_written(moment: datetime) -> date:
-    """A stored time in the form that reads back as the same time."""
+    """Return a stored time in the form that reads back as the same time. Only `as_period_end` gives microseconds."""
     return moment.date() if moment.microsecond else moment

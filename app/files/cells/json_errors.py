@@ -1,43 +1,74 @@
-"""Pydantic's complaints about a JSON value, as a person would name them."""
+"""Reduces pydantic's errors about a JSON value to those that help its sender.
+
+Where a value may have several types (a union), pydantic tries each, and reports the errors of all of them with the
+type's name in their location: `("load", "float")` and `("load", "Distribution", "mean")`. Only the errors of the type
+that the value comes nearest to are kept, without that name.
+"""
 
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-# Where a value may have several forms, pydantic tries each and puts its name in the place of the fault.
-FORM = re.compile(r"(?:constrained-)?(?:float|int|str|bool)|.*\[.*\]|Distribution|Variable|NetworkLoad|TrendedRise")
+# A part of a location that names a member of a union, and no field.
+UNION_MEMBER = re.compile(
+    r"(?:constrained-)?(?:float|int|str|bool)|.*\[.*\]|Distribution|Variable|NetworkLoad|TrendedRise"
+)
 NO_SUCH_FIELD = "There is no such field"
+# This bounds the work on a large value that is wrong throughout.
+MAX_ERRORS = 1000
+
+_Error = dict[str, Any]
 
 
-def plain_errors(errors: Sequence[Any]) -> list[dict[str, Any]]:
-    """Of the forms that a value may have, only the one that it comes nearest to."""
-    found = [
-        dict(error, msg=error["msg"].replace("Unexpected keyword argument", NO_SUCH_FIELD)) for error in errors[:1000]
+def plain_errors(errors: Sequence[Any]) -> list[_Error]:
+    """Return the errors with every union reduced to its nearest member, from the outermost union inwards."""
+    remaining = [
+        dict(error, msg=error["msg"].replace("Unexpected keyword argument", NO_SUCH_FIELD))
+        for error in errors[:MAX_ERRORS]
     ]
-    while True:
-        places = [
-            next((at for at, part in enumerate(one["loc"]) if at and FORM.fullmatch(str(part))), 0) for one in found
-        ]
-        if not any(places):
-            return found
-        depth = min(filter(None, places))
-        forms: dict[Any, dict[str, list[dict[str, Any]]]] = defaultdict(lambda: defaultdict(list))
-        for one, at in zip(found, places, strict=True):
-            if at == depth:
-                forms[one["loc"][:at]][one["loc"][at]].append(dict(one, loc=one["loc"][:at] + one["loc"][at + 1 :]))
-        nearest = (min(tried.values(), key=lambda own: _distance(own, depth)) for tried in forms.values())
-        found = [one for own in nearest for one in own] + [
-            one for one, at in zip(found, places, strict=True) if at != depth
-        ]
-
-
-def _distance(errors: list[dict[str, Any]], depth: int) -> tuple[bool, int]:
-    wrong_altogether = len(errors[0]["loc"]) == depth and errors[0]["type"].endswith(("_type", "_parsing"))
-    return wrong_altogether, len(errors)
+    while depths := [depth for depth in map(_union_depth, remaining) if depth is not None]:
+        remaining = _reduce_unions(remaining, min(depths))
+    return remaining
 
 
 def first_error(errors: Sequence[Any]) -> str:
-    # The leading part stands for the value as a whole, which may itself have several forms.
-    first = plain_errors([dict(error, loc=("", *error["loc"])) for error in errors[:1000]])[0]
-    return f"at {'.'.join(map(str, first['loc'][1:])) or 'its top'}: {first['msg']}"
+    """Return the first of the plain errors as the end of a sentence: "at gates.top.k: Field required"."""
+    # The added first part stands for the value as a whole, which may itself be a union.
+    error = plain_errors([dict(error, loc=("", *error["loc"])) for error in errors[:MAX_ERRORS]])[0]
+    path = ".".join(map(str, error["loc"][1:]))
+    return f"at {path or 'its top'}: {error['msg']}"
+
+
+def _union_depth(error: _Error) -> int | None:
+    """Return the index of the first union member in the error's location. The first part is never one."""
+    for depth, part in enumerate(error["loc"]):
+        if depth > 0 and UNION_MEMBER.fullmatch(str(part)):
+            return depth
+    return None
+
+
+def _reduce_unions(errors: Sequence[_Error], depth: int) -> list[_Error]:
+    """Keep only the errors of the nearest member of each union at this depth. Errors elsewhere follow unchanged."""
+    # By the location of a union, and then by member.
+    unions: dict[Any, dict[str, list[_Error]]] = defaultdict(lambda: defaultdict(list))
+    other_errors = []
+    for error in errors:
+        if _union_depth(error) == depth:
+            location = error["loc"]
+            union_location = location[:depth]
+            member = location[depth]
+            unions[union_location][member].append(dict(error, loc=union_location + location[depth + 1 :]))
+        else:
+            other_errors.append(error)
+
+    nearest_errors = []
+    for errors_by_member in unions.values():
+        nearest_errors += min(errors_by_member.values(), key=lambda member_errors: _distance(member_errors, depth))
+    return nearest_errors + other_errors
+
+
+def _distance(errors: list[_Error], depth: int) -> tuple[bool, int]:
+    """Return a sort key: a member that is of the wrong type altogether is the furthest, and then more errors are."""
+    is_wrong_type = len(errors[0]["loc"]) == depth and errors[0]["type"].endswith(("_type", "_parsing"))
+    return is_wrong_type, len(errors)

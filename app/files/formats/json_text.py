@@ -1,4 +1,4 @@
-"""JSON from outside, read with limits."""
+"""Reads JSON from outside. Deep nesting, and a name that stands twice in one object, are refused."""
 
 import json
 import re
@@ -9,18 +9,18 @@ import numpy as np
 
 from app.errors import RefusalError, shown
 
-MOST_NESTING = 32
+# The parser, and the validation after it, recurse once for each level.
+MAX_NESTING = 32
 ESCAPE = re.compile(r"\\.")
 
 
 def read_json(text: bytes | str) -> Any:
     try:
-        text = text if isinstance(text, str) else text.decode(json.detect_encoding(text))
-        outside_strings = "".join(ESCAPE.sub("", text).split('"')[::2])
-        brackets = np.frombuffer(re.sub(r"[^\[\]{}]+", "", outside_strings).encode(), np.uint8)
-        if np.cumsum(np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))).max(initial=0) > MOST_NESTING:
-            raise RefusalError(f"The JSON is nested deeper than the limit of {MOST_NESTING} levels.")
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        if not isinstance(text, str):
+            text = text.decode(json.detect_encoding(text))
+        if _nesting_depth(text) > MAX_NESTING:
+            raise RefusalError(f"The JSON is nested deeper than the limit of {MAX_NESTING} levels.")
+        return json.loads(text, object_pairs_hook=_object_with_unique_names)
     except json.JSONDecodeError as error:
         raise RefusalError(
             f"This is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}."
@@ -31,9 +31,18 @@ def read_json(text: bytes | str) -> Any:
         ) from None
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found = dict(pairs)
-    if len(found) < len(pairs):
-        name = Counter(name for name, _ in pairs).most_common(1)[0][0]
-        raise RefusalError(f"The name '{shown(name)}' stands twice in one JSON object.")
-    return found
+def _nesting_depth(text: str) -> int:
+    """Return the largest number of brackets that are open at once, without parsing the text."""
+    # Once the escapes are gone, every second piece between quotation marks is a string.
+    outside_strings = "".join(ESCAPE.sub("", text).split('"')[::2])
+    brackets = np.frombuffer(re.sub(r"[^\[\]{}]+", "", outside_strings).encode(), np.uint8)
+    depth_changes = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
+    return int(np.cumsum(depth_changes).max(initial=0))
+
+
+def _object_with_unique_names(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        repeated_name, _ = Counter(name for name, _ in pairs).most_common(1)[0]
+        raise RefusalError(f"The name '{shown(repeated_name)}' stands twice in one JSON object.")
+    return members

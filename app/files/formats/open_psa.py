@@ -1,297 +1,229 @@
 """Reads a fault tree in the Open-PSA model exchange format. What is not supported is named, never ignored."""
 
-import math
-from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 from xml.etree.ElementTree import Element
 
-import numpy as np
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import ParseError, fromstring
-
 from app.errors import RefusalError, shown
-from app.stats.fault_trees.expressions import DEVIATES, MOST_TERMS, Expression, applied, takes, terms_of
-from app.stats.fault_trees.expressions import OPERATIONS as OPERATIONS
+from app.files.formats.open_psa_document import Definition, Definitions, body_of, parse_as_one_model, unsupported_error
+from app.files.formats.open_psa_values import Evaluator
+from app.stats.fault_trees.expressions import MOST_TERMS, terms_of
 from app.stats.results import HOURS_PER_YEAR, Notice
 from app.text import some_of
 from app.warning_codes import WarningCode
 
-MOST_NESTING = 100
-NOTES = ("label", "attributes")
-CONTAINERS = ("define-fault-tree", "define-component", "model-data")
-REFERENCES = ("gate", "basic-event", "house-event", "event")
-NEGATED = {"nand": "and", "nor": "or", "iff": "xor"}
-# Units that differ from hours would need a conversion that the format leaves to each tool.
-OTHER_UNITS = ("years", "years-1", "fit")
-FEATURES = dict.fromkeys(("define-event-tree", "define-initiating-event", "define-rule"), "Event trees") | {
+REFERENCE_TAGS = ("gate", "basic-event", "house-event", "event")
+# A stored tree does not have these gates. Each becomes a `not` above the gate that it negates.
+NEGATED_GATES = {"nand": "and", "nor": "or", "iff": "xor"}
+CONNECTIVE_TAGS = ("and", "or", "not", "xor", "atleast", "imply", *NEGATED_GATES)
+COMMON_CAUSE_MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
+UNSUPPORTED_FEATURES = {
+    "define-event-tree": "Event trees",
+    "define-initiating-event": "Event trees",
+    "define-rule": "Event trees",
     "define-substitution": "Substitutions",
     "define-alignment": "Alignments",
 }
-# A value at the deviates' means, and its expression if it has any deviates.
-Value = tuple[float, Expression | None]
+# The expressions that a stored event holds as a rate with times: by tag, the fields for the arguments after the rate.
+TIME_FIELDS = {"exponential": ("mission_time",), "periodic-test": ("test_interval", "first_test", "moment")}
 
 
 def read_open_psa(
     data: bytes | Sequence[bytes], mission_time: float = HOURS_PER_YEAR
 ) -> tuple[dict[str, Any], list[Notice]]:
-    """A fault-tree record as it would be written in JSON, from one file or from several that make one model."""
-    return _Model(joined([data] if isinstance(data, bytes) else data), mission_time).read()
+    """Return a fault-tree record as it would be written in JSON, and warnings about what was assumed.
+
+    `data` is one file, or several that make one model. `mission_time` is for <system-mission-time>, in hours.
+    """
+    model = parse_as_one_model([data] if isinstance(data, bytes) else data)
+    _refuse_unsupported_features(model)
+    builder = _TreeBuilder(Definitions(model), mission_time)
+    builder.build()
+    tree = model.find("define-fault-tree")
+    if tree is None:
+        raise RefusalError("The file has no <define-fault-tree>.")
+    record = {
+        "code": tree.get("name"),
+        "gates": builder.gates,
+        "events": builder.events,
+        "common_causes": builder.common_causes,
+        "description": tree.findtext("label"),
+        "top": None,
+    }
+    return record, builder.warnings()
 
 
-def joined(files: Sequence[bytes]) -> Element:
-    whole = Element("opsa-mef")
-    for data in files:
-        whole.extend(_parsed(data))
-    for element in whole.iter():
-        element.attrib = {name: value.strip() for name, value in element.attrib.items()}
-    return whole
+def _refuse_unsupported_features(model: Element) -> None:
+    for element in model.iter():
+        if feature := UNSUPPORTED_FEATURES.get(element.tag):
+            raise RefusalError(
+                f"{feature} are not supported, and the model has a <{element.tag}>. Send its fault trees alone."
+            )
 
 
-def _parsed(data: bytes) -> Element:
-    try:
-        root: Element = fromstring(data.lstrip(), forbid_dtd=False, forbid_entities=True, forbid_external=True)
-    except DefusedXmlException:
-        raise RefusalError("The XML declares entities or refers to outside files, which is not allowed.") from None
-    except (ParseError, ValueError, LookupError) as error:
-        raise RefusalError(f"This is not well-formed XML: {shown(error)}.") from None
-    if root.tag != "opsa-mef":
-        raise RefusalError(f"An Open-PSA file begins with <opsa-mef>, and this one with <{shown(root.tag)}>.")
-    level = [root]
-    for _ in range(MOST_NESTING):
-        level = [child for element in level for child in element]
-    if level:
-        raise RefusalError(f"The XML is nested deeper than the limit of {MOST_NESTING} levels.")
-    return root
+class _TreeBuilder:
+    """Turns a model's definitions into the `gates`, `events` and `common_causes` of a record."""
 
-
-def _content(element: Element) -> list[Element]:
-    return [child for child in element if child.tag not in NOTES]
-
-
-def _unsupported(element: Element, place: str) -> RefusalError:
-    return RefusalError(f"The Open-PSA element <{shown(element.tag)}> in {place} is not supported.")
-
-
-class _Model:
-    def __init__(self, root: Element, mission_time: float) -> None:
-        self.root, self.mission_time = root, mission_time
-        self.definitions: dict[tuple[bool, str], tuple[Element, str]] = {}
-        self.by_path: dict[tuple[bool, str], str] = {}
+    def __init__(self, definitions: Definitions, mission_time: float) -> None:
+        self.definitions = definitions
+        self.evaluator = Evaluator(definitions.parameters, mission_time)
         self.gates: dict[str, dict[str, Any]] = {}
         self.events: dict[str, dict[str, Any]] = {}
-        self.causes: dict[str, dict[str, Any]] = {}
-        self.values: dict[Element, Value] = {}
-        self.groups: list[tuple[str, Element, str]] = []
-        self.deviates, self.fixed_factors = Counter[str](), list[str]()
-        self.used: set[str] = set()
+        self.common_causes: dict[str, dict[str, Any]] = {}
+        # For the warnings.
+        self.tested_events: list[str] = []
+        self.groups_with_random_factors: list[str] = []
 
-    def read(self) -> tuple[dict[str, Any], list[Notice]]:
-        if other := next((one.tag for one in self.root.iter() if one.tag in FEATURES), None):
-            raise RefusalError(
-                f"{FEATURES[other]} are not supported, and the model has a <{other}>. Send its fault trees alone."
-            )
-        self._collect(self.root, "", private=False)
-        tested = []
-        for (is_parameter, name), (element, scope) in self.definitions.items():
-            if is_parameter or element.tag == "basic-event":
-                continue
-            body = self._only_child(element, name)
-            if element.tag == "define-gate":
-                self._formula(body, name, scope)
-            else:
-                self.events[name] = self._event(body, name, scope, house=element.tag == "define-house-event")
-                tested += [name] if "moment" in self.events[name] else []
-            if label := (element.findtext("label") or "").strip():
-                (self.gates.get(name) or self.events[name])["description"] = label
-        for group in self.groups:
-            self._common_cause(*group)
+    def build(self) -> None:
+        for name, definition in self.definitions.events.by_name.items():
+            is_group_member = definition.element.tag == "basic-event"
+            if not is_group_member:
+                self._add_gate_or_event(name, definition)
+        for name, definition in self.definitions.common_cause_groups.items():
+            self._add_common_cause(name, definition)
+
+    def warnings(self) -> list[Notice]:
         warnings = []
-        if self.fixed_factors:
+        if self.groups_with_random_factors:
             message = (
                 "The uncertainty takes the factors of these common causes at their means:"
-                f" {some_of(self.fixed_factors)}."
+                f" {some_of(self.groups_with_random_factors)}."
             )
             warnings.append(Notice(WarningCode.FACTORS_NOT_DRAWN, message))
-        if "system-mission-time" in self.used:
-            message = f"The file leaves the mission time open; {self.mission_time:g} hours was used (`mission_time`)."
+        if "system-mission-time" in self.evaluator.tags_seen:
+            hours = self.evaluator.mission_time
+            message = f"The file leaves the mission time open; {hours:g} hours was used (`mission_time`)."
             warnings.append(Notice(WarningCode.MISSION_TIME_ASSUMED, message))
-        if "periodic-test" in self.used:
+        if "periodic-test" in self.evaluator.tags_seen:
             message = (
-                "As Open-PSA defines it, <periodic-test> is the unavailability at one moment."
-                " `mean_probability` averages"
-                " over the tests, for the events that are just that element with four arguments:"
-                f" {some_of(tested) or 'none'}."
+                "As Open-PSA defines it, <periodic-test> is the unavailability at one moment. `mean_probability`"
+                " averages over the tests, for the events that are just that element with four arguments:"
+                f" {some_of(self.tested_events) or 'none'}."
             )
-            warnings.append(Notice(WarningCode.TESTED_AT_ONE_MOMENT, message.strip()))
-        tree = self.root.find("define-fault-tree")
-        if tree is None:
-            raise RefusalError("The file has no <define-fault-tree>.")
-        record = {"code": tree.get("name"), "gates": self.gates, "events": self.events, "common_causes": self.causes}
-        return record | {"description": tree.findtext("label"), "top": None}, warnings
+            warnings.append(Notice(WarningCode.TESTED_AT_ONE_MOMENT, message))
+        return warnings
 
-    def _collect(self, container: Element, scope: str, private: bool) -> None:
-        for element in _content(container):
-            hidden = element.get("role", "private" if private else "public") == "private"
-            if element.tag in CONTAINERS:
-                self._collect(element, scope + element.get("name", "") + "." if element.get("name") else scope, hidden)
-            elif element.tag in ("define-gate", "define-basic-event", "define-house-event", "define-parameter"):
-                self._define(element, scope, hidden)
-            elif element.tag == "define-CCF-group":
-                name = (scope if hidden else "") + element.get("name", "")
-                if not name or any(name == known for known, _, _ in self.groups):
-                    raise RefusalError(f"A common cause group has no name, or '{shown(name)}' is defined twice.")
-                self.groups.append((name, element, scope))
-                for member in element.findall("members/basic-event"):
-                    self._define(member, scope, hidden)
-            else:
-                raise _unsupported(element, f"<{container.tag}>")
+    def _add_gate_or_event(self, name: str, definition: Definition) -> None:
+        element = definition.element
+        body = body_of(element, name)
+        if element.tag == "define-gate":
+            self._add_gate(body, name, definition.scope)
+        elif element.tag == "define-house-event":
+            self.events[name] = _house_event(body, name)
+        else:
+            self.events[name] = self._basic_event(body, name, definition.scope)
+            if "moment" in self.events[name]:
+                self.tested_events.append(name)
+        if label := element.findtext("label", "").strip():
+            added = self.gates.get(name) or self.events[name]
+            added["description"] = label
 
-    def _define(self, element: Element, scope: str, private: bool) -> None:
-        own, is_parameter = element.get("name"), element.tag == "define-parameter"
-        if not own:
-            raise RefusalError(f"A <{element.tag}> has no name.")
-        name = scope + own if private else own
-        if (is_parameter, name) in self.definitions:
-            raise RefusalError(f"'{shown(name)}' is defined twice.")
-        self.definitions[is_parameter, name] = element, scope
-        self.by_path[is_parameter, scope + own] = name
-
-    def _resolve(self, reference: Element, scope: str) -> str:
-        own, is_parameter = reference.get("name", ""), reference.tag == "parameter"
-        public = own if (is_parameter, own) in self.definitions else None
-        name = self.by_path.get((is_parameter, scope + own)) or public or self.by_path.get((is_parameter, own))
-        if name is None:
-            raise RefusalError(
-                f"The file refers to {reference.tag} '{shown(own)}' and does not define it."
-                " If another file does, send them together."
-            )
-        return name
-
-    @staticmethod
-    def _only_child(element: Element, name: str) -> Element:
-        children = _content(element)
-        if not children and element.tag == "define-house-event":
-            return Element("constant", value="false")
-        if not children and element.tag == "define-basic-event":
-            raise RefusalError(f"Basic event '{shown(name)}' has no probability.")
-        if len(children) != 1:
-            raise RefusalError(f"'{shown(name)}' needs exactly one formula or expression, and has {len(children)}.")
-        return children[0]
-
-    def _formula(self, element: Element, name: str, scope: str) -> str:
-        """Makes it the gate `name`; nested formulas become gates of their own."""
-        tag, gate = element.tag, dict[str, Any](type=element.tag)
-        arguments = [element] if tag in (*REFERENCES, "constant") else list(element)
-        if tag not in (*REFERENCES, *NEGATED, "constant", "and", "or", "not", "xor", "atleast", "imply"):
-            raise _unsupported(element, f"gate '{shown(name)}'")
-        inputs = [self._argument(one, f"{name}#{index}", scope) for index, one in enumerate(arguments, start=1)]
+    def _add_gate(self, formula: Element, name: str, scope: str) -> None:
+        """Add a formula as the gate `name`. Its nested formulas become the gates `name#1`, `name#2` and so on."""
+        tag = formula.tag
+        if tag in REFERENCE_TAGS or tag == "constant":
+            self.gates[name] = {"type": "or", "inputs": [self._input(formula, f"{name}#1", scope)]}
+            return
+        if tag not in CONNECTIVE_TAGS:
+            raise unsupported_error(formula, f"gate '{shown(name)}'")
+        inputs = [self._input(argument, f"{name}#{place}", scope) for place, argument in enumerate(formula, start=1)]
         if not inputs or (tag in ("iff", "imply") and len(inputs) != 2):
             raise RefusalError(f"<{tag}> in gate '{shown(name)}' has the wrong number of arguments.")
-        if tag in NEGATED or tag == "imply":
-            inner = f"{name}#0"
-            self.gates[inner] = {"type": NEGATED.get(tag, "not"), "inputs": inputs[:1] if tag == "imply" else inputs}
-            gate["type"], inputs = ("or", [inner, inputs[1]]) if tag == "imply" else ("not", [inner])
+
+        helper_gate = f"{name}#0"
+        if tag in NEGATED_GATES:
+            self.gates[helper_gate] = {"type": NEGATED_GATES[tag], "inputs": inputs}
+            self.gates[name] = {"type": "not", "inputs": [helper_gate]}
+        elif tag == "imply":
+            # "A implies B" is "not A, or B".
+            premise, conclusion = inputs
+            self.gates[helper_gate] = {"type": "not", "inputs": [premise]}
+            self.gates[name] = {"type": "or", "inputs": [helper_gate, conclusion]}
         elif tag == "atleast":
-            gate = {"type": "at_least", "k": element.get("min")}
-        elif tag in (*REFERENCES, "constant"):
-            gate["type"] = "or"
-        self.gates[name] = gate | {"inputs": inputs}
-        return name
+            self.gates[name] = {"type": "at_least", "k": formula.get("min"), "inputs": inputs}
+        else:
+            self.gates[name] = {"type": tag, "inputs": inputs}
 
-    def _argument(self, element: Element, name: str, scope: str) -> str:
-        if element.tag in REFERENCES:
-            return self._resolve(element, scope)
-        if element.tag != "constant":
-            return self._formula(element, name, scope)
-        self.events[name] = self._event(element, name, scope, house=True)
-        return name
+    def _input(self, argument: Element, new_name: str, scope: str) -> str:
+        """Return the name of a gate's input. A constant or a nested formula is first added under `new_name`."""
+        if argument.tag in REFERENCE_TAGS:
+            return self.definitions.events.resolve(argument, scope)
+        if argument.tag == "constant":
+            self.events[new_name] = _house_event(argument, new_name)
+        else:
+            self._add_gate(argument, new_name, scope)
+        return new_name
 
-    def _event(self, body: Element, name: str, scope: str, house: bool = False) -> dict[str, Any]:
-        if house:
-            if body.tag != "constant":
-                raise _unsupported(body, f"house event '{shown(name)}'")
-            return {"state": body.get("value")}
-        (value, drawn), event = self._value(body, name, scope), dict[str, Any]()
-        if not 0 <= value <= 1:
+    def _basic_event(self, expression: Element, name: str, scope: str) -> dict[str, Any]:
+        """Return the event as a rate with fixed times where the expression has that form, or else as a probability."""
+        probability = self.evaluator.evaluate(expression, name, scope)
+        if not 0 <= probability.at_means <= 1:
             raise RefusalError(
-                f"<{shown(body.tag)}> gives '{shown(name)}' a probability of {value:.4g}, which is not from 0 to 1."
+                f"<{shown(expression.tag)}> gives '{shown(name)}' a probability of {probability.at_means:.4g},"
+                " which is not from 0 to 1."
             )
-        fields = {("exponential", 2): ["mission_time"], ("periodic-test", 4): ["test_interval", "first_test", "moment"]}
-        (rate, drawn_rate), *times = (
-            [self._value(one, name, scope) for one in body] if (body.tag, len(body)) in fields else [(0.0, None)]
-        )
-        if times and not any(random for _, random in times):
-            event, drawn = (
-                {"rate": rate} | dict(zip(fields[body.tag, len(body)], [time for time, _ in times], strict=True)),
-                drawn_rate,
-            )
-        if drawn and len(terms_of(drawn)) > MOST_TERMS:
-            raise RefusalError(f"The expression of '{shown(name)}' has more terms than the limit of {MOST_TERMS:,}.")
-        return (event or {"probability": value}) | ({"drawn": asdict(drawn)} if drawn else {})
+        event: dict[str, Any] = {"probability": probability.at_means}
+        drawn = probability.drawn
 
-    def _common_cause(self, name: str, element: Element, scope: str) -> None:
-        model, factors, distribution = element.get("model"), list(element.iter("factor")), element.find("distribution")
-        if model not in ("beta-factor", "MGL", "alpha-factor", "phi-factor"):
+        time_fields = TIME_FIELDS.get(expression.tag)
+        if time_fields and len(expression) == 1 + len(time_fields):
+            rate, *times = [self.evaluator.evaluate(argument, name, scope) for argument in expression]
+            if not any(time.drawn for time in times):
+                event = {"rate": rate.at_means}
+                event |= {field: time.at_means for field, time in zip(time_fields, times, strict=True)}
+                drawn = rate.drawn
+
+        if drawn:
+            if len(terms_of(drawn)) > MOST_TERMS:
+                raise RefusalError(
+                    f"The expression of '{shown(name)}' has more terms than the limit of {MOST_TERMS:,}."
+                )
+            event["drawn"] = asdict(drawn)
+        return event
+
+    def _add_common_cause(self, name: str, definition: Definition) -> None:
+        """Add a common cause group, and its members as events that all have the group's <distribution>."""
+        element = definition.element
+        scope = definition.scope
+        model = element.get("model")
+        factors = list(element.iter("factor"))
+        distribution = element.find("distribution")
+        if model not in COMMON_CAUSE_MODELS:
             raise RefusalError(f"The common cause model '{shown(model)}' of '{shown(name)}' is not supported.")
         if not factors or distribution is None or (model == "beta-factor" and len(factors) > 1):
             raise RefusalError(
                 f"Common cause group '{shown(name)}' needs a <distribution>, and a <factor> for each level."
             )
-        first = 2 if model == "MGL" else 1
-        by_level = {one.get("level") or str(level): one for level, one in enumerate(factors, start=first)}
-        levels = list(by_level) if model == "beta-factor" else [str(first + step) for step in range(len(factors))]
-        if by_level.keys() != set(levels):
-            raise RefusalError(f"The factors of '{shown(name)}' need the levels {some_of(levels)}, each once.")
-        values = [self._value(self._only_child(by_level[level], name), name, scope) for level in levels]
-        self.fixed_factors += [name] if any(drawn for _, drawn in values) else []
-        members = [self._resolve(member, scope) for member in element.findall("members/basic-event")]
-        self.events |= dict.fromkeys(members, self._event(self._only_child(distribution, name), name, scope))
-        group = (
-            {"beta": values[0][0]}
-            if model == "beta-factor"
-            else {"model": model, "factors": [value for value, _ in values]}
-        )
-        # A group may have the name of a gate in the format, and not in a stored tree.
-        self.causes[f"{name} (common cause)" if (False, name) in self.definitions else name] = {
-            "members": members
-        } | group
 
-    def _value(self, element: Element, owner: str, scope: str, depth: int = 0) -> Value:
-        if element not in self.values:
-            self.values[element] = self._worked_out(element, owner, scope, depth)
-        return self.values[element]
+        if model != "beta-factor":
+            # The multiple Greek letter model has no factor for a single failure.
+            factors = _in_order_of_level(factors, first_level=2 if model == "MGL" else 1, group_name=name)
+        values = [self.evaluator.evaluate(body_of(factor, name), name, scope) for factor in factors]
+        if any(value.drawn for value in values):
+            self.groups_with_random_factors.append(name)
 
-    def _worked_out(self, element: Element, owner: str, scope: str, depth: int) -> Value:
-        tag = element.tag
-        self.used.add(tag)
-        if depth > MOST_NESTING:
-            raise RefusalError(f"The parameters of '{shown(owner)}' refer to themselves, or nest too deep.")
-        if tag == "parameter":
-            name = self._resolve(element, scope)
-            definition, its_scope = self.definitions[True, name]
-            if (unit := element.get("unit", definition.get("unit"))) in OTHER_UNITS:
-                raise RefusalError(f"Parameter '{shown(name)}' is in {unit}, which is not supported; give it in hours.")
-            return self._value(self._only_child(definition, name), name, its_scope, depth + 1)
-        if tag == "system-mission-time" and element.get("unit") not in OTHER_UNITS:
-            return self.mission_time, None
-        if tag in ("float", "int", "bool"):
-            text = element.get("value", "")
-            with suppress(ValueError):
-                return float({"true": "1", "false": "0"}.get(text, text)), None
-            raise RefusalError(f"<{tag}> in '{shown(owner)}' has no valid value.")
-        if tag not in OPERATIONS and tag not in DEVIATES:
-            raise _unsupported(element, f"'{shown(owner)}'")
-        children = [inner for one in element for inner in (one if one.tag in ("case", "bin") else [one])]
-        if not takes(tag, len(children)):
-            raise RefusalError(f"<{tag}> with {len(children)} arguments, in '{shown(owner)}', is not supported.")
-        arguments = [self._value(child, owner, scope, depth + 1) for child in children]
-        if not math.isfinite(value := float(applied(tag, [np.array(own) for own, _ in arguments]))):
-            raise RefusalError(f"<{tag}> in '{shown(owner)}' has no valid value.")
-        if tag not in DEVIATES and not any(drawn for _, drawn in arguments):
-            return value, None
-        self.deviates[owner] += tag in DEVIATES
-        known_as = f"{owner} #{self.deviates[owner]}" if tag in DEVIATES else None
-        return value, Expression(type=tag, arguments=[drawn or own for own, drawn in arguments], name=known_as)
+        members = [self.definitions.events.resolve(member, scope) for member in element.findall("members/basic-event")]
+        self.events |= dict.fromkeys(members, self._basic_event(body_of(distribution, name), name, scope))
+        if model == "beta-factor":
+            group = {"members": members, "beta": values[0].at_means}
+        else:
+            group = {"members": members, "model": model, "factors": [value.at_means for value in values]}
+        # The format lets a group have the name of a gate or an event, and a stored tree does not.
+        stored_name = f"{name} (common cause)" if name in self.definitions.events.by_name else name
+        self.common_causes[stored_name] = group
+
+
+def _house_event(body: Element, name: str) -> dict[str, Any]:
+    if body.tag != "constant":
+        raise unsupported_error(body, f"house event '{shown(name)}'")
+    return {"state": body.get("value")}
+
+
+def _in_order_of_level(factors: Sequence[Element], first_level: int, group_name: str) -> list[Element]:
+    """Sort the factors of a group by their level. A factor that gives no level has that of its place."""
+    levels = [str(first_level + place) for place in range(len(factors))]
+    factor_by_level = {factor.get("level") or level: factor for level, factor in zip(levels, factors, strict=True)}
+    if factor_by_level.keys() != set(levels):
+        raise RefusalError(f"The factors of '{shown(group_name)}' need the levels {some_of(levels)}, each once.")
+    return [factor_by_level[level] for level in levels]

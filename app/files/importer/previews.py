@@ -1,23 +1,32 @@
-"""The first rows of a table and what was made of its columns, for a page on which one can choose otherwise."""
+"""The first rows of a table and what was made of its columns, for the page on which a user can choose otherwise."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from app.errors import RefusalError
-from app.files.formats.sheets import cell_text
-from app.files.importer.column_mapping import IGNORE, Columns, HeaderMatcher, distinct_names
-from app.files.importer.header_detection import Row
+from app.files.formats.sheets import Row, cell_text
+from app.files.importer.header_keys import distinct_names
+from app.files.importer.header_matching import IGNORE, HeaderMatcher
 from app.kinds.fields import Kind
 
-ROWS_SHOWN, MOST_COLUMNS, MOST_VALUES, LONGEST_SHOWN = 6, 150, 20, 60
+ROWS_SHOWN = 6
+MAX_COLUMNS = 150
+MAX_CELL_LENGTH = 60
+# A column with more different values is not offered for filtering.
+MAX_VALUES = 20
 
 
 @dataclass(frozen=True)
 class PreviewColumn:
-    """`guess` is the field without the caller's choices and `target` that with them.
+    """One column of a preview.
 
-    `values` counts the different cells in the first rows, if they are few.
+    Attributes:
+        name: The name by which the column can be chosen.
+        guess: Its target without the caller's mapping, or "ignore".
+        target: Its target with the caller's mapping, or "ignore".
+        cells: Its first few cells, shortened.
+        values: How often each value occurs in the rows seen, if the values are few and short; otherwise empty.
     """
 
     name: str
@@ -35,29 +44,47 @@ class Preview:
     rows_seen: int
 
 
-def _targets(matcher: HeaderMatcher, header: Row, rows: Sequence[Row]) -> dict[int, str]:
-    try:
-        found = matcher.match(header, "", rows)
-    except RefusalError:
-        # The import says what is wrong, and the choices must stay in view to mend it.
-        found = Columns()
-    chosen = {
-        index: matcher.mapping[name] for index, name in enumerate(distinct_names(header)) if name in matcher.mapping
-    }
-    return {index: target for target, index in found.targets.items()} | chosen
-
-
 def preview_of(
     matcher: HeaderMatcher, sheet: str | None, header: Row, rows: Sequence[Row], sample: Sequence[Row]
 ) -> Preview:
-    guesses = _targets(HeaderMatcher(matcher.kind, {}), header, sample)
-    targets, columns = _targets(matcher, header, sample), []
-    for index, name in enumerate(distinct_names(header)[:MOST_COLUMNS]):
-        cells = [cell_text(row[index]) if index < len(row) else "" for row in rows]
-        values = Counter(cells)
-        few = 1 < len(values) <= MOST_VALUES and max(map(len, values)) <= LONGEST_SHOWN
-        if cell_text(header[index]) or any(cells):
-            shown = [cell[:LONGEST_SHOWN] + "…" * (len(cell) > LONGEST_SHOWN) for cell in cells[:ROWS_SHOWN]]
-            counts = dict(values.most_common()) if few else {}
-            columns.append(PreviewColumn(name, guesses.get(index, IGNORE), targets.get(index, IGNORE), shown, counts))
-    return Preview(matcher.kind, sheet, columns, len(rows))
+    """Return the preview of the first `rows` of a sheet. `sample` has those that the matcher goes by."""
+    guesses = _target_by_column(HeaderMatcher(matcher.kind, {}), header, sample)
+    targets = _target_by_column(matcher, header, sample)
+    columns = []
+    for column, name in enumerate(distinct_names(header)[:MAX_COLUMNS]):
+        texts = [cell_text(row[column]) if column < len(row) else "" for row in rows]
+        if cell_text(header[column]) or any(texts):
+            columns.append(
+                PreviewColumn(
+                    name=name,
+                    guess=guesses.get(column, IGNORE),
+                    target=targets.get(column, IGNORE),
+                    cells=[_shortened(text) for text in texts[:ROWS_SHOWN]],
+                    values=_value_counts_if_few(texts),
+                )
+            )
+    return Preview(kind=matcher.kind, sheet=sheet, columns=columns, rows_seen=len(rows))
+
+
+def _target_by_column(matcher: HeaderMatcher, header: Row, sample: Sequence[Row]) -> dict[int, str]:
+    try:
+        column_by_target = matcher.match(header, "", sample).targets
+    except RefusalError:
+        # The import says what is wrong. The caller's choices must stay in view, so that they can be mended.
+        column_by_target = {}
+    targets = {column: target for target, column in column_by_target.items()}
+    for column, name in enumerate(distinct_names(header)):
+        if name in matcher.mapping:
+            targets[column] = matcher.mapping[name]
+    return targets
+
+
+def _shortened(text: str) -> str:
+    return text[:MAX_CELL_LENGTH] + "…" if len(text) > MAX_CELL_LENGTH else text
+
+
+def _value_counts_if_few(texts: Sequence[str]) -> dict[str, int]:
+    counts = Counter(texts)
+    if 1 < len(counts) <= MAX_VALUES and max(map(len, counts)) <= MAX_CELL_LENGTH:
+        return dict(counts.most_common())
+    return {}

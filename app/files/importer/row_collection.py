@@ -2,170 +2,240 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Sequence
+from typing import Any
 
-from app.errors import FAULTS_SHOWN, Faults, RefusalError, shown
-from app.files.formats.csv_reader import unprotect, without_apostrophe
-from app.files.formats.sheets import Sheet, cell_text, column_letters, rows_text, sentence
-from app.files.importer.column_mapping import Columns, distinct_names, header_key, listed_keys
-from app.files.importer.header_detection import Furniture, Row, is_blank
-from app.files.importer.options import Picks, Sieve
+from app.errors import FAULTS_SHOWN, Faults, shown
+from app.files.formats.formula_escaping import unescape_formula, without_apostrophe
+from app.files.formats.sheets import Row, Sheet, capitalise_first, cell_text, column_letters, rows_text
+from app.files.importer.header_detection import filled_texts, is_blank
+from app.files.importer.header_keys import distinct_names, header_key, listed_keys
+from app.files.importer.header_matching import ColumnMapping
+from app.files.importer.non_data_rows import NonDataRows
+from app.files.importer.options import ReadOptions
+from app.files.importer.row_filtering import filters_for_header
+from app.files.importer.tables import EXTRA_PREFIX, SPARE_PREFIX, Table
+from app.kinds.fields import LOG_NUMBER
 from app.kinds.synonyms import STATUS_HEADERS, WORK_TYPE_HEADERS
 from app.stats.results import Notice
 from app.text import counted, some_of
 from app.warning_codes import WarningCode
 
-if TYPE_CHECKING:
-    from app.files.importer.tables import Table
-
-WORK_TYPES, STATUSES = listed_keys(WORK_TYPE_HEADERS), listed_keys(STATUS_HEADERS)
+WORK_TYPE_KEYS = listed_keys(WORK_TYPE_HEADERS)
+STATUS_KEYS = listed_keys(STATUS_HEADERS)
+# The status of work that was not done. CAN is Maximo's code, and DLFL and LÖVM are SAP's deletion flag.
 NOT_DONE = re.compile(r"\b(?:can|cancel+ed|dlfl|lövm|geannuleerd|vervallen|afgewezen|storniert|annul[ée]e?|rejected)\b")
-SPARE, KEPT = "spare_", "kept_"
+
+# How much the warning about rows that were left out quotes of them.
+MAX_ROWS_QUOTED = 10
+MAX_CELLS_QUOTED = 20
+MAX_CHARACTERS_QUOTED = 60
+
+# A row's number as its user sees it, and its cells.
+NumberedRow = tuple[int, Sequence[Any]]
 
 
-def sieves_for(picks: Picks, header: Row, found: Columns) -> list[Sieve]:
-    """A filter names a header, or else the field of one. Those that name neither are for another table."""
-    places = {header_key(name): index for name, index in found.targets.items()}
-    places |= {header_key(name): index for index, name in enumerate(distinct_names(header))}
-    return [Sieve(one, places[header_key(one.header)]) for one in picks.where if header_key(one.header) in places]
+class RowCollector:
+    """Fills an empty `table` with the rows of a sheet. Call `collect` for each chunk of rows, and then `finish`.
 
+    `found` is the mapping of the `header`'s columns, and `picks` are the caller's options. `furniture` recognises the
+    non-data rows; it is None for JSON, in which every row is a record.
+    """
 
-class Gatherer:
     def __init__(
-        self, table: "Table", sheet: Sheet, header: Row, found: Columns, picks: Picks, furniture: Furniture | None
+        self,
+        table: Table,
+        sheet: Sheet,
+        header: Row,
+        found: ColumnMapping,
+        picks: ReadOptions,
+        furniture: NonDataRows | None,
     ) -> None:
-        self.table, self.sheet, self.found, self.furniture = table, sheet, found, furniture
-        self.names, self.sieves = distinct_names(header), sieves_for(picks, header, found)
-        self.nameless = {index for index, name in found.unused.items() if not name}
-        self.filled_nameless: set[int] = set()
-        self.too_wide: list[int] = []
+        self.table = table
+        self.sheet = sheet
+        self.columns = found
+        self.non_data_rows = furniture
+        self.names = distinct_names(header)
+        self.filters = filters_for_header(picks, header, found)
+        self.has_records = False
+
+        # The columns that go into `Table.aside`, by their name there.
+        self.extra_columns = self._find_extra_columns(picks.kept)
+        self.aside_columns = self._find_spare_columns() | self.extra_columns
+
+        # What `finish` reports.
+        self.nameless_columns = {column for column, name in found.unused.items() if not name}
+        self.filled_nameless_columns: set[int] = set()
+        self.too_wide_rows: list[int] = []
+        self.hidden_rows: list[int] = []
+        # The number and the text of each row that was left out.
         self.left_out: list[tuple[int, str]] = []
-        self.hidden: list[int] = []
-        self.started = False
-        filtered = {sieve.index for sieve in self.sieves}
-        self.work = {
-            index: Counter[str]()
-            for index, name in found.unused.items()
-            if table.kind.is_log and index not in filtered and header_key(name) in WORK_TYPES | STATUSES
-        }
+        self.work_value_counts = {column: Counter[str]() for column in self._find_unfiltered_work_columns()}
+
         table.columns = {target: [] for target in found.targets}
-        places = {header_key(name): index for index, name in enumerate(self.names)}
-        self.kept = {KEPT + name: places[header_key(name)] for name in picks.kept if header_key(name) in places}
-        self.aside = {SPARE + name: found.spare[name] for name in ("number", "object") if name in found.spare}
-        self.aside |= self.kept
-        table.aside = {name: [] for name in self.aside}
-        table.filters_used = [sieve.wanted for sieve in self.sieves]
+        table.aside = {name: [] for name in self.aside_columns}
+        table.filters_used = [applied.row_filter for applied in self.filters]
+
+    def _find_extra_columns(self, headers: Sequence[str]) -> dict[str, int]:
+        column_by_key = {header_key(name): column for column, name in enumerate(self.names)}
+        return {
+            EXTRA_PREFIX + header: column_by_key[header_key(header)]
+            for header in headers
+            if header_key(header) in column_by_key
+        }
+
+    def _find_spare_columns(self) -> dict[str, int]:
+        """Return the second-best columns that `row_counters` may want once all rows are read."""
+        fields = [LOG_NUMBER, "object"] if self.table.kind.is_log else ["object"]
+        return {SPARE_PREFIX + name: self.columns.spare[name] for name in fields if name in self.columns.spare}
+
+    def _find_unfiltered_work_columns(self) -> list[int]:
+        """Return the columns of a log that give the type or status of the work, and on which no filter is set."""
+        if not self.table.kind.is_log:
+            return []
+        filtered_columns = {applied.column for applied in self.filters}
+        return [
+            column
+            for column, name in self.columns.unused.items()
+            if column not in filtered_columns and header_key(name) in WORK_TYPE_KEYS | STATUS_KEYS
+        ]
 
     def leave_out(self, number: int, row: Row) -> None:
+        """Note that the row with this number is no record. A blank row needs no mention."""
         if not is_blank(row):
-            self.left_out.append((number, " ".join(filter(None, map(cell_text, row[:20])))))
+            self.left_out.append((number, " ".join(filled_texts(row[:MAX_CELLS_QUOTED]))))
 
-    def take(self, chunk: Sequence[tuple[int, Sequence[Any]]]) -> None:
-        numbers, rows = self._records(chunk)
-        for sieve in self.sieves:
-            self.table.unwanted.update(len(self.table.rows) + place for place in sieve.refused(rows))
-        self.table.rows += numbers
-        self.hidden += (
-            [number for number in numbers if number in self.sheet.hidden_rows] if self.sheet.hidden_rows else []
-        )
-        self.filled_nameless |= {index for index in self.nameless if not is_blank([row[index] for row in rows])}
-        for index, values in self.work.items():
-            values.update(cell_text(row[index]) for row in rows)
-        for target, index in self.found.targets.items():
-            self.table.columns[target] += self._cells(rows, index)
-        for name, index in self.aside.items():
-            self.table.aside[name] += self._cells(rows, index)
+    def collect(self, chunk: Sequence[NumberedRow]) -> None:
+        """Append the records among these rows to the table. Those that a filter excludes are marked, not dropped."""
+        table = self.table
+        numbers, rows = self._select_records(chunk)
+        for applied in self.filters:
+            table.unwanted.update(len(table.rows) + index for index in applied.excluded_indexes(rows))
+        table.rows += numbers
+        for target, column in self.columns.targets.items():
+            table.columns[target] += self._column_cells(rows, column)
+        for name, column in self.aside_columns.items():
+            table.aside[name] += self._column_cells(rows, column)
 
-    def _cells(self, rows: Sequence[Sequence[Any]], index: int) -> list[Any]:
-        cells = [row[index] for row in rows]
+        if self.sheet.hidden_rows:
+            self.hidden_rows += [number for number in numbers if number in self.sheet.hidden_rows]
+        for column in self.nameless_columns:
+            if not is_blank([row[column] for row in rows]):
+                self.filled_nameless_columns.add(column)
+        for column, value_counts in self.work_value_counts.items():
+            value_counts.update(cell_text(row[column]) for row in rows)
+
+    def _column_cells(self, rows: Sequence[Sequence[Any]], column: int) -> list[Any]:
+        cells = [row[column] for row in rows]
         if self.sheet.delimiter:
-            # One string for each different text, which saves most of a large file's memory.
-            return list(map({cell: unprotect(cell) for cell in set(cells)}.__getitem__, cells))
-        if self.furniture is None:
+            # Equal texts share one string, which saves most of a large file's memory.
+            unescaped = {cell: unescape_formula(cell) for cell in set(cells)}
+            return list(map(unescaped.__getitem__, cells))
+        is_json = self.non_data_rows is None
+        if is_json:
             return cells
         # An export that was opened in a spreadsheet and saved again still has its apostrophes.
         return [without_apostrophe(cell) if isinstance(cell, str) else cell for cell in cells]
 
-    def _records(self, chunk: Sequence[tuple[int, Sequence[Any]]]) -> tuple[list[int], list[Sequence[Any]]]:
+    def _select_records(self, chunk: Sequence[NumberedRow]) -> tuple[list[int], list[Sequence[Any]]]:
+        """Return the numbers and the cells of the rows that are records, each padded to the width of the header."""
         width = len(self.names)
         numbers = [number for number, _ in chunk]
         rows = [row if len(row) >= width else [*row, *[""] * (width - len(row))] for _, row in chunk]
-        if self.furniture is None:
+        if self.non_data_rows is None:
             return numbers, rows
+
         dropped: set[int] = set()
-        for place in self.furniture.suspects(rows):
-            first = not self.started and place == len(dropped)
-            if is_blank(rows[place]) or self.furniture.holds(rows[place], numbers[place], first):
-                self.leave_out(numbers[place], rows[place])
-                dropped.add(place)
-        self.started |= len(dropped) < len(rows)
-        for place, row in enumerate(rows) if max(map(len, rows)) > width or self.sheet.merged_down else ():
-            if place in dropped:
+        for index in self.non_data_rows.suspect_indexes(rows):
+            below_header = not self.has_records and index == len(dropped)
+            if is_blank(rows[index]) or self.non_data_rows.is_non_data(rows[index], numbers[index], below_header):
+                self.leave_out(numbers[index], rows[index])
+                dropped.add(index)
+        self.has_records |= len(dropped) < len(rows)
+        if self.sheet.merged_down or max(map(len, rows)) > width:
+            self._drop_merged_and_wide_rows(numbers, rows, dropped)
+
+        if not dropped:
+            return numbers, rows
+        remaining = [index for index in range(len(rows)) if index not in dropped]
+        return [numbers[index] for index in remaining], [rows[index] for index in remaining]
+
+    def _drop_merged_and_wide_rows(self, numbers: Sequence[int], rows: Sequence[Row], dropped: set[int]) -> None:
+        width = len(self.names)
+        for index, row in enumerate(rows):
+            if index in dropped:
                 continue
-            if self._only_continues(numbers[place], row):
-                self.leave_out(numbers[place], row)
-                dropped.add(place)
+            if self._only_continues_row_above(numbers[index], row):
+                self.leave_out(numbers[index], row)
+                dropped.add(index)
             elif self.sheet.delimiter and not is_blank(row[width:]):
                 # A cell past the last header means that a delimiter in some text has shifted the row.
-                self.too_wide.append(numbers[place])
-                dropped.add(place)
-        if dropped:
-            kept = [place for place in range(len(rows)) if place not in dropped]
-            return [numbers[place] for place in kept], [rows[place] for place in kept]
-        return numbers, rows
+                self.too_wide_rows.append(numbers[index])
+                dropped.add(index)
 
-    def _only_continues(self, number: int, row: Row) -> bool:
-        """All that would be read of it is merged with the row above."""
-        merged = self.sheet.merged_down.get(number)
-        return bool(merged and all(one in merged or not cell_text(row[one]) for one in self.found.targets.values()))
+    def _only_continues_row_above(self, number: int, row: Row) -> bool:
+        """Return whether every cell that would be read is empty, or merged with the cell above it."""
+        merged_columns = self.sheet.merged_down.get(number)
+        if not merged_columns:
+            return False
+        return all(column in merged_columns or not cell_text(row[column]) for column in self.columns.targets.values())
 
     def finish(self, faults: Faults) -> None:
-        table, sheet = self.table, self.sheet
+        """Report the faulty rows, and give the table its unused columns and its warnings."""
+        table = self.table
+        sheet = self.sheet
         message = f"has more cells than the header; put quotation marks around text that holds a '{sheet.delimiter}'"
-        wide = [table.fault(number, None, None, message) for number in self.too_wide[:FAULTS_SHOWN]]
-        faults.add(wide, len(self.too_wide))
+        shown_faults = [table.fault(number, None, None, message) for number in self.too_wide_rows[:FAULTS_SHOWN]]
+        faults.add(shown_faults, len(self.too_wide_rows))
+
         table.unused_columns = [
-            shown(name) or f"column {column_letters(index)}"
-            for index, name in self.found.unused.items()
-            if (name or index in self.filled_nameless) and index not in self.kept.values()
+            str(shown(name)) if name else f"column {column_letters(column)}"
+            for column, name in self.columns.unused.items()
+            if (name or column in self.filled_nameless_columns) and column not in self.extra_columns.values()
         ]
-        table.warnings += [*sheet.warnings, *(one for sieve in self.sieves for one in sieve.warnings(sheet.where))]
-        table.warnings += [Notice(code, sentence(sheet.where + text)) for code, text in self._remarks()]
+        table.warnings += sheet.warnings
+        for applied in self.filters:
+            table.warnings += applied.warnings(sheet.where)
+        table.warnings += self._layout_warnings()
+        table.warnings += self._unfiltered_work_warnings()
 
-    def _remarks(self) -> list[tuple[WarningCode, str]]:
-        remarks = []
+    def _layout_warnings(self) -> Iterator[Notice]:
         if self.left_out:
-            lines = some_of([f"row {number} ('{shown(text[:60])}')" for number, text in self.left_out[:10]], 10)
-            more = " and more" if len(self.left_out) > 10 else ""
-            text = f"{counted(len(self.left_out), 'line')} without a record, such as a title or total, left out"
-            remarks.append((WarningCode.LINES_LEFT_OUT, f"{text}: {lines}{more}."))
-        if self.hidden:
-            text = f"hidden or filtered rows were read like the others: {rows_text(self.hidden)}."
-            remarks.append((WarningCode.HIDDEN_ROWS, f"{text} To leave them out, delete them or use `where`."))
-        if hidden := [self.names[one] for one in self.found.targets.values() if one in self.sheet.hidden_columns]:
-            remarks.append((WarningCode.HIDDEN_COLUMNS, f"hidden columns were read: {shown(some_of(hidden))}."))
-        for index, values in self.work.items():
-            name, seen = self.names[index], [value for value, _ in values.most_common() if value]
-            if header_key(name) in STATUSES:
-                seen = [value for value in seen if NOT_DONE.search(value.lower())]
-            if len(seen) > (header_key(name) in WORK_TYPES):
-                listed = some_of([f"{shown(value)} ({values[value]:,})" for value in seen])
-                text = f"every row counts as a failure, though '{shown(name)}' has {listed}."
-                remarks.append(
-                    (WarningCode.WORK_NOT_FILTERED, f"{text} Leave out planned or cancelled work with `where`.")
-                )
-        return remarks
-
-
-def check_filters(picks: Picks, tables: Sequence["Table"]) -> None:
-    """A filter that is not applied would let planned work pass for failures."""
-    for wanted in picks.where:
-        kinds = {table.kind for table in tables if wanted in table.filters_used}
-        lacking = [table for table in tables if wanted not in table.filters_used and (not kinds or table.kind in kinds)]
-        if lacking:
-            place = f"sheet '{shown(lacking[0].sheet)}'" if lacking[0].sheet else "the file"
-            headers = some_of([f"'{shown(name)}'" for name in lacking[0].column_names], 20)
-            raise RefusalError(
-                f"`where` names '{shown(wanted.header)}', and {place} has no such column. It has {headers}."
+            quotes = [
+                f"row {number} ('{shown(text[:MAX_CHARACTERS_QUOTED])}')"
+                for number, text in self.left_out[:MAX_ROWS_QUOTED]
+            ]
+            more = " and more" if len(self.left_out) > MAX_ROWS_QUOTED else ""
+            yield self._warning(
+                WarningCode.LINES_LEFT_OUT,
+                f"{counted(len(self.left_out), 'line')} without a record, such as a title or total, left out:"
+                f" {', '.join(quotes)}{more}.",
             )
+        if self.hidden_rows:
+            yield self._warning(
+                WarningCode.HIDDEN_ROWS,
+                f"hidden or filtered rows were read like the others: {rows_text(self.hidden_rows)}."
+                " To leave them out, delete them or use `where`.",
+            )
+        used_columns = self.columns.targets.values()
+        if hidden := [self.names[column] for column in used_columns if column in self.sheet.hidden_columns]:
+            yield self._warning(WarningCode.HIDDEN_COLUMNS, f"hidden columns were read: {shown(some_of(hidden))}.")
+
+    def _unfiltered_work_warnings(self) -> Iterator[Notice]:
+        """Warn of a log that mixes several types of work, or holds cancelled work."""
+        for column, value_counts in self.work_value_counts.items():
+            name = self.names[column]
+            values = [value for value, _ in value_counts.most_common() if value]
+            if header_key(name) in STATUS_KEYS:
+                values = [value for value in values if NOT_DONE.search(value.lower())]
+            harmless_count = 1 if header_key(name) in WORK_TYPE_KEYS else 0
+            if len(values) > harmless_count:
+                listed = some_of([f"{shown(value)} ({value_counts[value]:,})" for value in values])
+                yield self._warning(
+                    WarningCode.WORK_NOT_FILTERED,
+                    f"every row counts as a failure, though '{shown(name)}' has {listed}."
+                    " Leave out planned or cancelled work with `where`.",
+                )
+
+    def _warning(self, code: WarningCode, text: str) -> Notice:
+        return Notice(code, capitalise_first(self.sheet.where + text))

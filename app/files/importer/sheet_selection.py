@@ -1,52 +1,57 @@
-"""Which sheets of a file are read, and as which kind of record."""
+"""Decides which sheets of a file are read, and as which kind of record.
+
+Sheets that are named after a kind are read as that kind. If there are none, the file holds a single kind: the one that
+the caller gave, or else the one in the file's name, or else the one that the headers fit. Then the sheet that fits this
+kind best is read, together with the sheets that are like it.
+"""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import PurePath
 
 from app.errors import RefusalError, shown
 from app.files.formats.csv_reader import DELIMITERS, read_delimited
-from app.files.formats.sheets import ROWS_ABOVE_HEADER, Sheet, cell_text, sentence
-from app.files.importer.column_mapping import HeaderMatcher, header_key, names_kind
-from app.files.importer.header_detection import Row, find_header, is_blank
-from app.files.importer.life_layout import with_life_header
-from app.files.importer.options import Picks
-from app.files.importer.tables import Table, fields_named, missing_columns
+from app.files.formats.sheets import ROWS_ABOVE_HEADER, Row, Sheet, capitalise_first, cell_text
+from app.files.importer.header_detection import find_header, is_blank
+from app.files.importer.header_keys import header_key, is_name_of_kind
+from app.files.importer.header_matching import HeaderMatcher
+from app.files.importer.kind_matching import count_named_targets, header_scorer, kind_named, missing_fields
+from app.files.importer.options import ReadOptions
+from app.files.importer.upload import FileContent, Upload
 from app.kinds.bare_lifetimes import BARE_LIFETIMES
-from app.kinds.catalogue import MALFUNCTIONS
 from app.kinds.fields import Kind
 from app.kinds.registry import ALL_KINDS, TABULAR_KINDS
 from app.stats.results import Notice
 from app.text import some_of
 from app.warning_codes import WarningCode
 
+# The sheet of an exported workbook that holds no records. It is skipped without a warning.
 NOTES_SHEET = "notes"
+# A period in the name of a sheet: "2019", "2019 Q1", "2019-03" or "2019-2020".
 PERIOD = re.compile(r"(?:19|20)\d\d(?:\W*(?:q[1-4]|\d\d(?:\d\d)?))?", re.IGNORECASE)
+# The name of a sheet with planned or cancelled work, which is no log of failures.
 OTHER_WORK = re.compile(r"prevent|pr[äé]vent|planned|gepland|geplant|cancel|geannuleerd|\bpm\b", re.IGNORECASE)
+# A single known word does not show that a row is a header, nor of which kind.
+MIN_KNOWN_HEADERS = 2
+MAX_SHEET_NAMES_SHOWN = 12
 
 
-@dataclass(frozen=True)
-class Upload:
-    """Without a `kind`, it follows from the names of the sheets, the name of the file, or else the headers."""
-
-    name: str
-    data: bytes
-    kind: Kind | None = None
-    sheet: str | None = None
+class UnknownKindError(RefusalError):
+    """Neither the caller, the names nor the headers say what kind of records a file holds."""
 
 
-@dataclass
-class FileContent:
-    tables: list[Table] = field(default_factory=list)
-    unused_sheets: list[str] = field(default_factory=list)
-    warnings: list[Notice] = field(default_factory=list)
+def unknown_kind_error() -> RefusalError:
+    return UnknownKindError(
+        "It is not clear what kind of records this is."
+        f" Give the kind, or name the file or its sheets: {', '.join(ALL_KINDS)}."
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class _Candidate:
-    """A sheet that has cells, with its first rows."""
+    """A sheet that may be read. `head` has its first rows, which `sheet.rows` still yields as well."""
 
     sheet: Sheet
     head: list[Row]
@@ -55,152 +60,204 @@ class _Candidate:
     def name(self) -> str:
         return self.sheet.name or ""
 
-    def fields(self, matcher: HeaderMatcher) -> set[str]:
+    def targets(self, matcher: HeaderMatcher) -> set[str]:
+        """Return the targets that the sheet has a column for."""
         header = find_header(self.head, matcher)
         try:
             return set(matcher.match(header.cells, "", self.head[header.end :]).targets)
         except RefusalError:
-            # Two columns for one field: reading the sheet will say so.
+            # It has two columns for one field. Let it fit, so that reading it tells the user.
             return set(matcher.kind.by_name)
 
 
-def kind_named(name: str) -> Kind | None:
-    return next((kind for kind in ALL_KINDS.values() if names_kind(name, kind)), None)
-
-
-class UnknownKindError(RefusalError):
-    pass
-
-
-def unknown_kind() -> RefusalError:
-    return UnknownKindError(
-        "It is not clear what kind of records this is."
-        f" Give the kind, or name the file or its sheets: {', '.join(ALL_KINDS)}."
-    )
-
-
-def scorer(kind: Kind | None, mapping: Mapping[str, str]) -> Callable[[Row], int]:
-    matchers = [HeaderMatcher(one, mapping) for one in ([kind] if kind else TABULAR_KINDS)]
-    return lambda row: max(matcher.score(row) for matcher in matchers)
-
-
-def choose_sheets(
-    sheets: Sequence[Sheet], upload: Upload, mapping: Mapping[str, str], picks: Picks, content: FileContent
+def select_sheets(
+    sheets: Sequence[Sheet], upload: Upload, mapping: Mapping[str, str], options: ReadOptions, content: FileContent
 ) -> list[tuple[Sheet, HeaderMatcher]]:
-    score = scorer(upload.kind, mapping)
-    filled = [one for sheet in sheets if not all(map(is_blank, (one := _candidate(sheet, score)).head))]
+    """Return the sheets to read, each with the matcher of its kind. Unused sheets and warnings go into `content`."""
+    score = header_scorer(upload.kind, mapping)
+    candidates = [_as_candidate(sheet, score) for sheet in sheets]
+    filled = [candidate for candidate in candidates if not all(map(is_blank, candidate.head))]
     if not filled:
         raise RefusalError("The workbook is empty." if sheets[0].name else "The file is empty, or holds no table.")
-    offered = [
-        one for one in filled if not (upload.sheet and one.name) or header_key(one.name) == header_key(upload.sheet)
-    ]
-    if not offered:
-        raise RefusalError(
-            f"There is no sheet '{shown(upload.sheet)}' with cells in it. The sheets are {_names(filled)}."
-        )
-    visible = [one for one in offered if not one.sheet.hidden] or offered
-    chosen = _by_name(visible, upload.kind)
-    if chosen:
+    allowed = _allowed_by_caller(filled, upload.sheet)
+    visible = [candidate for candidate in allowed if not candidate.sheet.hidden]
+    if not visible:
+        visible = allowed
+
+    selected = _select_by_name(visible, upload.kind)
+    if selected:
         # A hidden sheet may hold the codes that the visible ones refer to.
-        hidden = _by_name([one for one in offered if one not in visible], upload.kind)
-        chosen |= {one: kind for one, kind in hidden.items() if kind not in chosen.values()}
-    if not chosen or upload.kind:
-        kind = upload.kind or kind_named(PurePath(upload.name).stem) or _kind_by_headers(visible, mapping, content)
-        chosen = dict.fromkeys(_by_headers(visible, list(chosen), HeaderMatcher(kind, mapping), picks), kind)
-    _say_what_was_read(filled, chosen, upload, content)
-    if upload.kind is BARE_LIFETIMES:
-        matcher = HeaderMatcher(BARE_LIFETIMES, mapping)
-        return [(with_life_header(one.sheet, matcher), matcher) for one in chosen]
-    return [(one.sheet, HeaderMatcher(kind, mapping)) for one, kind in chosen.items()]
+        hidden = _select_by_name([candidate for candidate in allowed if candidate not in visible], upload.kind)
+        selected |= {candidate: kind for candidate, kind in hidden.items() if kind not in selected.values()}
+    if upload.kind or not selected:
+        kind = _single_kind(upload, visible, mapping, content)
+        fitting = _select_by_headers(visible, list(selected), HeaderMatcher(kind, mapping), options)
+        selected = dict.fromkeys(fitting, kind)
+    _report_selection(filled, selected, upload, content)
+    return [(candidate.sheet, HeaderMatcher(kind, mapping)) for candidate, kind in selected.items()]
 
 
-def _names(sheets: Sequence[_Candidate]) -> str:
-    return some_of([f"'{shown(one.name)}'" for one in sheets], 12)
+def _as_candidate(sheet: Sheet, score: Callable[[Row], int]) -> _Candidate:
+    candidate = _read_head(sheet)
+    if _is_text_in_one_column(candidate.head, score):
+        return _read_head(_split_first_column(candidate.sheet, score))
+    return candidate
 
 
-def _candidate(sheet: Sheet, score: Callable[[Row], int]) -> _Candidate:
+def _read_head(sheet: Sheet) -> _Candidate:
     head: list[Row] = list(islice(sheet.rows, ROWS_ABOVE_HEADER))
-    sheet = replace(sheet, rows=chain(head, sheet.rows))
-    first = next((row for row in head if not is_blank(row)), [""])
-    split = max(score(cell_text(first[0]).split(mark)) for mark in DELIMITERS) if is_blank(first[1:]) else 0
-    if split < 2 or split <= max(map(score, head)):
-        return _Candidate(sheet, head)
-    return _candidate(_unfolded(sheet, score), lambda _: 0)
+    return _Candidate(replace(sheet, rows=chain(head, sheet.rows)), head)
 
 
-def _unfolded(sheet: Sheet, score: Callable[[Row], int]) -> Sheet:
-    """A text file that a spreadsheet opened with the wrong delimiter has each line in its first cell."""
+def _is_text_in_one_column(head: Sequence[Row], score: Callable[[Row], int]) -> bool:
+    """Return whether each line is in a single cell, as when a spreadsheet opened a CSV with the wrong delimiter."""
+    first_row = next((row for row in head if not is_blank(row)), None)
+    if first_row is None or not is_blank(first_row[1:]):
+        return False
+    score_when_split = max(score(cell_text(first_row[0]).split(delimiter)) for delimiter in DELIMITERS)
+    return score_when_split >= MIN_KNOWN_HEADERS and score_when_split > max(map(score, head))
+
+
+def _split_first_column(sheet: Sheet, score: Callable[[Row], int]) -> Sheet:
+    """Read the cells of the first column as the lines of a text file."""
     rows = list(sheet.rows)
     if not all(is_blank(row[1:]) for row in rows):
-        raise RefusalError(
-            sentence(f"{sheet.where}the headers are all in one column, and some rows are split at another mark.")
-            + " Import the original text file instead."
+        message = (
+            f"{sheet.where}the headers are all in one column, and some rows are split at another mark."
+            " Import the original text file instead."
         )
-    inner = read_delimited("\n".join(str(row[0]) if row else "" for row in rows).encode(), "utf-8", score)
-    message = f"{sheet.where}everything is in one column, so each cell was split at '{shown(inner.delimiter)}'."
-    inner.warnings.append(Notice(WarningCode.ONE_COLUMN_SPLIT, sentence(message)))
-    return replace(inner, name=sheet.name, hidden=sheet.hidden, hidden_rows=sheet.hidden_rows)
+        raise RefusalError(capitalise_first(message))
+    text = "\n".join(str(row[0]) if row else "" for row in rows)
+    split_sheet = read_delimited(text.encode(), "utf-8", score)
+    message = f"{sheet.where}everything is in one column, so each cell was split at '{shown(split_sheet.delimiter)}'."
+    split_sheet.warnings.append(Notice(WarningCode.ONE_COLUMN_SPLIT, capitalise_first(message)))
+    return replace(split_sheet, name=sheet.name, hidden=sheet.hidden, hidden_rows=sheet.hidden_rows)
 
 
-def _by_name(sheets: Sequence[_Candidate], only: Kind | None) -> dict[_Candidate, Kind]:
-    """A name may have a year in it, as in Malfunctions 2019."""
-    kinds = [only] if only else TABULAR_KINDS
-    return {one: kind for kind in kinds for one in sheets if one.name and names_kind(PERIOD.sub("", one.name), kind)}
+def _allowed_by_caller(candidates: list[_Candidate], sheet_name: str | None) -> list[_Candidate]:
+    """Return the sheet that the caller named, or all. A text file has no sheet name, and is always allowed."""
+    if not sheet_name:
+        return candidates
+    allowed = [
+        candidate
+        for candidate in candidates
+        if not candidate.name or header_key(candidate.name) == header_key(sheet_name)
+    ]
+    if not allowed:
+        raise RefusalError(
+            f"There is no sheet '{shown(sheet_name)}' with cells in it. The sheets are {_quoted_names(candidates)}."
+        )
+    return allowed
 
 
-def _kind_by_headers(sheets: Sequence[_Candidate], mapping: Mapping[str, str], content: FileContent) -> Kind:
-    """A table of objects and dates is taken for a log. Other kinds need two headers that fit them best."""
-    counts = {}
-    for kind in sorted(TABULAR_KINDS, key=lambda one: not one.is_log):
-        matcher = HeaderMatcher(kind, mapping)
-        counts[kind] = max(fields_named(kind, find_header(one.head, matcher).cells, mapping) for one in sheets)
-    best = [kind for kind, count in counts.items() if count == max(counts.values())]
-    if counts[MALFUNCTIONS]:
-        best = [MALFUNCTIONS]
-    if len(best) > 1 or counts[best[0]] < 2:
-        raise unknown_kind()
-    message = f"Going by the headers, the rows were read as {best[0].name}. Give the kind if they are something else."
+def _select_by_name(candidates: Sequence[_Candidate], only_kind: Kind | None) -> dict[_Candidate, Kind]:
+    """Return the sheets that are named after a kind. The name may have a period in it, as in "Malfunctions 2019"."""
+    kinds = [only_kind] if only_kind else TABULAR_KINDS
+    return {
+        candidate: kind
+        for kind in kinds
+        for candidate in candidates
+        if candidate.name and is_name_of_kind(PERIOD.sub("", candidate.name), kind)
+    }
+
+
+def _single_kind(
+    upload: Upload, candidates: Sequence[_Candidate], mapping: Mapping[str, str], content: FileContent
+) -> Kind:
+    if upload.kind:
+        return upload.kind
+    if kind := kind_named(PurePath(upload.name).stem):
+        return kind
+    kind = _kind_by_headers(candidates, mapping)
+    message = f"Going by the headers, the rows were read as {kind.name}. Give the kind if they are something else."
     content.warnings.append(Notice(WarningCode.KIND_ASSUMED, message))
-    return best[0]
+    return kind
 
 
-def _by_headers(
-    sheets: Sequence[_Candidate], named: Sequence[_Candidate], matcher: HeaderMatcher, picks: Picks
+def _kind_by_headers(candidates: Sequence[_Candidate], mapping: Mapping[str, str]) -> Kind:
+    """Return the one kind that the headers fit best. A log goes before other kinds if it fits at all."""
+    counts = {}
+    for kind in TABULAR_KINDS:
+        matcher = HeaderMatcher(kind, mapping)
+        headers = [find_header(candidate.head, matcher) for candidate in candidates]
+        counts[kind] = max(count_named_targets(kind, header.cells, mapping) for header in headers)
+    if log_counts := {kind: count for kind, count in counts.items() if kind.is_log and count}:
+        counts = log_counts
+    best_count = max(counts.values())
+    best_kinds = [kind for kind, count in counts.items() if count == best_count]
+    if len(best_kinds) > 1 or best_count < MIN_KNOWN_HEADERS:
+        raise unknown_kind_error()
+    return best_kinds[0]
+
+
+def _select_by_headers(
+    candidates: Sequence[_Candidate], named: Sequence[_Candidate], matcher: HeaderMatcher, options: ReadOptions
 ) -> list[_Candidate]:
-    """The sheets named after the kind, or else the one that fits best and those like it; and one for each year."""
-    if len(sheets) == 1:
-        return list(sheets)
-    own = [one for one in sheets if kind_named(one.name) in (None, matcher.kind)] or sheets
-    fields = {one: one.fields(matcher) for one in own}
-    usable = [one for one in own if not missing_columns(matcher.kind, [*fields[one], *picks.defaults])]
-    failures = [one for one in usable if not (matcher.kind.is_log and OTHER_WORK.search(one.name))]
-    best = named[0] if named else max(failures or usable or own, key=lambda one: len(fields[one]))
-    if matcher.kind is BARE_LIFETIMES:
-        if not named and sum(fields[one] == fields[best] for one in usable) > 1:
-            raise RefusalError(f"Several sheets could hold the lifetimes. Choose one of {_names(usable)} with `sheet`.")
+    """Return the sheets to read as the matcher's kind.
+
+    Those are the sheets `named` after the kind, or else the sheet with the most targets and all with the same targets.
+    In both cases, sheets for other periods of the same thing come along.
+    """
+    if len(candidates) == 1:
+        return list(candidates)
+    kind = matcher.kind
+    eligible = [candidate for candidate in candidates if kind_named(candidate.name) in (None, kind)]
+    if not eligible:
+        eligible = list(candidates)
+    targets = {candidate: candidate.targets(matcher) for candidate in eligible}
+    usable = [candidate for candidate in eligible if not missing_fields(kind, [*targets[candidate], *options.defaults])]
+    preferred = [candidate for candidate in usable if not (kind.is_log and OTHER_WORK.search(candidate.name))]
+    if named:
+        best = named[0]
+    else:
+        contenders = next(group for group in (preferred, usable, eligible) if group)
+        best = max(contenders, key=lambda candidate: len(targets[candidate]))
+
+    if kind is BARE_LIFETIMES:
+        # Lifetimes of different sheets are different data sets, and are never added up.
+        if not named and sum(targets[candidate] == targets[best] for candidate in usable) > 1:
+            raise RefusalError(
+                f"Several sheets could hold the lifetimes. Choose one of {_quoted_names(usable)} with `sheet`."
+            )
         return [best]
 
-    def belongs(one: _Candidate) -> bool:
-        stem = header_key(PERIOD.sub("", one.name))
-        is_year = bool(PERIOD.search(one.name)) and stem in ("", header_key(PERIOD.sub("", best.name)))
-        return is_year or (not named and fields[one] == fields[best])
+    def belongs_with_best(candidate: _Candidate) -> bool:
+        return _is_period_of(candidate.name, best.name) or (not named and targets[candidate] == targets[best])
 
-    return [one for one in own if one is best or one in named or (one in failures and belongs(one))]
+    return [
+        candidate
+        for candidate in eligible
+        if candidate is best or candidate in named or (candidate in preferred and belongs_with_best(candidate))
+    ]
 
 
-def _say_what_was_read(
-    filled: Sequence[_Candidate], chosen: Mapping[_Candidate, Kind], upload: Upload, content: FileContent
+def _is_period_of(name: str, other_name: str) -> bool:
+    """Return whether a sheet's name is a period alone, or a period with the rest of the other sheet's name."""
+    rest = header_key(PERIOD.sub("", name))
+    other_rest = header_key(PERIOD.sub("", other_name))
+    return bool(PERIOD.search(name)) and rest in ("", other_rest)
+
+
+def _report_selection(
+    filled: Sequence[_Candidate], selected: Mapping[_Candidate, Kind], upload: Upload, content: FileContent
 ) -> None:
-    unused = [one for one in filled if one not in chosen and one.name != NOTES_SHEET]
-    content.unused_sheets = [str(shown(one.name)) for one in unused]
+    unused = [candidate for candidate in filled if candidate not in selected and candidate.name != NOTES_SHEET]
+    content.unused_sheets = [str(shown(candidate.name)) for candidate in unused]
     if upload.sheet:
+        # The caller chose, so there is nothing to warn of.
         return
     if unused:
-        names = some_of([f"{shown(one.name)}{' (hidden)' if one.sheet.hidden else ''}" for one in unused])
-        content.warnings.append(Notice(WarningCode.UNUSED_SHEETS, f"These sheets were not read: {names}."))
-    if hidden := [one for one in chosen if one.sheet.hidden]:
-        content.warnings.append(Notice(WarningCode.HIDDEN_SHEETS, f"Hidden sheets were read: {_names(hidden)}."))
-    for kind in dict.fromkeys(chosen.values()):
-        if len(several := [one for one in chosen if chosen[one] is kind]) > 1:
-            message = f"The sheets {_names(several)} were all read as {kind.name}; `sheet` picks one."
+        names = [f"{shown(candidate.name)}{' (hidden)' if candidate.sheet.hidden else ''}" for candidate in unused]
+        content.warnings.append(Notice(WarningCode.UNUSED_SHEETS, f"These sheets were not read: {some_of(names)}."))
+    if hidden := [candidate for candidate in selected if candidate.sheet.hidden]:
+        message = f"Hidden sheets were read: {_quoted_names(hidden)}."
+        content.warnings.append(Notice(WarningCode.HIDDEN_SHEETS, message))
+    for kind in dict.fromkeys(selected.values()):
+        same_kind = [candidate for candidate in selected if selected[candidate] is kind]
+        if len(same_kind) > 1:
+            message = f"The sheets {_quoted_names(same_kind)} were all read as {kind.name}; `sheet` picks one."
             content.warnings.append(Notice(WarningCode.SEVERAL_SHEETS, message))
+
+
+def _quoted_names(candidates: Sequence[_Candidate]) -> str:
+    return some_of([f"'{shown(candidate.name)}'" for candidate in candidates], MAX_SHEET_NAMES_SHOWN)

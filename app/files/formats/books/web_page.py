@@ -7,62 +7,115 @@ import re
 from dataclasses import dataclass, field
 from html.parser import HTMLParser
 
-from app.files.cells.placeholders import is_error_text
-from app.files.formats.books.grid import Grid, check_cells
+from app.files.formats.books.grid import Book, Grid, MergedCell, check_cell_count
+from app.files.formats.error_texts import is_error_text
 from app.files.formats.sheets import Uncomputed
 
 NOT_SHOWN = re.compile(r"display\s*:\s*none", re.IGNORECASE)
+# In Excel's MHTML, the name of a sheet and the address of the part that holds it.
 SHEET_OF_PART = re.compile(r'<x:Name>([^<]*)</x:Name>\s*<x:WorksheetSource\s+HRef="([^"]*)"', re.IGNORECASE)
+# Marks a <br> in a cell's text, since a line end in the page's source is only a space.
 LINE_BREAK = "\0"
+# A colspan or rowspan with more digits is nonsense, and counts as 1.
+MAX_SPAN_DIGITS = 6
 Attributes = dict[str, str | None]
 
 
-def _span(attributes: Attributes, name: str) -> int:
-    given = (attributes.get(name) or "").strip()
-    return max(int(given), 1) if given.isdecimal() and len(given) < 7 else 1
+def read(text: str) -> Book:
+    """Return the tables of a page as one sheet without a name."""
+    return {"": _read_page(text)}
+
+
+def read_archive(data: bytes) -> Book:
+    """Return the sheets of an MHTML file, which has a page for each sheet and one that gives their names."""
+    page_by_file: dict[str, str] = {}
+    for part in email.message_from_bytes(data, policy=email.policy.default).walk():
+        if part.get_content_type() == "text/html" and isinstance(content := part.get_payload(decode=True), bytes):
+            address = str(part.get("Content-Location", len(page_by_file)))
+            # A part that says it is ASCII may still hold Windows-1252, which includes ASCII.
+            encoding = part.get_content_charset("utf-8").replace("us-ascii", "cp1252")
+            page_by_file[_file_name(address)] = content.decode(encoding)
+    sheet_name_by_file = {
+        _file_name(address): html.unescape(name)
+        for page in page_by_file.values()
+        for name, address in SHEET_OF_PART.findall(page)
+    }
+    book: Book = {}
+    for file, page in page_by_file.items():
+        default_name = file if len(page_by_file) > 1 else ""
+        book[sheet_name_by_file.get(file, default_name)] = _read_page(page)
+    return book
+
+
+def _file_name(address: str) -> str:
+    return address.rpartition("/")[2]
+
+
+def _read_page(text: str) -> Grid:
+    parser = _PageParser()
+    parser.feed(text)
+    parser.close()
+    while parser.open_tables:
+        parser.handle_endtag("table")
+    return parser.grid
 
 
 @dataclass
 class _OpenTable:
-    """`taken_until` has, by column, the last row that a cell from higher up reaches."""
+    """Where the parser is in a table that has not ended yet.
+
+    Attributes:
+        row: The current row of the grid, or -1 before the table's first.
+        column: The column of the current cell.
+        next_column: The column after it.
+        cell_parts: The pieces of text in the current cell, or None between cells.
+        taken_until: By column, the last row that a cell from higher up reaches.
+    """
 
     row: int = -1
     column: int = 0
-    following: int = 0
-    text: list[str] | None = None
+    next_column: int = 0
+    cell_parts: list[str] | None = None
     taken_until: dict[int, int] = field(default_factory=dict)
 
 
-class _Page(HTMLParser):
-    """All tables of a page go below one another, as when a spreadsheet opens it: a report has one for each sheet."""
+class _PageParser(HTMLParser):
+    """Puts all tables of a page below each other in one grid, as a spreadsheet does: a report has one for each page."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.grid, self.rows, self.cells = Grid(), 0, 0
-        self.tables: list[_OpenTable] = []
+        self.grid = Grid()
+        self.row_count = 0
+        self.cell_count = 0
+        # Tables may be nested; the innermost is last.
+        self.open_tables: list[_OpenTable] = []
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if tag == "table":
-            self.tables.append(_OpenTable())
-        elif self.tables and tag == "tr":
-            self._start_row(self.tables[-1], dict(attrs))
-        elif self.tables and tag in ("td", "th"):
-            self._start_cell(self.tables[-1], dict(attrs))
+            self.open_tables.append(_OpenTable())
+        elif self.open_tables and tag == "tr":
+            self._start_row(self.open_tables[-1], dict(attrs))
+        elif self.open_tables and tag in ("td", "th"):
+            self._start_cell(self.open_tables[-1], dict(attrs))
         elif tag in ("br", "p", "div"):
             self.handle_data(LINE_BREAK)
 
     def handle_endtag(self, tag: str) -> None:
-        if self.tables and tag in ("td", "th", "tr", "table"):
-            self._end_cell(self.tables.pop() if tag == "table" else self.tables[-1])
+        if self.open_tables and tag in ("td", "th", "tr", "table"):
+            self._end_cell(self.open_tables[-1])
+            if tag == "table":
+                self.open_tables.pop()
 
     def handle_data(self, data: str) -> None:
-        if self.tables and self.tables[-1].text is not None and not self.cdata_elem:
-            self.tables[-1].text.append(data)
+        # `cdata_elem` is set inside a <script> or <style>.
+        if self.open_tables and self.open_tables[-1].cell_parts is not None and not self.cdata_elem:
+            self.open_tables[-1].cell_parts.append(data)
 
     def _start_row(self, table: _OpenTable, attributes: Attributes) -> None:
         self._end_cell(table)
-        table.row, table.following = self.rows, 0
-        self.rows += 1
+        table.row = self.row_count
+        table.next_column = 0
+        self.row_count += 1
         if "hidden" in attributes or NOT_SHOWN.search(attributes.get("style") or ""):
             self.grid.hidden_rows.add(table.row)
 
@@ -70,43 +123,29 @@ class _Page(HTMLParser):
         self._end_cell(table)
         if table.row < 0:
             self._start_row(table, {})
-        while table.taken_until.get(table.following, -1) >= table.row:
-            table.following += 1
-        table.column, table.text = table.following, []
-        table.following += _span(attributes, "colspan")
-        self.cells += table.following - table.column
-        check_cells(self.cells)
-        if (height := _span(attributes, "rowspan")) > 1:
-            self.grid.merged.append((table.row, table.column, table.row + height - 1))
-            table.taken_until |= dict.fromkeys(range(table.column, table.following), table.row + height - 1)
+        while table.taken_until.get(table.next_column, -1) >= table.row:
+            table.next_column += 1
+        width = _span(attributes, "colspan")
+        table.column = table.next_column
+        table.next_column += width
+        table.cell_parts = []
+        self.cell_count += width
+        check_cell_count(self.cell_count)
+
+        last_row = table.row + _span(attributes, "rowspan") - 1
+        if last_row > table.row:
+            self.grid.merged.append(MergedCell(first_row=table.row, column=table.column, last_row=last_row))
+            table.taken_until |= dict.fromkeys(range(table.column, table.next_column), last_row)
 
     def _end_cell(self, table: _OpenTable) -> None:
-        if table.text is not None:
-            lines = (" ".join(line.split()) for line in "".join(table.text).split(LINE_BREAK))
-            text, table.text = "\n".join(filter(None, lines)), None
-            self.grid.put(table.row, table.column, Uncomputed(text) if is_error_text(text) else text)
+        if table.cell_parts is None:
+            return
+        lines = (" ".join(line.split()) for line in "".join(table.cell_parts).split(LINE_BREAK))
+        text = "\n".join(filter(None, lines))
+        table.cell_parts = None
+        self.grid.put(table.row, table.column, Uncomputed(text) if is_error_text(text) else text)
 
 
-def _grid(text: str) -> Grid:
-    page = _Page()
-    page.feed(text)
-    page.close()
-    while page.tables:
-        page.handle_endtag("table")
-    return page.grid
-
-
-def read(text: str) -> dict[str, Grid]:
-    return {"": _grid(text)}
-
-
-def read_archive(data: bytes) -> dict[str, Grid]:
-    """MHTML has a part for each sheet, and one that gives their names."""
-    pages: dict[str, str] = {}
-    for part in email.message_from_bytes(data, policy=email.policy.default).walk():
-        if part.get_content_type() == "text/html" and isinstance(content := part.get_payload(decode=True), bytes):
-            place = str(part.get("Content-Location", len(pages))).rpartition("/")[2]
-            pages[place] = content.decode(part.get_content_charset("utf-8").replace("us-ascii", "cp1252"))
-    links = [link for text in pages.values() for link in SHEET_OF_PART.findall(text)]
-    names = {place.rpartition("/")[2]: html.unescape(name) for name, place in links}
-    return {names.get(place, place if len(pages) > 1 else ""): _grid(text) for place, text in pages.items()}
+def _span(attributes: Attributes, name: str) -> int:
+    text = (attributes.get(name) or "").strip()
+    return max(int(text), 1) if text.isdecimal() and len(text) <= MAX_SPAN_DIGITS else 1
