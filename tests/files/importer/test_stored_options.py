@@ -25,16 +25,19 @@ def test_like_rows_stay_apart_and_a_longer_export_adds_only_its_new_rows(client)
 def test_a_type_code_given_later_survives_the_next_import(client):
     load(client)
     client.submit("type-codes", [{"code": "T"}])
-    client.submit("malfunctions", [{"number": one["number"], "type_code": "T"} for one in client.items("malfunctions")])
+    client.submit(
+        "malfunctions", [{"number": record["number"], "type_code": "T"} for record in client.items("malfunctions")]
+    )
     assert load(client)["unchanged"] == 5
-    assert {one["type_code"] for one in client.items("malfunctions")} == {"T"}
+    assert {record["type_code"] for record in client.items("malfunctions")} == {"T"}
 
 
 def test_where_and_defaults(client):
     answer = load(client, where=["work type=cm|EM", "Status!=CAN"], defaults=["observable=no", "type_code=T"])
     assert warning_codes(answer).count("rows_filtered") == 2 and "observable_assumed" not in warning_codes(answer)
     stored = sorted(
-        (one["detected_at"][:10], one["observable"], one["type_code"]) for one in client.items("malfunctions")
+        (record["detected_at"][:10], record["observable"], record["type_code"])
+        for record in client.items("malfunctions")
     )
     assert stored == [("2021-03-14", False, "T"), ("2021-03-14", False, "T"), ("2021-06-22", False, "T")]
 

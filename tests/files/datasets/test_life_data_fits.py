@@ -27,7 +27,7 @@ def case(name):
 def test_published_forms(client, name):
     answer = fits(client, case(name))
     weibull = answer["fits"]["weibull"]
-    found = (*(one["value"] for one in weibull["parameters"].values()), weibull["log_likelihood"])
+    found = (*(estimate["value"] for estimate in weibull["parameters"].values()), weibull["log_likelihood"])
     assert found == pytest.approx(FITS[name], rel=5e-5)
     assert ("all_failed" in warning_codes(answer)) == (name == "one_column.csv")
 

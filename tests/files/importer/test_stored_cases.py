@@ -1,4 +1,4 @@
-"""Files as people have them. Each stands for a kind of fault."""
+"""Files as people have them, imported into the database. Each stands for a kind of fault."""
 
 import pytest
 
@@ -12,8 +12,8 @@ MAXIMO = [
 ]
 
 
-def days(*moments):
-    return [{"detected_at": moment if "T" in moment else f"{moment}T00:00:00"} for moment in moments]
+def days(*times):
+    return [{"detected_at": time if "T" in time else f"{time}T00:00:00"} for time in times]
 
 
 # The records that each file holds, and a warning that must come with them.
@@ -103,8 +103,10 @@ def send(client):
 def test_records_of_a_file_and_nothing_more_from_a_second_import(client, send, name, kind, expected, warning):
     before = client.items(kind)
     answer = send(name, kind, create_missing=True)
-    stored = [one for one in client.items(kind) if one not in before]
-    assert [{field: one[field] for field in fields} for one, fields in zip(stored, expected, strict=True)] == expected
+    stored = [record for record in client.items(kind) if record not in before]
+    assert [
+        {field: record[field] for field in fields} for record, fields in zip(stored, expected, strict=True)
+    ] == expected
     assert warning is None or warning in warning_codes(answer)
     assert send(name, kind)["unchanged"] == len(expected)
 
@@ -118,7 +120,7 @@ def test_refused(client, send, name):
 def test_a_row_counter_is_no_number(client, send):
     send("row_counter_2019.csv")
     send("row_counter_2020.csv")
-    assert [one["number"] for one in client.items("malfunctions")] == ["M19-044", "M19-102", "M20-007", "M20-310"]
+    assert [record["number"] for record in client.items("malfunctions")] == ["M19-044", "M19-102", "M20-007", "M20-310"]
 
 
 def test_rows_that_release_1_0_stored_under_their_counter_are_not_doubled(client, send):
@@ -141,10 +143,10 @@ def test_a_log_that_is_read_as_another_kind_says_so(send, kind):
 @pytest.mark.parametrize(("name", "rows"), [("placeholders.csv", [4]), ("placeholders_codes.csv", [3, 4])])
 def test_a_placeholder_is_an_empty_cell(client, send, name, rows):
     faults = send(name, status=422, create_missing=True)["errors"]
-    assert [(one["row"], one["field"]) for one in faults] == [(row, "object") for row in rows]
+    assert [(fault["row"], fault["field"]) for fault in faults] == [(row, "object") for row in rows]
     lines = [line for row, line in enumerate((FILES / name).read_text().splitlines(), 1) if row not in rows]
     assert client.upload("malfunctions", "\n".join(lines), create_missing=True)["created_missing"] == {}
-    assert {(one["type_code"], one["restored_at"]) for one in client.items("malfunctions")} == {(None, None)}
+    assert {(record["type_code"], record["restored_at"]) for record in client.items("malfunctions")} == {(None, None)}
 
 
 def test_lost_zeros_warn_of_the_duplicate(client, send):
@@ -159,7 +161,7 @@ def test_punctuation_inside_a_number_tells_objects_apart(client, send):
 
 def test_regular_codes_are_no_finding(client, send):
     send("regular_codes.csv", "objects")
-    assert [one for one in client.read("data-quality")["items"] if one["kind"] == "objects"] == []
+    assert [finding for finding in client.read("data-quality")["items"] if finding["kind"] == "objects"] == []
 
 
 def test_kilometres_read_as_dates_name_the_first_and_last(send):
@@ -169,7 +171,7 @@ def test_kilometres_read_as_dates_name_the_first_and_last(send):
 
 def test_breakdown_is_observable_only_if_mapped_so(client, send):
     send("sap_unconverted.txt", columns="Breakdown=observable")
-    assert [one["observable"] for one in client.items("malfunctions")] == [True, False]
+    assert [record["observable"] for record in client.items("malfunctions")] == [True, False]
 
 
 def test_a_closure_that_ends_after_midnight(client, send):

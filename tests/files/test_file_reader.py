@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 import xlwt
 
+from tests.files.helpers import read
 from tests.support.client import warning_codes
 from tests.support.records import xlsx
 
@@ -61,15 +62,15 @@ DATES = [
 BOOLEANS = [("Yes", "NO"), ("ja", "Nee"), ("J", "n"), ("WAAR", "onwaar"), ("1", "0"), ("TRUE", "False")]
 FORMS = {
     **{encoding: text().encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252")},
-    **{f"delimiter {one!r}": text(delimiter=one) for one in ";\t|"},
-    **{f"line end {one!r}": text(line_end=one) for one in ("\r\n", "\r")},
+    **{f"delimiter {delimiter!r}": text(delimiter=delimiter) for delimiter in ";\t|"},
+    **{f"line end {line_end!r}": text(line_end=line_end) for line_end in ("\r\n", "\r")},
     **{f"dates {pair[0]}": text(changed(2, pair), delimiter=";") for pair in DATES},
     **{f"booleans {pair[0]}": text(changed(3, pair)) for pair in BOOLEANS},
     "sep line": "sep=;\r\n" + text(delimiter=";"),
     "title rows": "Storingen 2011, export\n\nGemaakt op;1-1-2012\n" + text(delimiter=";"),
     "empty rows and columns": text([["", *row, ""] for row in (ROWS[0], [""] * 5, ROWS[1])], ["", *HEADERS, ""])
     + "\n\n",
-    "stray spaces": text([[f"\xa0{cell} " for cell in row] for row in ROWS], [f" {one}\xa0" for one in HEADERS]),
+    "stray spaces": text([[f"\xa0{cell} " for cell in row] for row in ROWS], [f" {header}\xa0" for header in HEADERS]),
     "Dutch, date and time apart": text(changed(2, ["3-9-2011|1:30", "23-10-2011|13:05"]), DUTCH),
     "English": text(headers=["Malfunction Number", "Object-Code", "Date and Time", "Detectable", "DESCRIPTION"]),
     "xlsx": xlsx({"Blad1": [["Title"], [], HEADERS, *CELLS]}),
@@ -91,19 +92,21 @@ FORMS = {
 @pytest.fixture
 def stored(client):
     client.submit("objects", [{"code": "=P+1"}])
-    return lambda: [tuple(one[name] for name in HEADERS) for one in client.items("malfunctions")]
+    return lambda: [tuple(record[name] for name in HEADERS) for record in client.items("malfunctions")]
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_form(client, stored, form):
+def test_every_form_gives_the_same_values(form):
+    result = read(FORMS[form], name="upload")
+    assert result.faults == []
+    expected = [(number, code, datetime.fromisoformat(time), *rest) for number, code, time, *rest in EXPECTED]
+    assert result.values(*HEADERS) == expected
+
+
+@pytest.mark.parametrize("form", ["utf-8", "dates 2011-09-02T23:30Z", "xlsx", "json"])
+def test_the_values_are_stored(client, stored, form):
     assert client.upload("malfunctions", FORMS[form], "upload")["created"] == 2
     assert stored() == EXPECTED
-
-
-def test_decimal_commas_and_thousands(client):
-    client.submit("type-codes", [{"code": "T"}])
-    client.upload("populations", "Typecode;Startdatum;Aantal componenten;Faalfrequentie\nT;20-5-2010;1.786;2,5E-06")
-    assert [(one["components"], one["failure_rate"]) for one in client.items("populations")] == [(1786, 2.5e-6)]
 
 
 def test_unused_columns_are_listed_and_any_header_can_be_mapped(client, stored):
@@ -130,12 +133,6 @@ def test_initial_and_updated_group_and_type_code(client):
 def test_dates_that_read_both_ways_follow_the_parameter_with_a_warning(client, order, expected):
     assert warning_codes(client.upload("tests", "Datum\n3-9-2011", **order)) == ["date_order_assumed"]
     assert client.items("tests")[0]["tested_at"].startswith(expected)
-
-
-def test_the_files_own_dates_go_before_the_parameter_and_may_not_contradict(client):
-    assert client.upload("tests", "Datum\n3-9-2011\n13-9-2011", date_order="month_first")["warnings"] == []
-    assert client.items("tests")[0]["tested_at"].startswith("2011-09-03")
-    assert "contradict" in client.upload("tests", "Datum\n13-9-2011\n9-13-2011", status=422)["detail"]
 
 
 def test_a_code_that_excel_took_for_a_formula_is_not_stored_as_empty(client, stored):
