@@ -177,9 +177,9 @@ class DateTimeReader:
 
     def join(self, day: date, cell: object) -> datetime:
         """Return `day` with the time of day in `cell`. If `day` has a time already, the two must agree."""
-        time_of_day = read_time_of_day(cell)
+        since_midnight, utc_offset = read_time_of_day(cell)
         midnight = datetime(day.year, day.month, day.day)
-        iso_text = (midnight + time_of_day.since_midnight).isoformat() + time_of_day.utc_offset
+        iso_text = (midnight + since_midnight).isoformat() + utc_offset
         joined = self._to_wall_clock(datetime.fromisoformat(iso_text))
         if isinstance(day, datetime) and day not in (midnight, joined):
             raise ValueError("differs from the time in the date's own column")

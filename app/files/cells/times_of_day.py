@@ -2,7 +2,6 @@
 
 import re
 from datetime import date, datetime, time, timedelta
-from typing import NamedTuple
 
 SECONDS_PER_DAY = 86_400
 UTC_OFFSET_BY_ZONE = {
@@ -17,15 +16,13 @@ CLOCK = re.compile(
     rf" ?(?:(?:utc|gmt)(?=[+-]))?(?P<zone>{'|'.join(UTC_OFFSET_BY_ZONE)}|[+-]\d\d(?::?\d\d)?)?",
     re.ASCII,
 )
+# "0130" and "013000"
+UNPUNCTUATED_LENGTHS = (4, 6)
 # A spreadsheet's time as a share of a day. The text "0.25" is left out: typed, it is twenty-five past midnight.
 SHARE_OF_DAY = re.compile(r"0|0,[0-9]+|0\.([0-9]|[0-9]{3,})")
 
-
-class TimeOfDay(NamedTuple):
-    """`utc_offset` is as in ISO 8601, such as "+01:00", and is empty for a local time."""
-
-    since_midnight: timedelta
-    utc_offset: str = ""
+# The time since midnight, and its UTC offset as in ISO 8601: "+01:00", or empty for a local time.
+TimeOfDay = tuple[timedelta, str]
 
 
 def is_time_of_day(cell: object) -> bool:
@@ -40,15 +37,15 @@ def read_time_of_day(cell: object) -> TimeOfDay:
     if isinstance(cell, datetime):
         cell = cell.time()
     if isinstance(cell, time):
-        return TimeOfDay(datetime.combine(date.min, cell) - datetime.min)
+        return datetime.combine(date.min, cell) - datetime.min, ""
     if isinstance(cell, timedelta) and timedelta(0) <= cell <= timedelta(days=1):
-        return TimeOfDay(cell)
+        return cell, ""
 
     text = " ".join(str(cell).lower().split())
-    if isinstance(cell, str) and len(text) in (len("hhmm"), len("hhmmss")) and text.isdigit():
+    if isinstance(cell, str) and len(text) in UNPUNCTUATED_LENGTHS and text.isdigit():
         text = ":".join(text[start : start + 2] for start in range(0, len(text), 2))
     if (isinstance(cell, int | float) and 0 <= cell < 1) or SHARE_OF_DAY.fullmatch(text):
-        return TimeOfDay(timedelta(seconds=round(float(text.replace(",", ".")) * SECONDS_PER_DAY)))
+        return timedelta(seconds=round(float(text.replace(",", ".")) * SECONDS_PER_DAY)), ""
     if isinstance(cell, str) and (time_of_day := _read_clock(text)):
         return time_of_day
     raise ValueError("has no valid time of day; write it like 01:30, 13:30:00 or 1:30 PM")
@@ -74,4 +71,4 @@ def _read_clock(text: str) -> TimeOfDay | None:
     fraction = float((match["fraction"] or "0").replace(",", "."))
     zone = match["zone"] or ""
     since_midnight = timedelta(hours=hour, minutes=minute, seconds=second + fraction)
-    return TimeOfDay(since_midnight, UTC_OFFSET_BY_ZONE.get(zone, zone))
+    return since_midnight, UTC_OFFSET_BY_ZONE.get(zone, zone)

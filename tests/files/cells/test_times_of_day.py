@@ -10,7 +10,7 @@ from app.files.cells.times_of_day import read_time_of_day
     [("12 am", 0), ("12:30 PM", 750), ("1 pm", 780), ("0130", 90), ("24:00", 1440), (0.25, 360), ("0.25", 25)],
 )
 def test_minutes_since_midnight(cell, minutes):
-    assert read_time_of_day(cell).since_midnight == timedelta(minutes=minutes)
+    assert read_time_of_day(cell) == (timedelta(minutes=minutes), "")
 
 
 @pytest.mark.parametrize("cell", ["13", "13:00 pm", "24:01", "8:60", 1.5])
