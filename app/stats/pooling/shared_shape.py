@@ -1,7 +1,13 @@
-"""Weibulls with one shape and a scale each, fitted for one collection of data sets or for many at once."""
+"""Weibulls with one shape and a scale each, fitted to one pool of data sets or to many pools at once.
+
+    H_i(t) = exp(-level_i) * (t / unit) ** shape,    so that    scale_i = unit * exp(level_i / shape)
+
+H_i is the cumulative hazard of data set i. The log-likelihood of a pool is the sum of those of its data sets.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,123 +21,283 @@ from app.stats.lifetime_data import LifetimeData
 from app.stats.likelihood_limits import chi_square_cutoff
 from app.stats.results import Array, Estimate, finite
 
-FLATTEST, STEEPEST = 1e-7, 1e5
-SLICES = 15
+# The search keeps the shape between these.
+MIN_SHAPE = 1e-7
+MAX_SHAPE = 1e5
+# A fitted shape outside these has run off towards a limit.
+MIN_PROPER_SHAPE = 1e-4
+MAX_PROPER_SHAPE = MAX_SHAPE / 2
+# At a true maximum, multiplying the shape by either factor lowers the log-likelihood by at least MIN_FALL.
+PROBE_FACTORS = (0.6, 1.6)
+MIN_FALL = 1e-7
+
+# The fit to the observed data has converged when a step promises less than half of this in log-likelihood.
+FIT_TOLERANCE = 1e-10
+# One step raises the shape by at most this many times (1 + shape).
+MAX_SHAPE_GROWTH = 4
+# One step goes at most this share of the way to a limit of the shape.
+MAX_SHARE_TO_LIMIT = 0.9
+# A search whose step has been halved to this share of Newton's is stuck.
+MIN_STEP_LENGTH = 1e-9
+# A relative fall in log-likelihood that is no more than rounding error.
+ROUNDING_ERROR = 1e-14
+
+# The number of shapes at which the confidence region is cut to find the limits of the scales.
+SHAPE_SLICES = 15
+# At the shape's own limits a slice is a single point. This much spare log-likelihood keeps the search defined there.
+MIN_SPARE_LOG_LIKELIHOOD = 1e-9
+# A limit of a level that lies further from its estimate counts as infinite.
+MAX_LEVEL_DISTANCE = 1e3
+# An answer cannot hold infinity.
+MAX_SCALE = 1e300
 
 
-def stacked(sets: Sequence[LifetimeData]) -> LifetimeData:
-    """One batch, in which the data sets of each part follow those of the part before it."""
-    firsts = np.cumsum([0, *(one.size for one in sets)])
-    columns = (np.concatenate([getattr(one, name) for one in sets]) for name in ("lower", "upper", "entry", "count"))
-    index = [
-        first + (np.zeros(one.count.size, dtype=np.intp) if one.replicate is None else one.replicate)
-        for first, one in zip(firsts, sets, strict=False)
-    ]
-    lower, upper, entry, count = columns
-    return LifetimeData(lower, upper, entry, count, np.concatenate(index), int(firsts[-1]))
+def stack_into_batch(sets: Sequence[LifetimeData]) -> LifetimeData:
+    """Join data sets or batches into one batch, whose data sets are numbered in the order given."""
+    replicates = []
+    size = 0
+    for data in sets:
+        own_numbers = np.zeros(data.count.size, dtype=np.intp) if data.replicate is None else data.replicate
+        replicates.append(np.intp(size) + own_numbers)
+        size += data.size
+    return LifetimeData(
+        lower=np.concatenate([data.lower for data in sets]),
+        upper=np.concatenate([data.upper for data in sets]),
+        entry=np.concatenate([data.entry for data in sets]),
+        count=np.concatenate([data.count for data in sets]),
+        replicate=np.concatenate(replicates),
+        size=int(size),
+    )
+
+
+class PoolFits(NamedTuple):
+    """The shared shape and the maximised log-likelihood of each pool."""
+
+    shapes: Array
+    log_likelihoods: Array
+
+
+class LevelFits(NamedTuple):
+    """The best level of each data set at a given shape, and its log-likelihood there."""
+
+    levels: Array
+    log_likelihoods: Array
+
+
+class _NewtonStep(NamedTuple):
+    """A step for every pool. A level moves by level_step + level_per_shape * (its pool's shape_step)."""
+
+    # By data set.
+    level_step: Array
+    level_per_shape: Array
+    # By pool: the log-likelihood before the step, and twice the rise that the step promises.
+    shape_step: Array
+    log_likelihood: Array
+    gain: Array
+
+    def select(self, sets: Array, pools: Array) -> "_NewtonStep":
+        return _NewtonStep(
+            level_step=self.level_step[sets],
+            level_per_shape=self.level_per_shape[sets],
+            shape_step=self.shape_step[pools],
+            log_likelihood=self.log_likelihood[pools],
+            gain=self.gain[pools],
+        )
+
+
+def _newton_step(derivatives: Array, pool_of_set: Array, shape: Array) -> _NewtonStep:
+    """Return Newton's step from the Weibull's `derivatives` (6, data sets), at each pool's `shape`.
+
+    The levels interact only through the shape, so they can be eliminated one by one (the Schur complement), and a step
+    costs no more than for separate fits. With g the gradient, h the Hessian, l a level and s the shape:
+
+        shape step = sum(g_s + r * g_l) / |sum(h_ss + r * h_ls)|,    r = h_ls / |h_ll|
+        level step = g_l / |h_ll| + r * shape step
+    """
+
+    def pool_totals(by_set: Array) -> Array:
+        return np.bincount(pool_of_set, by_set, shape.size).astype(float, copy=False)
+
+    log_likelihood, level_gradient, shape_gradient, level_hessian, cross_hessian, shape_hessian = derivatives
+    level_curvature = np.maximum(np.abs(level_hessian), TINY)
+    level_step = np.clip(level_gradient / level_curvature, -MAX_LEVEL_STEP, MAX_LEVEL_STEP)
+    level_per_shape = cross_hessian / level_curvature
+
+    profile_gradient = pool_totals(shape_gradient + level_per_shape * level_gradient)
+    profile_hessian = pool_totals(shape_hessian + level_per_shape * cross_hessian)
+    min_step = MAX_SHARE_TO_LIMIT * (MIN_SHAPE - shape)
+    max_step = np.minimum(MAX_SHAPE_GROWTH * (1 + shape), MAX_SHARE_TO_LIMIT * (MAX_SHAPE - shape))
+    shape_step = np.clip(profile_gradient / (np.abs(profile_hessian) + TINY), min_step, max_step)
+    return _NewtonStep(
+        level_step=level_step,
+        level_per_shape=level_per_shape,
+        shape_step=shape_step,
+        log_likelihood=pool_totals(log_likelihood),
+        gain=pool_totals(level_gradient * level_step) + profile_gradient * shape_step,
+    )
 
 
 @np.errstate(all="ignore")
-def fit_shared(terms: Terms, owner: Array, level: Array, shape: Array, tolerance: float) -> tuple[Array, Array]:
-    """Each collection's shape and log-likelihood. `owner` says to which one each data set in `terms` belongs.
+def fit_shared_shapes(terms: Terms, pool_of_set: Array, level: Array, shape: Array, tolerance: float) -> PoolFits:
+    """Fit one shape to each pool of data sets, by Newton's method with step halving on all pools at once.
 
-    Newton's method; the levels meet only through the shape, so a step costs no more than for separate fits.
+    `pool_of_set` has the number of the pool of each data set in `terms`. The search starts from a `level` for each
+    data set and a `shape` for each pool, and ends when a step promises less than `tolerance` / 2 in log-likelihood.
     """
-    size, left = shape.size, np.arange(shape.size)
-    shapes, values, length = shape.copy(), np.zeros(size), np.ones(size)
-    state = WEIBULL.derivatives(terms, np.array([level, shape[owner]]), None)
+    fits = PoolFits(shapes=shape.copy(), log_likelihoods=np.zeros(shape.size))
+    # The pools that are still searched, and the share of Newton's step that each tries next.
+    pools = np.arange(shape.size)
+    length = np.ones(shape.size)
+    derivatives = WEIBULL.derivatives(terms, np.array([level, shape[pool_of_set]]), None)
     for iteration in range(MAX_ITERATIONS + 1):
         checkpoint()
-        value, level_slope, shape_slope, level_curve, cross, shape_curve = state
-        bend = np.maximum(np.abs(level_curve), TINY)
-        own, ridge = np.clip(level_slope / bend, -MAX_LEVEL_STEP, MAX_LEVEL_STEP), cross / bend
-        value, slope, curve, gain = (
-            np.bincount(owner, part, left.size).astype(float, copy=False)
-            for part in (value, shape_slope + ridge * level_slope, shape_curve + ridge * cross, level_slope * own)
-        )
-        highest = np.minimum(4 * (1 + shape), 0.9 * (STEEPEST - shape))
-        step = np.clip(slope / (np.abs(curve) + TINY), 0.9 * (FLATTEST - shape), highest)
-        gain = gain + slope * step
-        active = (gain >= tolerance) & (length > 1e-9) & (iteration < MAX_ITERATIONS)
-        last = np.where(gain < tolerance, 1.0, 0.0)
-        shapes[left], values[left] = shape + last * step, value + last * gain / 2
+        step = _newton_step(derivatives, pool_of_set, shape)
+        # The last step is too small to need checking, so it goes straight into the result.
+        converged = np.where(step.gain < tolerance, 1.0, 0.0)
+        fits.shapes[pools] = shape + converged * step.shape_step
+        fits.log_likelihoods[pools] = step.log_likelihood + converged * step.gain / 2
+
+        active = (step.gain >= tolerance) & (length > MIN_STEP_LENGTH) & (iteration < MAX_ITERATIONS)
         if not active.any():
             break
-        if 2 * active.sum() <= left.size:
-            kept = active[owner]
-            terms, owner, state = terms.select(kept), (np.cumsum(active) - 1)[owner[kept]], state[:, kept]
-            level, own, ridge = level[kept], own[kept], ridge[kept]
-            left, shape, step, length, value = left[active], shape[active], step[active], length[active], value[active]
-        point = np.array([level + length[owner] * (own + ridge * step[owner]), (shape + length * step)[owner]])
-        trial = WEIBULL.derivatives(terms, point, None)
-        reached, sound = (np.bincount(owner, part, left.size) for part in (trial[0], trial.sum(axis=0)))
-        accepted = (reached >= value - 1e-14 * np.abs(value)) & np.isfinite(sound)
-        level, state = np.where(accepted[owner], point[0], level), np.where(accepted[owner], trial, state)
-        shape, length = np.where(accepted, shape + length * step, shape), np.where(accepted, 1.0, length / 2)
-    return shapes, values
+        # Dropping finished pools copies every array, so wait until half of them are finished.
+        if 2 * active.sum() <= pools.size:
+            active_sets = active[pool_of_set]
+            new_pool_numbers = np.cumsum(active) - 1
+            pool_of_set = new_pool_numbers[pool_of_set[active_sets]]
+            terms = terms.select(active_sets)
+            derivatives = derivatives[:, active_sets]
+            level = level[active_sets]
+            step = step.select(active_sets, active)
+            pools = pools[active]
+            shape = shape[active]
+            length = length[active]
+
+        full_level_step = step.level_step + step.level_per_shape * step.shape_step[pool_of_set]
+        trial_level = level + length[pool_of_set] * full_level_step
+        trial_shape = shape + length * step.shape_step
+        trial = WEIBULL.derivatives(terms, np.array([trial_level, trial_shape[pool_of_set]]), None)
+        accepted = _is_no_worse(trial, pool_of_set, step.log_likelihood)
+        level = np.where(accepted[pool_of_set], trial_level, level)
+        derivatives = np.where(accepted[pool_of_set], trial, derivatives)
+        shape = np.where(accepted, trial_shape, shape)
+        length = np.where(accepted, 1.0, length / 2)
+    return fits
+
+
+def _is_no_worse(derivatives: Array, pool_of_set: Array, log_likelihood: Array) -> Array:
+    """Return for each pool whether the `derivatives` at a trial point are finite and reach its `log_likelihood`."""
+    log_likelihood_by_set = derivatives[0]
+    reached = np.bincount(pool_of_set, log_likelihood_by_set, log_likelihood.size)
+    is_finite = np.isfinite(np.bincount(pool_of_set, derivatives.sum(axis=0), log_likelihood.size))
+    return np.asarray((reached >= log_likelihood - ROUNDING_ERROR * np.abs(log_likelihood)) & is_finite)
 
 
 @dataclass(frozen=True)
 class SharedBounds:
+    """The shared shape and the scale of each data set, with their confidence limits."""
+
     shape: Estimate
     scales: list[Estimate]
 
 
 class SharedShape:
-    """The fit to data sets that each have a failure."""
+    """The maximum-likelihood `shape` and its `log_likelihood`, for one pool of data sets that each have a failure."""
 
     def __init__(self, sets: Sequence[LifetimeData]) -> None:
-        self.data = stacked(sets)
+        self.data = stack_into_batch(sets)
         self.unit = natural_unit(self.data)
         self.terms = Terms.of(self.data, self.unit)
-        starts = WEIBULL.start_shapes if self.data.truncated else WEIBULL.start_shapes[:1]
-        start = max(starts, key=lambda shape: np.nan_to_num(self.at(shape)[1].sum(), nan=-np.inf))
-        owner = np.zeros(len(sets), dtype=np.intp)
-        shape, value = fit_shared(self.terms, owner, self.at(start)[0], np.array([start]), 1e-10)
-        self.shape, self.log_likelihood = float(shape[0]), float(value[0])
+        # With delayed entry the likelihood can have more than one maximum.
+        start_shapes = WEIBULL.start_shapes if self.data.truncated else WEIBULL.start_shapes[:1]
+        start = max(start_shapes, key=lambda shape: np.nan_to_num(self.profile_log_likelihood(shape), nan=-np.inf))
+        one_pool = np.zeros(len(sets), dtype=np.intp)
+        fits = fit_shared_shapes(self.terms, one_pool, self.fit_levels(start).levels, np.array([start]), FIT_TOLERANCE)
+        self.shape = float(fits.shapes[0])
+        self.log_likelihood = float(fits.log_likelihoods[0])
 
-    def at(self, shape: float) -> tuple[Array, Array]:
-        """Each data set's best level and log-likelihood."""
+    def fit_levels(self, shape: float) -> LevelFits:
+        """Return the best level of each data set at this shape, and its log-likelihood."""
         levels = level_at_shape(self.data, self.unit, shape)
-        found = maximise(Likelihood(WEIBULL, self.terms), np.array([levels, np.full(levels.size, shape)]), None, 1e-10)
-        return found.point[0], found.value
+        start = np.array([levels, np.full(levels.size, shape)])
+        maximum = maximise(Likelihood(WEIBULL, self.terms), start, None, FIT_TOLERANCE)
+        best_levels, _ = maximum.point
+        return LevelFits(best_levels, maximum.value)
+
+    def profile_log_likelihood(self, shape: float) -> float:
+        """Return the pool's log-likelihood at this shape, maximised over the levels."""
+        return float(self.fit_levels(shape).log_likelihoods.sum())
 
     @property
     def is_proper(self) -> bool:
-        if not 1e-4 < self.shape < STEEPEST / 2:
+        """Whether the fit is a true maximum: the shape is inside its limits, and the likelihood falls on both sides."""
+        if not MIN_PROPER_SHAPE < self.shape < MAX_PROPER_SHAPE:
             return False
-        return all(self.at(self.shape * factor)[1].sum() < self.log_likelihood - 1e-7 for factor in (0.6, 1.6))
+        return all(
+            self.profile_log_likelihood(self.shape * factor) < self.log_likelihood - MIN_FALL
+            for factor in PROBE_FACTORS
+        )
 
     @np.errstate(all="ignore")
     def bounds(self, confidence: float) -> SharedBounds:
-        """By the profile likelihood."""
-        top, drop, sides = np.asarray(self.log_likelihood), chi_square_cutoff(confidence), np.array([-1.0, 1.0])
-        last = np.abs(np.log(np.array([FLATTEST, STEEPEST]) / self.shape))
+        """Return the shape and the scales with their profile-likelihood confidence limits.
 
-        def profile(away: Array) -> Array:
-            return np.array([self.at(shape)[1].sum() for shape in self.shape * np.exp(sides * away)])
+        The confidence region holds the parameters whose log-likelihood is within the chi-square cut-off of the
+        maximum. The limits of a parameter are its lowest and highest value in that region.
+        """
+        maximum = np.asarray(self.log_likelihood)
+        cutoff = chi_square_cutoff(confidence)
+        sides = np.array([-1.0, 1.0])
 
-        away = distance_to_drop(profile, top, drop, np.full(2, min(np.sqrt(2 * drop / self.data.failures), 1)), last)
-        lower, upper = (finite(end) for end in np.where(np.isfinite(away), self.shape * np.exp(sides * away), np.nan))
-        shares = np.sin(np.linspace(-np.pi / 2, np.pi / 2, SLICES))
-        shapes = self.shape * np.exp(shares * np.minimum(away, last)[(shares > 0).astype(int)])
-        edges = np.concatenate([self._locations(shape, float(top - drop)) for shape in shapes])
-        scales = self.unit * np.exp([self.at(self.shape)[0] / self.shape, np.nanmin(edges, 0), np.nanmax(edges, 0)])
-        estimates = [
-            Estimate(min(value, 1e300), finite(low) or None, finite(high)) for value, low, high in scales.T.tolist()
+        def profile(distances: Array) -> Array:
+            return np.array([self.profile_log_likelihood(shape) for shape in self.shape * np.exp(sides * distances)])
+
+        # Distances are in the log of the shape, whose standard error is roughly 1 / sqrt(failures).
+        first_distance = np.full(2, min(np.sqrt(2 * cutoff / self.data.failures), 1))
+        max_distance = np.abs(np.log(np.array([MIN_SHAPE, MAX_SHAPE]) / self.shape))
+        distances = distance_to_drop(profile, maximum, cutoff, first_distance, max_distance)
+        lower, upper = np.where(np.isfinite(distances), self.shape * np.exp(sides * distances), np.nan)
+        return SharedBounds(
+            shape=Estimate(self.shape, finite(lower), finite(upper)),
+            scales=self._scale_estimates(np.minimum(distances, max_distance), float(maximum - cutoff)),
+        )
+
+    def _scale_estimates(self, log_shape_distances: Array, min_log_likelihood: float) -> list[Estimate]:
+        """Return each scale with its limits: its extremes over slices of the confidence region, each at one shape.
+
+        The region reaches `log_shape_distances` below and above the log of the fitted shape.
+        """
+        below, above = log_shape_distances
+        # The sine puts the slices closer together near the ends, where the region narrows fastest.
+        positions = np.sin(np.linspace(-np.pi / 2, np.pi / 2, SHAPE_SLICES))
+        shapes = self.shape * np.exp(positions * np.where(positions > 0, above, below))
+        log_limits = np.concatenate([self._log_scale_limits(shape, min_log_likelihood) for shape in shapes])
+        log_scales = self.fit_levels(self.shape).levels / self.shape
+        scales = self.unit * np.exp([log_scales, np.nanmin(log_limits, axis=0), np.nanmax(log_limits, axis=0)])
+        return [
+            Estimate(min(scale, MAX_SCALE), finite(lower) or None, finite(upper))
+            for scale, lower, upper in scales.T.tolist()
         ]
-        return SharedBounds(Estimate(self.shape, lower, upper), estimates)
 
-    def _locations(self, shape: float, floor: float) -> Array:
-        """At this shape, the two log scales of each data set at which the whole likelihood is down to `floor`."""
-        levels, values = self.at(shape)
-        room, shapes = np.full(levels.size, max(values.sum() - floor, 1e-9)), np.full(levels.size, shape)
-        first = np.sqrt(2 * room / self.data.totals(self.data.count * self.data.failed))
+    def _log_scale_limits(self, shape: float, min_log_likelihood: float) -> Array:
+        """Return the lowest and highest log(scale / unit) of each data set at this shape, as (2, data sets).
 
-        def edge(side: int) -> Array:
-            def height(away: Array) -> Array:
-                return WEIBULL.log_likelihood(self.terms, levels + side * away, shapes)
+        At a limit, with the other data sets at their best, the pool's log-likelihood is down to `min_log_likelihood`.
+        """
+        levels, log_likelihoods = self.fit_levels(shape)
+        shapes = np.full(levels.size, shape)
+        spare = np.full(levels.size, max(log_likelihoods.sum() - min_log_likelihood, MIN_SPARE_LOG_LIKELIHOOD))
+        # The standard error of a level is roughly 1 / sqrt(failures).
+        failures = self.data.totals(self.data.count * self.data.failed)
+        first_distance = np.sqrt(2 * spare / failures)
+        # A NaN in `spare` carries over.
+        max_distance = MAX_LEVEL_DISTANCE + 0 * spare
 
-            return np.asarray((levels + side * distance_to_drop(height, values, room, first, 1e3 + 0 * room)) / shape)
+        def limit(side: int) -> Array:
+            def log_likelihood_at(distances: Array) -> Array:
+                return WEIBULL.log_likelihood(self.terms, levels + side * distances, shapes)
 
-        return np.array([edge(-1), edge(1)])
+            distances = distance_to_drop(log_likelihood_at, log_likelihoods, spare, first_distance, max_distance)
+            return np.asarray((levels + side * distances) / shape)
+
+        return np.array([limit(-1), limit(1)])
