@@ -153,7 +153,7 @@ class ProportionalHazards:
         return np.asarray(step / max(times_too_long, times_too_far_down, 1.0))
 
     def _line_search(self, point: Array, step: Array, log_likelihood: float) -> tuple[Array, _Derivatives] | None:
-        """Halve the step until the log-likelihood does not fall. Return the point reached, or None if it always does."""
+        """Halve the step until the log-likelihood does not fall. Return the point reached, or None on failure."""
         lowest_accepted = log_likelihood - ROUNDING_ERROR * abs(log_likelihood)
         for length in 0.5 ** np.arange(MAX_HALVINGS):
             trial_point = point + length * step

@@ -1,4 +1,8 @@
-"""The share of time that a component is in repair, year by year."""
+"""The share of time that a component is in repair, year by year.
+
+By default the unavailability is q = MTTR / (MTTF + MTTR). Huijmans (2018) uses a Markov chain with yearly steps
+instead, in which a repair takes a whole year. That is `one_year_repair`, and for more states as `mean_stays`.
+"""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -8,7 +12,7 @@ from annotated_types import Ge, Le, Len
 
 from app.stats.inputs import Hours, Input, Probability
 from app.stats.results import HOURS_PER_YEAR, AnalysisError, Array, Notice
-from app.stats.stations.trends import MOST_YEARS, Year
+from app.stats.stations.trends import MAX_YEARS, Year
 from app.text import rough
 from app.warning_codes import WarningCode
 
@@ -17,24 +21,37 @@ ONE_YEAR_REPAIR = Notice(
     "A repair takes a whole step here. With yearly steps that is an outage of a year, hundreds of times too gloomy for"
     " a repair of hours or days.",
 )
+LIFE_BELOW_ONE_STEP = "With `one_year_repair` a mean life must be at least a year."
+# The start probabilities must add up to 1 within this, which allows for rounding by the user.
+START_SUM_TOLERANCE = 1e-6
 
 
 def state_probabilities(stays: Array, start: Array | None = None) -> Array:
-    """By step and state. Each state passes on to the next, and the last, repair, back to the first."""
-    state, found = np.eye(stays.shape[1])[0] if start is None else start, []
-    for row in stays:
-        state = state - state / row + np.roll(state / row, 1)
-        found.append(state)
-    return np.array(found)
+    """Return the probability of each state after each step, from the mean `stays` in steps. Both are (steps, states).
+
+    In one step a share 1 / stay leaves each state for the next, and the last state, repair, leads back to the first.
+    Without `start` the chain begins in the first state: as new.
+    """
+    probabilities = np.eye(stays.shape[1])[0] if start is None else start
+    by_step = []
+    for stays_in_step in stays:
+        leaving = probabilities / stays_in_step
+        probabilities = probabilities - leaving + np.roll(leaving, 1)
+        by_step.append(probabilities)
+    return np.array(by_step)
 
 
 def unavailability(lives: Array, mttr: float | None) -> Array:
-    """From the mean life of each year, in years. Without `mttr`, a repair takes a year, as in the thesis."""
+    """Return the unavailability in each year, from that year's mean life in years and the `mttr` in hours.
+
+    Without `mttr` a repair takes a year: q(year) = (1 - q(year - 1)) / life(year).
+    """
     if mttr is not None:
         return np.asarray(mttr / (lives * HOURS_PER_YEAR + mttr))
     if lives.min() < 1:
-        raise AnalysisError("With `one_year_repair` a mean life must be at least a year.")
-    return state_probabilities(np.column_stack([lives, np.ones(lives.size)]))[:, 1]
+        raise AnalysisError(LIFE_BELOW_ONE_STEP)
+    _, in_repair = state_probabilities(np.column_stack([lives, np.ones(lives.size)])).T
+    return np.asarray(in_repair)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +67,7 @@ class StateYear(Input):
 class StateModel(Input):
     """`start` has the states before the first year; by default as new. An `mttf` needs `mttr`, in hours."""
 
-    years: Annotated[list[StateYear], Len(1, MOST_YEARS)]
+    years: Annotated[list[StateYear], Len(1, MAX_YEARS)]
     start: list[Probability] | None = None
     mttr: Hours | None = None
     one_year_repair: bool = False
@@ -70,38 +87,47 @@ class Availability:
     warnings: list[Notice]
 
 
-def _stays(model: StateModel) -> Array:
-    if any((one.mean_stays is None) == (one.mttf is None) for one in model.years):
-        raise AnalysisError("Each year needs either `mean_stays` or an `mttf`.")
-    if len({len(one.mean_stays or ()) for one in model.years}) > 1:
-        raise AnalysisError("Every year needs the same states.")
-    by_life = model.years[0].mttf is not None
-    if (model.mttr is not None) + model.one_year_repair != by_life:
-        raise AnalysisError("An `mttf` takes either `mttr` or `one_year_repair`, and `mean_stays` take neither.")
-    if model.mttr is None and (np.diff([one.year for one in model.years]) != 1).any():
-        raise AnalysisError("The years must follow each other without gaps, as each is one step.")
-    return np.array([one.mean_stays or [one.mttf or 0.0, 1.0] for one in model.years], dtype=float)
-
-
 def availability(model: StateModel) -> Availability:
-    stays = _stays(model)
-    if model.start is not None and (
-        model.mttr is not None or len(model.start) != stays.shape[1] or abs(sum(model.start) - 1) > 1e-6
-    ):
-        raise AnalysisError(
-            "`start` has a probability for each state, and they add up to 1. With `mttr` there is none."
-        )
+    """Return the probability of each state in each year. The unavailability is that of the last state, repair."""
+    _check_years(model)
+    stays = np.array([year.mean_stays or [year.mttf or 0.0, 1.0] for year in model.years], dtype=float)
+    _check_start(model, states=stays.shape[1])
     if model.mttr is not None:
-        down = unavailability(stays[:, 0], model.mttr)
-        states = np.column_stack([1 - down, down])
+        in_repair = unavailability(stays[:, 0], model.mttr)
+        probabilities = np.column_stack([1 - in_repair, in_repair])
     elif stays.min() < 1:
-        raise AnalysisError("With `one_year_repair` a mean life must be at least a year.")
+        raise AnalysisError(LIFE_BELOW_ONE_STEP)
     else:
-        states = state_probabilities(stays, None if model.start is None else np.array(model.start))
-    rows = [AvailabilityYear(one.year, row, row[-1]) for one, row in zip(model.years, states.tolist(), strict=True)]
-    first, last = (f"{rough(one.unavailability)} in {one.year}" for one in (rows[0], rows[-1]))
+        probabilities = state_probabilities(stays, None if model.start is None else np.array(model.start))
+    rows = [
+        AvailabilityYear(year=given.year, probabilities=by_state, unavailability=by_state[-1])
+        for given, by_state in zip(model.years, probabilities.tolist(), strict=True)
+    ]
+    first, last = (f"{rough(row.unavailability)} in {row.year}" for row in (rows[0], rows[-1]))
     return Availability(
         explanation=f"The unavailability is {first} and {last}.",
         years=rows,
         warnings=[ONE_YEAR_REPAIR] if model.mttr is None else [],
     )
+
+
+def _check_years(model: StateModel) -> None:
+    if any((year.mean_stays is None) == (year.mttf is None) for year in model.years):
+        raise AnalysisError("Each year needs either `mean_stays` or an `mttf`.")
+    if len({len(year.mean_stays or ()) for year in model.years}) > 1:
+        raise AnalysisError("Every year needs the same states.")
+    repair_rules_given = [model.mttr is not None, model.one_year_repair].count(True)
+    repair_rules_needed = 0 if model.years[0].mttf is None else 1
+    if repair_rules_given != repair_rules_needed:
+        raise AnalysisError("An `mttf` takes either `mttr` or `one_year_repair`, and `mean_stays` take neither.")
+    if model.mttr is None and (np.diff([year.year for year in model.years]) != 1).any():
+        raise AnalysisError("The years must follow each other without gaps, as each is one step.")
+
+
+def _check_start(model: StateModel, states: int) -> None:
+    if model.start is None:
+        return
+    if model.mttr is not None or len(model.start) != states or abs(sum(model.start) - 1) > START_SUM_TOLERANCE:
+        raise AnalysisError(
+            "`start` has a probability for each state, and they add up to 1. With `mttr` there is none."
+        )

@@ -1,4 +1,4 @@
-"""A pumping station as people write it, and the checks that make it one."""
+"""The document that describes a pumping station, and the checks that it is complete and consistent."""
 
 from dataclasses import dataclass, field
 from typing import Annotated
@@ -10,9 +10,13 @@ from app.stats.inputs import Hours, Input, Name, Number, Probability
 from app.stats.probability.distributions import Distribution
 from app.stats.results import AnalysisError, Array
 from app.stats.stations.network import Evidence, Nodes, Percentiles
-from app.stats.stations.trends import MOST_YEARS, QuantileTrend, Year
+from app.stats.stations.trends import MAX_YEARS, QuantileTrend, Year
 
-MOST_PUMPS, MOST_PERIODS = 100, 20
+MAX_PUMPS = 100
+MAX_PERIODS = 20
+# Sums of levels or discharges have rounding errors. A head or a demand within this of its limit does not pass it.
+ROUNDING_MARGIN = 1e-9
+
 Amount = Annotated[float, Ge(0), Le(1e12)]
 Level = Annotated[float, Ge(-1e9), Le(1e9)]
 
@@ -25,7 +29,7 @@ class YearValue(Input):
 
 @dataclass(frozen=True, kw_only=True)
 class EvidencePeriod(Input):
-    """It holds from `year` until the next period."""
+    """Evidence that holds from `year` until the next period."""
 
     year: Year
     evidence: dict[Name, Evidence] = field(default_factory=dict)
@@ -37,7 +41,7 @@ class NetworkLoad(Input):
 
     nodes: Nodes
     node: Name
-    periods: Annotated[list[EvidencePeriod], MaxLen(MOST_PERIODS)] = field(default_factory=list)
+    periods: Annotated[list[EvidencePeriod], MaxLen(MAX_PERIODS)] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +71,7 @@ class Pump(Input):
     """
 
     name: Name
-    count: Annotated[int, Ge(1), Le(MOST_PUMPS)] = 1
+    count: Annotated[int, Ge(1), Le(MAX_PUMPS)] = 1
     capacity: Amount | None = None
     curve: Annotated[list[PumpCurvePoint], Len(2, 50)] | None = None
     unavailability: Probability | None = None
@@ -77,35 +81,39 @@ class Pump(Input):
     mttr: Hours | None = None
 
     def discharge(self, heads: Array) -> Array:
-        """Below its first head a curve keeps its first discharge, and above its last it gives nothing."""
+        """Return what one such pump discharges at each head.
+
+        A curve is linear between its points. Below its first head it keeps its first discharge, and above its last it
+        gives nothing.
+        """
         if not self.curve:
             return np.full(heads.shape, self.capacity or 0.0)
-        known, values = np.array([(one.head, one.discharge) for one in self.curve], dtype=float).T
-        return np.where(heads > known[-1] + TOUCHING, 0.0, np.interp(heads, known, values))
+        curve_heads = np.array([point.head for point in self.curve], dtype=float)
+        curve_discharges = np.array([point.discharge for point in self.curve], dtype=float)
+        is_beyond_curve = heads > curve_heads[-1] + ROUNDING_MARGIN
+        return np.where(is_beyond_curve, 0.0, np.interp(heads, curve_heads, curve_discharges))
 
     def fault(self, one_year_repair: bool) -> str | None:
+        """Return what is wrong with this pump, as the rest of a sentence that starts with its name."""
         if (self.capacity is None) == (self.curve is None):
             return "needs either a `capacity` or a `curve`"
-        if self.curve and (np.diff([one.head for one in self.curve]) <= 0).any():
+        if self.curve and (np.diff([point.head for point in self.curve]) <= 0).any():
             return "has a curve whose heads do not ascend"
-        if sum(one is not None for one in (self.unavailability, self.life, self.type_code, self.fault_tree)) != 1:
+        sources = (self.unavailability, self.life, self.type_code, self.fault_tree)
+        if sum(source is not None for source in sources) != 1:
             return "needs exactly one of `unavailability`, `life`, `type_code` and `fault_tree`"
         if self.mttr is None and (self.type_code or (self.life and not one_year_repair)):
             return "needs an `mttr`: the hours that a repair takes"
-        return (
-            "has an `mttr` that it does not use"
-            if self.mttr is not None and not (self.life or self.type_code)
-            else None
-        )
+        if self.mttr is not None and not (self.life or self.type_code):
+            return "has an `mttr` that it does not use"
+        return None
 
 
-# Sums of levels are rounded, and a head or a capacity that just meets its limit does not pass it.
-TOUCHING = 1e-9
 Load = Distribution | NetworkLoad | Number
-ByYear = Annotated[list[YearValue], Len(1, MOST_YEARS)]
+ByYear = Annotated[list[YearValue], Len(1, MAX_YEARS)]
 Peaks = ByYear | Annotated[float, Ge(0), Le(1e6)]
 Rise = ByYear | TrendedRise
-Pumps = Annotated[list[Pump], Len(1, MOST_PUMPS)]
+Pumps = Annotated[list[Pump], Len(1, MAX_PUMPS)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,11 +138,12 @@ class Station(Input):
         return np.arange(self.start_year, self.end_year + 1)
 
     def check(self) -> None:
-        if not 0 <= self.end_year - self.start_year < MOST_YEARS:
-            raise AnalysisError(f"`end_year` must be `start_year` or later, with at most {MOST_YEARS} years in all.")
-        if sum(one.count for one in self.pumps) > MOST_PUMPS:
-            raise AnalysisError(f"The limit is {MOST_PUMPS} pumps.")
-        if len({one.name for one in self.pumps}) < len(self.pumps):
+        """Refuse years or pumps that are inconsistent. The loads are checked when `Loads` is built."""
+        if not 0 <= self.end_year - self.start_year < MAX_YEARS:
+            raise AnalysisError(f"`end_year` must be `start_year` or later, with at most {MAX_YEARS} years in all.")
+        if sum(pump.count for pump in self.pumps) > MAX_PUMPS:
+            raise AnalysisError(f"The limit is {MAX_PUMPS} pumps.")
+        if len({pump.name for pump in self.pumps}) < len(self.pumps):
             raise AnalysisError("Two pumps have the same name.")
         for pump in self.pumps:
             if fault := pump.fault(self.one_year_repair):

@@ -1,4 +1,8 @@
-"""A non-parametric Bayesian network: any marginals, joined by a Gaussian copula (Hanea and others, 2015)."""
+"""A non-parametric Bayesian network: any marginals, joined by a Gaussian copula (Hanea and others, 2015).
+
+Each node with a marginal F has a normal score z = Phi^-1(F(x)). The scores are jointly normal, with a correlation
+matrix that follows from the rank correlations on the arcs. Other nodes are formulas of these.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,7 +19,19 @@ from app.stats.probability.formulas import Formulas
 from app.stats.results import AnalysisError, Array
 from app.text import nearest_name_hint, some_of
 
-MOST_NODES, MOST_BANDS = 100, 12
+MAX_NODES = 100
+# Each band of percentiles in the evidence is one more dimension to sample.
+MAX_BANDS = 12
+# In percentage points. A narrower band has next to no probability.
+MIN_BAND_WIDTH = 1e-8
+# Evidence with a normal score this far out has a probability below 1e-15, and counts as impossible.
+MAX_EVIDENCE_SCORE = 8
+# A score with a smaller standard deviation, given its parents, is a function of them.
+MIN_RESIDUAL_SD = 1e-5
+# Added to the diagonal of a covariance matrix, so that rounding error cannot break its Cholesky factorisation.
+CHOLESKY_JITTER = 1e-12
+MAX_NAMES_OF_CYCLE = 12
+
 Percentiles = Annotated[list[Annotated[float, Ge(0), Le(100)]], Len(2, 2)]
 
 
@@ -34,7 +50,7 @@ class Node(Input):
     name: Name
     marginal: Distribution | Number | None = None
     formula: str | None = None
-    parents: Annotated[list[Parent], MaxLen(MOST_NODES)] = field(default_factory=list)
+    parents: Annotated[list[Parent], MaxLen(MAX_NODES)] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +61,7 @@ class Evidence(Input):
     percentiles: Percentiles | None = None
 
 
-Nodes = Annotated[list[Node], Len(1, MOST_NODES)]
+Nodes = Annotated[list[Node], Len(1, MAX_NODES)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,42 +71,56 @@ class NetworkQuestion(Input):
 
 
 def product_moment(rank_correlation: Array | float) -> Array:
+    """Return the correlation of two normal scores from Spearman's rank correlation r: rho = 2 sin(pi r / 6)."""
     return np.asarray(2 * np.sin(np.pi * np.asarray(rank_correlation) / 6))
 
 
 def rank_correlation(correlation: Array | float) -> Array:
+    """Return Spearman's rank correlation from the correlation of two normal scores: r = 6 / pi * arcsin(rho / 2)."""
     return np.asarray(6 / np.pi * np.arcsin(np.asarray(correlation) / 2))
 
 
-def middle_ranks(table: Array) -> Array:
-    """Within each row, from 1."""
-    rows = ((one, np.sort(one)) for one in table)
-    return np.array(
-        [(np.searchsorted(ordered, one) + np.searchsorted(ordered, one, "right") + 1) / 2 for one, ordered in rows]
-    )
+def midranks(table: Array) -> Array:
+    """Return the ranks within each row, from 1. Tied values share the mean of their ranks."""
+    ranks = []
+    for row in table:
+        ordered = np.sort(row)
+        below = np.searchsorted(ordered, row)
+        at_or_below = np.searchsorted(ordered, row, "right")
+        ranks.append((below + at_or_below + 1) / 2)
+    return np.array(ranks)
 
 
-def band_of(percentiles: Sequence[float], name: str) -> tuple[float, float]:
-    """In normal scores."""
-    if percentiles[1] - percentiles[0] < 1e-8:
+def score_band(percentiles: Sequence[float], name: str) -> tuple[float, float]:
+    """Return the normal scores of a lower and an upper percentile. `name` is for the error message."""
+    lower = percentiles[0]
+    upper = percentiles[1]
+    if upper - lower < MIN_BAND_WIDTH:
         raise AnalysisError(f"The `percentiles` of {name} must be a lower and a higher one, such as [5, 95].")
-    return float(special.ndtri(percentiles[0] / 100)), float(special.ndtri(percentiles[1] / 100))
+    return float(special.ndtri(lower / 100)), float(special.ndtri(upper / 100))
 
 
 class Network:
-    """`laws` has the nodes with a marginal, in the order of the rows of `correlations`."""
+    """A network whose nodes and arcs have been checked.
+
+    `marginals` has the distribution of each node that is not a formula. `correlations` is the correlation matrix of
+    their normal scores, and `indexes` gives each one's row in it.
+    """
 
     def __init__(self, nodes: Sequence[Node]) -> None:
-        self.nodes = {one.name: one for one in nodes}
+        self.nodes = {node.name: node for node in nodes}
         if len(self.nodes) < len(nodes):
             raise AnalysisError("Two nodes have the same name.")
         for node in nodes:
             if fault := self._fault(node):
                 raise AnalysisError(f"Node '{node.name}' {fault}.")
-        self.laws = {one.name: law_of(one.marginal, f"node '{one.name}'") for one in nodes if one.marginal is not None}
-        self.formulas = Formulas(self.laws, {one.name: one.formula for one in nodes if one.formula is not None}, "node")
-        self.places = {name: index for index, name in enumerate(self.laws)}
-        self.correlations = self._correlations()
+        self.marginals = {
+            node.name: law_of(node.marginal, f"node '{node.name}'") for node in nodes if node.marginal is not None
+        }
+        formula_texts = {node.name: node.formula for node in nodes if node.formula is not None}
+        self.formulas = Formulas(self.marginals, formula_texts, "node")
+        self.indexes = {name: index for index, name in enumerate(self.marginals)}
+        self.correlations = self._correlation_matrix()
 
     def _fault(self, node: Node) -> str | None:
         if (node.marginal is None) == (node.formula is None):
@@ -102,32 +132,44 @@ class Network:
                 return f"has the unknown parent '{parent.name}'{nearest_name_hint(parent.name, self.nodes)}"
             if self.nodes[parent.name].formula is not None:
                 return f"has the parent '{parent.name}', which is a formula; take the nodes in that formula instead"
-        return "lists a parent twice" if len({one.name for one in node.parents}) < len(node.parents) else None
+        if len({parent.name for parent in node.parents}) < len(node.parents):
+            return "lists a parent twice"
+        return None
 
-    def _correlations(self) -> Array:
-        """Each score is built from independent normals, so the matrix cannot but be positive definite."""
-        factor = np.zeros((len(self.laws), len(self.laws)))
+    def _names_with_parents_first(self) -> list[str]:
+        parent_names = {name: [parent.name for parent in self.nodes[name].parents] for name in self.marginals}
         try:
-            order = list(
-                TopologicalSorter(
-                    {name: [one.name for one in self.nodes[name].parents] for name in self.laws}
-                ).static_order()
-            )
+            return list(TopologicalSorter(parent_names).static_order())
         except CycleError as error:
-            raise AnalysisError(f"These nodes form a cycle: {some_of(error.args[1], 12)}.") from None
-        for name in order:
-            parents, own = self.nodes[name].parents, self.places[name]
-            partial = product_moment(np.array([one.rank_correlation for one in parents]))
-            left = np.sqrt(np.cumprod(np.append(1.0, 1 - partial**2)))
-            if left[-1] < 1e-5:
+            _, cycle = error.args
+            raise AnalysisError(f"These nodes form a cycle: {some_of(cycle, MAX_NAMES_OF_CYCLE)}.") from None
+
+    def _correlation_matrix(self) -> Array:
+        """Return the correlations of the normal scores, by writing each score as a sum of independent normals.
+
+            score = sum_j rho_j * s_(j-1) * e_j + s_m * (a normal of its own),    s_j = sqrt(prod_(k<=j) (1 - rho_k^2))
+
+        rho_j is the partial correlation with parent j of m, and e_j is the standardised part of that parent's score
+        which the earlier parents do not explain. A matrix built in this way is always positive definite.
+        """
+        loadings = np.zeros((len(self.marginals), len(self.marginals)))
+        for name in self._names_with_parents_first():
+            parents = self.nodes[name].parents
+            partial_correlations = product_moment(np.array([parent.rank_correlation for parent in parents]))
+            # s_0 = 1 to s_m: what is left of the standard deviation after each parent.
+            residual_sds = np.sqrt(np.cumprod(np.append(1.0, 1 - partial_correlations**2)))
+            if residual_sds[-1] < MIN_RESIDUAL_SD:
                 raise AnalysisError(
                     f"The correlations of node '{name}' leave it no room of its own. Make it a `formula`."
                 )
-            # What each parent adds to those before it.
-            news, triangle = np.linalg.qr(factor[[self.places[one.name] for one in parents]].T)
-            factor[own] = news @ (np.sign(np.diagonal(triangle)) * partial * left[:-1])
-            factor[own, own] = left[-1]
-        matrix = np.clip(factor @ factor.T, -1, 1)
+            # The QR factorisation gives each e_j up to its sign, which is that of the triangle's diagonal.
+            parent_loadings = loadings[[self.indexes[parent.name] for parent in parents]]
+            unexplained_parts, triangle = np.linalg.qr(parent_loadings.T)
+            signs = np.sign(np.diagonal(triangle))
+            index = self.indexes[name]
+            loadings[index] = unexplained_parts @ (signs * partial_correlations * residual_sds[:-1])
+            loadings[index, index] = residual_sds[-1]
+        matrix = np.clip(loadings @ loadings.T, -1, 1)
         np.fill_diagonal(matrix, 1.0)
         return np.asarray(matrix)
 
@@ -140,10 +182,11 @@ class Network:
             if (given.value is None) == (given.percentiles is None):
                 raise AnalysisError(f"The evidence on '{name}' needs either a `value` or `percentiles`.")
             if given.percentiles:
-                band_of(given.percentiles, f"'{name}'")
-            elif name not in self.laws:
+                # Called for its check of the band.
+                score_band(given.percentiles, f"'{name}'")
+            elif name not in self.marginals:
                 raise AnalysisError(f"Node '{name}' is a formula, so its evidence must be a band of `percentiles`.")
-            elif not abs(self.laws[name].score_of_known(given.value or 0.0)) < 8:
+            elif not abs(self.marginals[name].score_of_known(given.value or 0.0)) < MAX_EVIDENCE_SCORE:
                 raise AnalysisError(f"The evidence {given.value:g} lies outside the marginal of '{name}'.")
-        if sum(bool(one.percentiles) for one in evidence.values()) > MOST_BANDS:
-            raise AnalysisError(f"The limit is {MOST_BANDS} nodes with `percentiles` as evidence.")
+        if sum(bool(given.percentiles) for given in evidence.values()) > MAX_BANDS:
+            raise AnalysisError(f"The limit is {MAX_BANDS} nodes with `percentiles` as evidence.")

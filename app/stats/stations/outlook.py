@@ -1,27 +1,40 @@
-"""Will the station still cope, and is it the wear or the load that decides?"""
+"""Will the station still cope, and is it the wear or the load that decides?
+
+probability per peak   Pf = sum over the spans of heads of P(span) * P(shortfall | span)
+failures per year      peaks per year * Pf
+annual probability     1 - exp(-peaks per year * Pf), as the peaks are a Poisson process
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import special
 
-from app.cancellation import checkpoint
-from app.stats.probability import laws
 from app.stats.probability.sampling import chance_text
 from app.stats.results import Array, Notice
-from app.stats.stations.availability import ONE_YEAR_REPAIR, unavailability
 from app.stats.stations.capacity import Fleet
-from app.stats.stations.definition import TOUCHING, Pump, Station, TrendedLife, TrendedRise
-from app.stats.stations.loads import Loads
-from app.stats.stations.network import band_of, product_moment
-from app.stats.stations.trends import about_trend
+from app.stats.stations.checked_station import CheckedStation
+from app.stats.stations.definition import ROUNDING_MARGIN, Station
+from app.stats.stations.head_spans import HeadSpans, head_spans
 from app.text import rough
 from app.warning_codes import WarningCode
 
-SPANS, SPANS_ON_LATTICE, MOST_EXACT_WORK = 400, 100, 20_000_000
+# The failures per year must grow by more than this factor to count as rising.
+MIN_RISE_FACTOR = 1.05
+# Wear or load drives the rise alone if it adds more than this many times what the other does.
+DOMINANCE_FACTOR = 3
+# Heads beyond a curve get a warning if their probability exceeds this share of Pf, kept between the two limits.
+NOTABLE_SHARE_OF_FAILURES = 0.01
+MIN_NOTABLE_PROBABILITY = 1e-12
+MAX_NOTABLE_PROBABILITY = 1e-4
+
 Driver = Literal["wear", "load", "both", "neither"]
+DRIVER_TEXTS: dict[Driver, str] = {
+    "wear": "Wear drives the rise.",
+    "load": "The loads drive the rise, far more than wear.",
+    "both": "Wear and the loads both drive the rise.",
+}
 
 
 @dataclass(frozen=True)
@@ -56,92 +69,34 @@ class StationOutlook:
     warnings: list[Notice]
 
 
-class CheckedStation:
-    """All that follows from the document alone."""
-
-    def __init__(self, station: Station, seed: int) -> None:
-        station.check()
-        self.station, self.loads = station, Loads(station, seed)
-        self.warnings = list(self.loads.warnings)
-        self.lives = {
-            pump.name: self._mean_lives(pump.life, f"the life of '{pump.name}'") for pump in station.pumps if pump.life
-        }
-        if station.one_year_repair and self.lives:
-            self.warnings.append(ONE_YEAR_REPAIR)
-
-    @np.errstate(all="ignore")
-    def _mean_lives(self, life: TrendedLife, name: str) -> Array:
-        """Given the scenario's band of sea level rise, as far as the life is tied to that."""
-        years, rise, scores = self.station.years, self.station.sea_level_rise, np.arange(-9, 12, 0.05)
-        fitted, residuals = life.fitted(years, name)
-        self.warnings += about_trend(life, years.tolist(), residuals, name)
-        weights = special.softmax(-(scores**2) / 2)
-        if life.rank_correlations and isinstance(rise, TrendedRise) and rise.percentiles:
-            rho = float(product_moment(np.array(life.rank_correlations)).prod())
-            weights *= laws.mass(
-                *((end - rho * scores) / (1 - rho**2) ** 0.5 for end in band_of(rise.percentiles, name))
-            )
-        return np.array([law.at(scores) @ weights / weights.sum() for law in fitted]).clip(1e-100, 1e100)
-
-    def down(self, pump: Pump, live: Mapping[str, Array]) -> tuple[Array, Array]:
-        """By year: with wear, and with the first year's."""
-        size, mttr = self.station.years.size, None if self.station.one_year_repair else pump.mttr
-        if pump.life:
-            return unavailability(self.lives[pump.name], mttr), unavailability(
-                np.full(size, self.lives[pump.name][0]), mttr
-            )
-        own = live[pump.name] if pump.unavailability is None else np.full(size, float(pump.unavailability))
-        return own, np.full(size, own[0])
-
-
-def _head_spans(fleet: Fleet, loads: Loads) -> tuple[Array, Array, Array]:
-    """Spans of heads, and the chance of each in each year.
-
-    Single heads are kept as they are, if that is little work.
-    """
-    count, knots = loads.years.size, fleet.knots
-    if not knots.size:
-        return (heads := np.zeros(1)), heads, np.ones((count, 1))
-    single = [found for index in range(count) if (found := loads.single_heads(index))]
-    if len(single) == count:
-        heads = np.unique(np.concatenate([own for own, _ in single]).clip(knots[0], knots[-1] + 1))
-        each = 20_000 if fleet.states is None else len(fleet.states[0]) + 10 * count
-        if heads.size * each * len(set(loads.demand)) <= MOST_EXACT_WORK:
-            places = (np.searchsorted(heads, own.clip(knots[0], knots[-1] + 1)) for own, _ in single)
-            return (
-                heads,
-                heads,
-                np.array([np.bincount(at, own[1], heads.size) for at, own in zip(places, single, strict=True)]),
-            )
-    edges = np.union1d(knots, np.linspace(knots[0], knots[-1], SPANS if fleet.states else SPANS_ON_LATTICE))
-    above = []
-    for index in range(count):
-        checkpoint()
-        above.append(loads.head_exceedance(index, edges + TOUCHING))
-    low, high = np.append(edges[0], edges + 2 * TOUCHING), np.append(edges, edges[-1] + 1)
-    return low, high, (-np.diff(above, prepend=1.0, append=0.0)).clip(0)
-
-
 def station_outlook(checked: CheckedStation, live: Mapping[str, Array]) -> StationOutlook:
-    """`live` has, by year, the unavailability of the pumps that take it from the records."""
-    station, loads = checked.station, checked.loads
-    worn, frozen = np.array([checked.down(pump, live) for pump in station.pumps]).transpose(1, 2, 0)
-    fleet, demands = Fleet(station.pumps, np.vstack([worn, frozen])), list(dict.fromkeys(loads.demand))
-    low, high, chances = _head_spans(fleet, loads)
-    failure, each = fleet.failure(low, high, demands), np.arange(station.years.size)
-    period = np.array([demands.index(one) for one in loads.demand])
+    """Return the probability of a shortfall in each year, also with only the loads or only the wear changing.
 
-    def line(by_span: Array, peaks: Array) -> list[StationYear]:
-        per_peak = by_span.sum(axis=1).clip(0, 1)
-        columns = (station.years, per_peak, peaks * per_peak, -np.expm1(-peaks * per_peak))
-        return list(map(StationYear, *(one.tolist() for one in columns)))
+    `live` has, by year, the unavailability of the pumps that take it from the records.
+    """
+    station = checked.station
+    loads = checked.loads
+    # From (pumps, 2, years) to two arrays of (years, pumps).
+    worn, frozen = np.array([checked.unavailabilities(pump, live) for pump in station.pumps]).transpose(1, 2, 0)
+    fleet = Fleet(station.pumps, np.vstack([worn, frozen]))
+    worn_cases = np.arange(station.years.size)
+    frozen_cases = station.years.size + worn_cases
 
-    years = line(failure[period, each] * chances, loads.peaks)
-    wear_frozen = line(failure[period, each.size + each] * chances, loads.peaks)
-    loads_frozen = line(failure[period[0], each] * chances[0], loads.peaks[:1])
-    required, driver = station.required_failure_probability, _driver(years, wear_frozen, loads_frozen)
-    first = next((one.year for one in years if required is not None and one.annual_probability > required), None)
-    warnings = checked.warnings + _beyond_curves(station, high, chances, years)
+    demands = list(dict.fromkeys(loads.demand))
+    demand_of_year = np.array([demands.index(demand) for demand in loads.demand])
+    spans = head_spans(fleet, loads)
+    failure = fleet.failure(spans.low, spans.high, demands)
+
+    years = _yearly_figures(station, failure[demand_of_year, worn_cases], spans.probabilities, loads.peaks)
+    wear_frozen = _yearly_figures(station, failure[demand_of_year, frozen_cases], spans.probabilities, loads.peaks)
+    loads_frozen = _yearly_figures(
+        station, failure[demand_of_year[0], worn_cases], spans.probabilities[0], loads.peaks[:1]
+    )
+
+    required = station.required_failure_probability
+    first_year_beyond = _first_year_beyond(years, required)
+    driver = _driver(years, wear_frozen, loads_frozen)
+    warnings = checked.warnings + _beyond_curve_warnings(station, spans, years)
     if fleet.states is None:
         message = (
             "There are too many kinds of pump to list their combinations,"
@@ -149,55 +104,90 @@ def station_outlook(checked: CheckedStation, live: Mapping[str, Array]) -> Stati
         )
         warnings.append(Notice(WarningCode.CAPACITIES_ROUNDED, message))
     return StationOutlook(
-        explanation=_explain(years, driver, required, first),
+        explanation=_explain(years, driver, required, first_year_beyond),
         driver=driver,
-        first_year_beyond_requirement=first,
+        first_year_beyond_requirement=first_year_beyond,
         required_failure_probability=required,
         years=years,
         wear_frozen=wear_frozen,
         loads_frozen=loads_frozen,
         pumps=[
-            PumpOutlook(pump.name, own.tolist(), checked.lives[pump.name].tolist() if pump.life else None)
-            for pump, own in zip(station.pumps, worn.T, strict=True)
+            PumpOutlook(
+                name=pump.name,
+                unavailability=by_year.tolist(),
+                mean_life=checked.lives[pump.name].tolist() if pump.life else None,
+            )
+            for pump, by_year in zip(station.pumps, worn.T, strict=True)
         ],
         warnings=warnings,
     )
 
 
-def _driver(years: list[StationYear], wear_frozen: list[StationYear], loads_frozen: list[StationYear]) -> Driver:
-    start, end = years[0].failures_per_year, years[-1].failures_per_year
-    by_load, by_wear = wear_frozen[-1].failures_per_year - start, loads_frozen[-1].failures_per_year - start
-    if end <= 1.05 * start:
-        return "neither"
-    return "load" if by_load > 3 * by_wear else "wear" if by_wear > 3 * by_load else "both"
+def _yearly_figures(station: Station, failure: Array, span_probabilities: Array, peaks: Array) -> list[StationYear]:
+    """Average `failure` (years, spans) over the heads. The other arrays may hold one year, which serves for all."""
+    per_peak = (failure * span_probabilities).sum(axis=1).clip(0, 1)
+    failures_per_year = peaks * per_peak
+    annual_probability = -np.expm1(-failures_per_year)
+    return [
+        StationYear(
+            year=year,
+            probability_per_peak=float(per_peak[index]),
+            failures_per_year=float(failures_per_year[index]),
+            annual_probability=float(annual_probability[index]),
+        )
+        for index, year in enumerate(station.years.tolist())
+    ]
 
 
-def _beyond_curves(station: Station, heads: Array, chances: Array, years: list[StationYear]) -> list[Notice]:
-    notices, failing = [], np.array([one.probability_per_peak for one in years])
-    for pump in station.pumps:
-        beyond = chances[:, heads > pump.curve[-1].head + TOUCHING].sum(axis=1) if pump.curve else 0 * failing
-        if pump.curve and (matters := beyond > np.clip(0.01 * failing, 1e-12, 1e-4)).any():
-            message = (
-                f"From {years[matters.argmax()].year} the head passes the end of the curve of '{pump.name}'"
-                f" ({pump.curve[-1].head:g}), where it gives nothing:"
-                f" at up to {rough(100 * beyond.max(), 2)}% of the peaks."
-            )
-            notices.append(Notice(WarningCode.BEYOND_CURVE, message))
-    return notices
-
-
-def _explain(years: list[StationYear], driver: Driver, required: float | None, first: int | None) -> str:
-    start, end = (f"{chance_text(one.annual_probability)} in {one.year}" for one in (years[0], years[-1]))
-    text = f"The yearly chance that the pumps cannot meet a peak is {start}{f' and {end}' if len(years) > 1 else ''}."
-    text += {
-        "wear": " Wear drives the rise.",
-        "load": " The loads drive the rise, far more than wear.",
-        "both": " Wear and the loads both drive the rise.",
-        "neither": "",
-    }[driver]
+def _first_year_beyond(years: list[StationYear], required: float | None) -> int | None:
     if required is None:
-        return text
-    verdict = (
-        f"misses the required {chance_text(required)} first in {first}" if first else "meets the requirement throughout"
-    )
-    return f"{text} The station {verdict}."
+        return None
+    return next((row.year for row in years if row.annual_probability > required), None)
+
+
+def _driver(years: list[StationYear], wear_frozen: list[StationYear], loads_frozen: list[StationYear]) -> Driver:
+    """Return what makes the failures per year rise from the first year to the last."""
+    at_start = years[0].failures_per_year
+    if years[-1].failures_per_year <= MIN_RISE_FACTOR * at_start:
+        return "neither"
+    rise_by_load = wear_frozen[-1].failures_per_year - at_start
+    rise_by_wear = loads_frozen[-1].failures_per_year - at_start
+    if rise_by_load > DOMINANCE_FACTOR * rise_by_wear:
+        return "load"
+    if rise_by_wear > DOMINANCE_FACTOR * rise_by_load:
+        return "wear"
+    return "both"
+
+
+def _beyond_curve_warnings(station: Station, spans: HeadSpans, years: list[StationYear]) -> list[Notice]:
+    per_peak = np.array([row.probability_per_peak for row in years])
+    threshold = np.clip(NOTABLE_SHARE_OF_FAILURES * per_peak, MIN_NOTABLE_PROBABILITY, MAX_NOTABLE_PROBABILITY)
+    warnings = []
+    for pump in station.pumps:
+        if not pump.curve:
+            continue
+        last_head = pump.curve[-1].head
+        probability_beyond = spans.probabilities[:, spans.high > last_head + ROUNDING_MARGIN].sum(axis=1)
+        is_notable = probability_beyond > threshold
+        if is_notable.any():
+            message = (
+                f"From {years[is_notable.argmax()].year} the head passes the end of the curve of '{pump.name}'"
+                f" ({last_head:g}), where it gives nothing:"
+                f" at up to {rough(100 * probability_beyond.max(), 2)}% of the peaks."
+            )
+            warnings.append(Notice(WarningCode.BEYOND_CURVE, message))
+    return warnings
+
+
+def _explain(years: list[StationYear], driver: Driver, required: float | None, first_year_beyond: int | None) -> str:
+    quoted_years = [years[0], years[-1]] if len(years) > 1 else years
+    figures = " and ".join(f"{chance_text(row.annual_probability)} in {row.year}" for row in quoted_years)
+    sentences = [f"The yearly chance that the pumps cannot meet a peak is {figures}."]
+    if driver != "neither":
+        sentences.append(DRIVER_TEXTS[driver])
+    if required is not None:
+        if first_year_beyond:
+            sentences.append(f"The station misses the required {chance_text(required)} first in {first_year_beyond}.")
+        else:
+            sentences.append("The station meets the requirement throughout.")
+    return " ".join(sentences)

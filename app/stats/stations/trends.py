@@ -1,4 +1,12 @@
-"""Quantiles that move with the years, and the Weibull or lognormal that fits them in each."""
+"""Quantiles that move with the years, and the Weibull or lognormal that fits them in each (Huijmans, 2018).
+
+With n = year - start_year and N = end_year - start_year, a quantile that ends at x1 is
+
+    linear         x = x0 + (x1 - x0) * n / N                              from the start quantile x0
+    accelerating   x = r0 * n + (x1 - r0 * N) * n (n - 1) / (N (N - 1))    from zero, at the initial rate r0
+
+The second is the year-by-year sum of a rate that grows linearly.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,10 +19,19 @@ from scipy import special
 from app.stats.inputs import Input, Number
 from app.stats.probability import laws
 from app.stats.results import AnalysisError, Array, Notice, finite
+from app.stats.stations.quantile_fit import fit_quantiles
 from app.text import rough
 from app.warning_codes import WarningCode
 
-MOST_YEARS, POOR_FIT = 300, 0.08
+MAX_YEARS = 300
+# A fit is called poor if the root mean square of its errors in probability is larger.
+MAX_FIT_ERROR = 0.08
+# Quantiles that differ by no more than this share are equal but for rounding.
+MIN_RELATIVE_GAP = 1e-12
+MAX_QUANTILES_IN_MESSAGE = 8
+# In the first two years of an accelerating trend, n (n - 1) is zero and all quantiles are equal.
+YEARS_WITHOUT_SPREAD = 2
+
 Year = Annotated[int, Ge(1800), Le(2500)]
 Quantiles = Annotated[list[Number], Len(2, 100)]
 
@@ -33,93 +50,68 @@ class QuantileTrend(Input):
     initial_rate: Number | None = None
 
     def quantiles(self, years: Array, name: str) -> Array:
-        """By year and probability."""
+        """Return the quantiles as (years, probabilities). `name` is what an error message calls the quantity."""
         if fault := self._fault():
             raise AnalysisError(f"The trend of {name} {fault}.")
-        gone, whole, end = (
-            years[:, None] - self.start_year,
-            self.end_year - self.start_year,
-            np.array(self.end_quantiles, dtype=float),
-        )
+        elapsed = years[:, None] - self.start_year
+        duration = self.end_year - self.start_year
+        end = np.array(self.end_quantiles, dtype=float)
         if self.initial_rate is None:
-            return np.asarray(self.start_quantiles + (end - np.array(self.start_quantiles)) * gone / whole)
-        # The rate grows linearly, and is summed year by year.
-        return np.asarray(
-            self.initial_rate * gone + (end - self.initial_rate * whole) * gone * (gone - 1) / (whole * (whole - 1))
-        )
+            start = np.array(self.start_quantiles)
+            return np.asarray(start + (end - start) * elapsed / duration)
+        excess_at_end = end - self.initial_rate * duration
+        excess = excess_at_end * elapsed * (elapsed - 1) / (duration * (duration - 1))
+        return np.asarray(self.initial_rate * elapsed + excess)
 
     def _fault(self) -> str | None:
-        accelerates = self.trend == "accelerating"
-        if self.end_year - self.start_year < 1 + accelerates:
-            return f"needs an `end_year` at least {'two years' if accelerates else 'a year'} after its `start_year`"
-        if accelerates and (self.initial_rate is None or any(self.start_quantiles or ())):
-            return "accelerates, so it needs an `initial_rate` and starts at zero"
-        if not accelerates and (self.start_quantiles is None or self.initial_rate is not None):
-            return "is linear, so it needs `start_quantiles` and no `initial_rate`"
-        if any(one and len(one) != len(self.probabilities) for one in (self.start_quantiles, self.end_quantiles)):
-            return "needs one quantile for each of its `probabilities`"
-        return "needs `probabilities` that ascend" if (np.diff(self.probabilities) <= 0).any() else None
+        duration = self.end_year - self.start_year
+        if self.trend == "accelerating":
+            if duration < YEARS_WITHOUT_SPREAD:
+                return "needs an `end_year` at least two years after its `start_year`"
+            if self.initial_rate is None or any(self.start_quantiles or ()):
+                return "accelerates, so it needs an `initial_rate` and starts at zero"
+        else:
+            if duration < 1:
+                return "needs an `end_year` at least a year after its `start_year`"
+            if self.start_quantiles is None or self.initial_rate is not None:
+                return "is linear, so it needs `start_quantiles` and no `initial_rate`"
+        for quantiles in (self.start_quantiles, self.end_quantiles):
+            if quantiles and len(quantiles) != len(self.probabilities):
+                return "needs one quantile for each of its `probabilities`"
+        if (np.diff(self.probabilities) <= 0).any():
+            return "needs `probabilities` that ascend"
+        return None
 
     def fitted(self, years: Array, name: str) -> tuple[list[laws.Law], Array]:
-        """The law of each year, and the sum of the squares by which it misses the probabilities."""
+        """Return the distribution of each year, and the sum of squares by which it misses the probabilities."""
         quantiles = self.quantiles(years, name)
-        for year, row in zip(years.tolist(), quantiles, strict=True):
-            if row[0] <= 0 or (np.diff(row) <= 1e-12 * row[1:]).any():
-                fault = "are not all above zero" if row.min() <= 0 else "cross or meet"
-                raise AnalysisError(
-                    f"The quantiles of {name} {fault} in {year}: {', '.join(map(rough, row[:8]))}."
-                    " They must be positive and ascend."
-                )
-        centre, width, residual = _least_squares(
-            np.log(quantiles), np.array(self.probabilities), self.family == "weibull"
-        )
-        pairs = zip(centre.tolist(), width.tolist(), strict=True)
-        return [
-            laws.Weibull(float(np.exp(at)), 1 / wide) if self.family == "weibull" else laws.Lognormal(at, wide)
-            for at, wide in pairs
-        ], residual
+        _check_positive_and_ascending(quantiles, years, name)
+        is_weibull = self.family == "weibull"
+        fits = fit_quantiles(quantiles, np.array(self.probabilities), is_weibull)
+        distributions: list[laws.Law] = []
+        for location, scale in zip(fits.locations.tolist(), fits.scales.tolist(), strict=True):
+            if is_weibull:
+                distributions.append(laws.Weibull(scale=float(np.exp(location)), shape=1 / scale))
+            else:
+                distributions.append(laws.Lognormal(mu=location, sigma=scale))
+        return distributions, fits.residuals
 
 
-@np.errstate(all="ignore")
-def _least_squares(logs: Array, wanted: Array, weibull: bool) -> tuple[Array, Array, Array]:
-    """Both families have a location and a scale in the log.
-
-    Gauss-Newton for all years at once, from the paper's line.
-    """
-    middle, unit = logs.mean(axis=1), logs.std(axis=1)
-    x, paper = (
-        (logs - middle[:, None]) / unit[:, None],
-        np.log(-np.log1p(-wanted)) if weibull else special.ndtri(wanted),
-    )
-    design, line = (
-        np.stack([np.ones_like(x), x], axis=-1),
-        np.column_stack([np.full(len(x), paper.mean()), x @ paper / paper.size]),
-    )
-
-    def misses(lines: Array) -> tuple[Array, Array]:
-        z = lines[:, :1] + lines[:, 1:] * x
-        if weibull:
-            return -np.expm1(-np.exp(z)) - wanted, np.exp(z - np.exp(z))
-        return special.ndtr(z) - wanted, np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
-
-    length = np.ones((len(x), 1))
-    for _ in range(300):
-        miss, density = misses(line)
-        step = -length * (np.linalg.pinv(design * density[..., None]) @ miss[..., None])[..., 0]
-        better = (((misses(line + step)[0] ** 2).sum(axis=1) < (miss**2).sum(axis=1)) & ((line + step)[:, 1] > 0))[
-            :, None
-        ]
-        line, length = np.where(better, line + step, line), np.where(better, np.minimum(2 * length, 1), length / 4)
-        if np.abs(step).max() < 1e-8:
-            break
-    return middle - unit * line[:, 0] / line[:, 1], unit / line[:, 1], (misses(line)[0] ** 2).sum(axis=1)
+def _check_positive_and_ascending(quantiles: Array, years: Array, name: str) -> None:
+    for year, row in zip(years.tolist(), quantiles, strict=True):
+        if row[0] <= 0 or (np.diff(row) <= MIN_RELATIVE_GAP * row[1:]).any():
+            fault = "are not all above zero" if row.min() <= 0 else "cross or meet"
+            listed = ", ".join(map(rough, row[:MAX_QUANTILES_IN_MESSAGE]))
+            raise AnalysisError(
+                f"The quantiles of {name} {fault} in {year}: {listed}. They must be positive and ascend."
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
 class TrendQuestion(QuantileTrend):
     """Without `years`, every year of the trend in which the quantiles differ."""
 
-    years: Annotated[list[Year], Len(1, MOST_YEARS)] | None = None
+    years: Annotated[list[Year], Len(1, MAX_YEARS)] | None = None
 
 
 @dataclass(frozen=True)
@@ -137,36 +129,53 @@ class TrendedQuantiles:
     warnings: list[Notice]
 
 
-def about_trend(trend: QuantileTrend, years: Sequence[int], residuals: Array, name: str) -> list[Notice]:
-    notices = []
+def trend_warnings(trend: QuantileTrend, years: Sequence[int], residuals: Array, name: str) -> list[Notice]:
+    """Warn of `years` outside the trend, and of a poor fit. `residuals` are the sums of squares from `fitted`."""
+    warnings = []
     if min(years) < trend.start_year or max(years) > trend.end_year:
-        notices.append(
-            Notice(
-                WarningCode.EXTRAPOLATION,
-                f"The trend of {name} is carried on outside {trend.start_year} to {trend.end_year}.",
-            )
-        )
-    if (miss := (residuals.max(initial=0.0) / len(trend.probabilities)) ** 0.5) > POOR_FIT:
+        message = f"The trend of {name} is carried on outside {trend.start_year} to {trend.end_year}."
+        warnings.append(Notice(WarningCode.EXTRAPOLATION, message))
+    error = (residuals.max(initial=0.0) / len(trend.probabilities)) ** 0.5
+    if error > MAX_FIT_ERROR:
         message = (
-            f"The {trend.family} misses the probabilities of {name} by {rough(miss, 2)} on average in its worst year."
+            f"The {trend.family} misses the probabilities of {name} by {rough(error, 2)} on average in its worst year."
         )
-        notices.append(Notice(WarningCode.POOR_FIT, message))
-    return notices
+        warnings.append(Notice(WarningCode.POOR_FIT, message))
+    return warnings
 
 
 @np.errstate(all="ignore")
 def trend_quantiles(asked: TrendQuestion) -> TrendedQuantiles:
-    first = asked.start_year + 2 * (asked.trend == "accelerating")
-    years, rows = np.array(asked.years or range(first, max(asked.end_year, first) + 1)), []
-    found, residuals = asked.fitted(years, "this quantity")
-    for year, quantiles, law, residual in zip(
-        years.tolist(), asked.quantiles(years, "").tolist(), found, residuals.tolist(), strict=True
-    ):
-        assert isinstance(law, laws.Weibull | laws.Lognormal)
-        mean = (
-            law.scale * special.gamma(1 + 1 / law.shape)
-            if isinstance(law, laws.Weibull)
-            else np.exp(law.mu + law.sigma**2 / 2)
+    """Return the quantiles and the fitted distribution of each year that is asked for."""
+    name = "this quantity"
+    years = np.array(asked.years or _years_with_spread(asked))
+    distributions, residuals = asked.fitted(years, name)
+    quantiles = asked.quantiles(years, name)
+    rows = []
+    for index, distribution in enumerate(distributions):
+        parameters, mean = _parameters_and_mean(distribution)
+        row = TrendYear(
+            year=int(years[index]),
+            quantiles=quantiles[index].tolist(),
+            parameters=parameters,
+            mean=finite(mean),
+            residual=float(residuals[index]),
         )
-        rows.append(TrendYear(year, quantiles, dict(vars(law)), finite(mean), residual))
-    return TrendedQuantiles(years=rows, warnings=about_trend(asked, years.tolist(), residuals, "this quantity"))
+        rows.append(row)
+    return TrendedQuantiles(years=rows, warnings=trend_warnings(asked, years.tolist(), residuals, name))
+
+
+def _years_with_spread(trend: QuantileTrend) -> range:
+    first = trend.start_year
+    if trend.trend == "accelerating":
+        first += YEARS_WITHOUT_SPREAD
+    return range(first, max(trend.end_year, first) + 1)
+
+
+def _parameters_and_mean(distribution: laws.Law) -> tuple[dict[str, float], float]:
+    if isinstance(distribution, laws.Weibull):
+        mean = distribution.scale * special.gamma(1 + 1 / distribution.shape)
+        return {"scale": distribution.scale, "shape": distribution.shape}, mean
+    assert isinstance(distribution, laws.Lognormal)
+    mean = np.exp(distribution.mu + distribution.sigma**2 / 2)
+    return {"mu": distribution.mu, "sigma": distribution.sigma}, mean
