@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from itertools import groupby
-from operator import itemgetter
-from typing import Any
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from matplotlib import dates
@@ -16,15 +15,42 @@ from app.stats.exposure.renewals import Lifetimes
 from app.stats.results import Array
 from app.text import counted
 
-MOST_ROWS, MOST_MARKS_IN_ROW = 40, 300
+# The objects with the most failures get a row each, and the others share one.
+MAX_ROWS = 40
+# A row with this many marks of one kind cannot be read, and is thinned.
+MAX_MARKS_IN_ROW = 300
+HOURS_PER_DAY = 24
 
 
-def day_numbers(moments: Sequence[datetime]) -> Array:
-    return np.array([dates.date2num(moment) for moment in moments], dtype=float)  # type: ignore[no-untyped-call]
+class _Service(NamedTuple):
+    row: int
+    start: datetime
+    end: datetime
+
+
+class _Failure(NamedTuple):
+    """`hidden_hours` is the length of the interval in which it happened, which is zero if its time is known."""
+
+    row: int
+    detected_at: datetime
+    hidden_hours: float
+
+
+class _Replacement(NamedTuple):
+    row: int
+    replaced_at: datetime
+
+
+_Mark = TypeVar("_Mark", _Service, _Failure, _Replacement)
+
+
+def to_day_numbers(datetimes: Sequence[datetime]) -> Array:
+    """Return the positions on a Matplotlib date axis, which counts in days."""
+    return np.array([dates.date2num(value) for value in datetimes], dtype=float)  # type: ignore[no-untyped-call]
 
 
 def date_axis(axes: Axes, start: datetime, end: datetime) -> None:
-    first, last = day_numbers([start, end])
+    first, last = to_day_numbers([start, end])
     margin = max((last - first) * 0.012, 1e-3)
     locator = dates.AutoDateLocator(minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)
@@ -32,54 +58,100 @@ def date_axis(axes: Axes, start: datetime, end: datetime) -> None:
     axes.set(xlim=(first - margin, last + margin), xlabel="Date")
 
 
-def _thinned_by_row(marks: Iterable[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
-    """Each mark starts with its row. Only a row that is too full to read loses some."""
-    rows = [list(row) for _, row in groupby(sorted(set(marks)), key=itemgetter(0))]
-    return [mark for row in rows for mark in row[:: 1 + len(row) // MOST_MARKS_IN_ROW]]
+def timelines(heading: Heading, lifetimes: Lifetimes) -> Chart:
+    """Plot each object's time in service, its failures and its preventive replacements."""
+    exposure = lifetimes.exposure
+    names, row_of_object = _rows(lifetimes)
+    chart = Chart("Lifetimes", heading, height_for(len(names)))
+
+    services = []
+    replacements = []
+    for position in exposure.positions:
+        row = row_of_object.get(position.member.code, len(names) - 1)
+        services.append(_Service(row, position.start, position.end))
+        replacements += [_Replacement(row, when) for when in position.member.replacements if position.holds(when)]
+    hidden_hours = {item.malfunction: item.upper - item.lower for item in lifetimes.items if item.upper is not None}
+    failures = _thinned_by_row(
+        _Failure(
+            row=row_of_object[failure.position.member.code],
+            detected_at=failure.report.detected_at,
+            hidden_hours=hidden_hours[failure.report.number],
+        )
+        for failure in lifetimes.failures
+    )
+
+    _draw_services(chart.axes, _thinned_by_row(services))
+    _draw_hidden_failures(chart.axes, [failure for failure in failures if failure.hidden_hours], exposure.start)
+    _draw_exact_failures(chart.axes, [failure for failure in failures if not failure.hidden_hours])
+    _draw_replacements(chart.axes, _thinned_by_row(replacements))
+    label_rows(chart.axes, names, 34)
+    date_axis(chart.axes, exposure.start, exposure.end)
+    return chart
 
 
 def _rows(lifetimes: Lifetimes) -> tuple[list[str], dict[str | None, int]]:
-    """The name of each row, and the row of each object that failed. The last row is for those that did not."""
-    in_order = sorted(lifetimes.failures, key=lambda one: one.report.detected_at)
-    failed = Counter(one.position.member.code for one in in_order)
-    busiest = {code for code, _ in failed.most_common(MOST_ROWS)}
-    row_of = {code: row for row, code in enumerate(code for code in failed if code in busiest)}
-    names = [str(code) for code in row_of]
-    if others := [code for code in failed if code not in busiest]:
-        row_of |= dict.fromkeys(others, len(names))
+    """Return the name of each row, and the row of each object that failed. The last row is for those that did not."""
+    by_date = sorted(lifetimes.failures, key=lambda failure: failure.report.detected_at)
+    # A Counter keeps its keys in the order of their first failure.
+    failure_counts = Counter(failure.position.member.code for failure in by_date)
+    most_failing = {code for code, _ in failure_counts.most_common(MAX_ROWS)}
+    with_own_row = [code for code in failure_counts if code in most_failing]
+    row_of_object = {code: row for row, code in enumerate(with_own_row)}
+    names = [str(code) for code in with_own_row]
+
+    others = [code for code in failure_counts if code not in most_failing]
+    if others:
+        row_of_object |= dict.fromkeys(others, len(names))
         names.append(f"{len(others):,} more that failed")
-    if untouched := sum(one.count for one in lifetimes.exposure.positions if one.member.code not in failed):
-        names.append(f"{counted(untouched, 'component')}, no failure")
-    return names, row_of
+    positions = lifetimes.exposure.positions
+    never_failed = sum(position.count for position in positions if position.member.code not in failure_counts)
+    if never_failed:
+        names.append(f"{counted(never_failed, 'component')}, no failure")
+    return names, row_of_object
 
 
-def timelines(heading: Heading, lifetimes: Lifetimes) -> Chart:
-    exposure, (names, row_of) = lifetimes.exposure, _rows(lifetimes)
-    chart = Chart("Lifetimes", heading, height_for(len(names)))
-    axes, placed = chart.axes, [(row_of.get(one.member.code, len(names) - 1), one) for one in exposure.positions]
-    if spans := _thinned_by_row((row, one.start, one.end) for row, one in placed):
-        rows, starts, ends = zip(*spans, strict=True)
-        axes.hlines(rows, day_numbers(starts), day_numbers(ends), color=PALE, linewidth=2, label="In service")
-        axes.plot(day_numbers(ends), rows, ">", color=PALE, markersize=6, label="Still working (right-censored)")
-    hours = {one.malfunction: one.upper - one.lower for one in lifetimes.items if one.upper is not None}
-    failures = _thinned_by_row(
-        (row_of[one.position.member.code], one.report.detected_at, hours[one.report.number])
-        for one in lifetimes.failures
-    )
-    if hidden := [mark for mark in failures if mark[2]]:
-        rows, moments, widths = zip(*hidden, strict=True)
-        found = day_numbers(moments)
-        since = np.maximum(found - np.array(widths) / 24, day_numbers([exposure.start]))
-        axes.hlines(rows, since, found, color=BLUE, linewidth=4)
-        axes.plot(since, rows, "|", color=BLUE, markersize=9, markeredgewidth=1.5, label="Last good test")
-        axes.plot(found, rows, "D", color=BLUE, markersize=4.5, label="Hidden failure found")
-    if exact := [mark for mark in failures if not mark[2]]:
-        rows, moments, _ = zip(*exact, strict=True)
-        axes.plot(day_numbers(moments), rows, "X", color=VERMILION, ms=7, markeredgewidth=0, label="Failure (exact)")
-    replaced = ((row, moment) for row, one in placed for moment in one.member.replacements if one.holds(moment))
-    if marks := _thinned_by_row(replaced):
-        rows, moments = zip(*marks, strict=True)
-        axes.plot(day_numbers(moments), rows, "o", color=GREEN, fillstyle="none", label="Preventive replacement")
-    label_rows(axes, names, 34)
-    date_axis(axes, exposure.start, exposure.end)
-    return chart
+def _thinned_by_row(marks: Iterable[_Mark]) -> list[_Mark]:
+    """Return the distinct marks by row and date. Of a row that is too full, only every so many are returned."""
+    thinned = []
+    for _, group in groupby(sorted(set(marks)), key=lambda mark: mark.row):
+        in_row = list(group)
+        thinned += in_row[:: 1 + len(in_row) // MAX_MARKS_IN_ROW]
+    return thinned
+
+
+def _draw_services(axes: Axes, services: list[_Service]) -> None:
+    if not services:
+        return
+    rows = [service.row for service in services]
+    starts = to_day_numbers([service.start for service in services])
+    ends = to_day_numbers([service.end for service in services])
+    axes.hlines(rows, starts, ends, color=PALE, linewidth=2, label="In service")
+    axes.plot(ends, rows, ">", color=PALE, markersize=6, label="Still working (right-censored)")
+
+
+def _draw_hidden_failures(axes: Axes, failures: list[_Failure], window_start: datetime) -> None:
+    if not failures:
+        return
+    rows = [failure.row for failure in failures]
+    found = to_day_numbers([failure.detected_at for failure in failures])
+    hidden_days = np.array([failure.hidden_hours for failure in failures]) / HOURS_PER_DAY
+    last_good = np.maximum(found - hidden_days, to_day_numbers([window_start]))
+    axes.hlines(rows, last_good, found, color=BLUE, linewidth=4)
+    axes.plot(last_good, rows, "|", color=BLUE, markersize=9, markeredgewidth=1.5, label="Last good test")
+    axes.plot(found, rows, "D", color=BLUE, markersize=4.5, label="Hidden failure found")
+
+
+def _draw_exact_failures(axes: Axes, failures: list[_Failure]) -> None:
+    if not failures:
+        return
+    rows = [failure.row for failure in failures]
+    days = to_day_numbers([failure.detected_at for failure in failures])
+    axes.plot(days, rows, "X", color=VERMILION, markersize=7, markeredgewidth=0, label="Failure (exact)")
+
+
+def _draw_replacements(axes: Axes, replacements: list[_Replacement]) -> None:
+    if not replacements:
+        return
+    rows = [replacement.row for replacement in replacements]
+    days = to_day_numbers([replacement.replaced_at for replacement in replacements])
+    axes.plot(days, rows, "o", color=GREEN, fillstyle="none", label="Preventive replacement")

@@ -1,4 +1,4 @@
-"""Which part of a fault tree fits in a drawing, and where. The weightiest gates are opened first."""
+"""Which part of a fault tree fits in a drawing. Gates are opened level by level, the most important first."""
 
 from dataclasses import dataclass, field
 from graphlib import TopologicalSorter
@@ -7,14 +7,21 @@ from typing import Literal
 from app.stats.fault_trees.analysis import TreeAnalysis
 from app.stats.fault_trees.definition import Tree
 
-DEFAULT_DEPTH, MOST_COLUMNS, MOST_GATES_BELOW, MOST_STACKED = 6, 9, 5, 5
+DEFAULT_DEPTH = 6
+# A gate stays folded if opening it would make the drawing wider than this.
+MAX_COLUMNS = 9
+# A gate whose input gates alone would fill the drawing shows only this many of them.
+MAX_GATES_BELOW = 5
+MAX_STACKED_EVENTS = 5
 
 
 @dataclass(eq=False)
 class Box:
-    """An open gate has its gates in `columns`, and its events one above the other in a `stack` beside them.
+    """A gate or event in the drawing.
 
-    A gate's `weight` is the largest share in the top of any event below it.
+    An `open` gate has its gates in `columns`, and its events one above the other in a `stack` beside them. A `folded`
+    gate does not show its inputs, and one that is `elsewhere` shows them in another place. A `more` box counts the
+    inputs that are left out. A gate's `weight` is the largest Fussell-Vesely importance of any event below it.
     """
 
     name: str
@@ -27,43 +34,64 @@ class Box:
 
     @property
     def width(self) -> int:
-        return max(sum(one.width for one in self.columns) + bool(self.stack), 1)
+        """The number of columns that it takes, with all that is below it."""
+        columns = sum(box.width for box in self.columns)
+        if self.stack:
+            columns += 1
+        return max(columns, 1)
 
 
 def lay_out(tree: Tree, result: TreeAnalysis, top: str, depth: int) -> Box:
-    shares = {one.event: one.fussell_vesely_all_copies or 0.0 for one in result.importance}
-    weights: dict[str, float] = dict(shares)
-    below = {name: [one for one, _ in tree.inputs(gate)] for name, gate in tree.gates.items()}
-    for name in TopologicalSorter(below).static_order():
-        weights.setdefault(name, max((weights[one] for one in below.get(name, ())), default=0.0))
-    root, opened = Box(top), set[str]()
-    waiting, every = [root], [root]
+    """Return the box of the gate `top`, with as much below it as fits, down to `depth` levels."""
+    weights = _weights(tree, result)
+
+    def priority(name: str) -> tuple[float, float]:
+        """Sort by importance and then by probability, the highest first."""
+        return -weights[name], -result.gates.get(name, 0.0)
+
+    root = Box(top)
+    gate_boxes = [root]
+    waiting = [root]
+    opened: set[str] = set()
     while waiting:
-        box = min(waiting, key=lambda one: (one.depth, -weights[one.name], -result.gates.get(one.name, 0.0)))
+        box = min(waiting, key=lambda candidate: (candidate.depth, *priority(candidate.name)))
         waiting.remove(box)
         if box.name in opened or box.depth >= depth:
             continue
-        inputs = sorted(
-            tree.inputs(tree.gates[box.name]), key=lambda one: (-weights[one[0]], -result.gates.get(one[0], 0.0))
-        )
-        gates = [
-            Box(name, copies, depth=box.depth + 1, weight=weights[name])
-            for name, copies in inputs
-            if name in tree.gates
-        ]
-        events = [Box(name, copies, "event") for name, copies in inputs if name in tree.events]
-        box.columns, box.stack = (
-            gates[: MOST_GATES_BELOW if len(gates) >= MOST_COLUMNS else None],
-            events[:MOST_STACKED],
-        )
-        if rest := len(inputs) - len(box.columns) - len(box.stack):
-            box.stack.append(Box(f"{rest:,} more", state="more"))
-        if root.width > MOST_COLUMNS:
-            box.columns, box.stack = [], []
+        inputs = sorted(tree.inputs(tree.gates[box.name]), key=lambda name_and_copies: priority(name_and_copies[0]))
+        _add_inputs(box, inputs, tree, weights)
+        if root.width > MAX_COLUMNS:
+            box.columns = []
+            box.stack = []
         else:
             box.state = "open"
             opened.add(box.name)
-            waiting, every = waiting + box.columns, every + box.columns
-    for box in every:
-        box.state = "elsewhere" if box.state == "folded" and box.name in opened else box.state
+            waiting += box.columns
+            gate_boxes += box.columns
+    for box in gate_boxes:
+        if box.state == "folded" and box.name in opened:
+            box.state = "elsewhere"
     return root
+
+
+def _weights(tree: Tree, result: TreeAnalysis) -> dict[str, float]:
+    """Return the Fussell-Vesely importance of each event, and for each gate the largest of those below it."""
+    weights = {row.event: row.fussell_vesely_all_copies or 0.0 for row in result.importance}
+    input_names = {name: [input_name for input_name, _ in tree.inputs(gate)] for name, gate in tree.gates.items()}
+    for name in TopologicalSorter(input_names).static_order():
+        if name not in weights:
+            weights[name] = max((weights[input_name] for input_name in input_names.get(name, ())), default=0.0)
+    return weights
+
+
+def _add_inputs(box: Box, inputs: list[tuple[str, int | None]], tree: Tree, weights: dict[str, float]) -> None:
+    """Give a gate's box the first of its `inputs`, each a name and a number of copies, and a count of the rest."""
+    gates = [
+        Box(name, copies, depth=box.depth + 1, weight=weights[name]) for name, copies in inputs if name in tree.gates
+    ]
+    events = [Box(name, copies, state="event") for name, copies in inputs if name in tree.events]
+    box.columns = gates[:MAX_GATES_BELOW] if len(gates) >= MAX_COLUMNS else gates
+    box.stack = events[:MAX_STACKED_EVENTS]
+    left_out = len(inputs) - len(box.columns) - len(box.stack)
+    if left_out:
+        box.stack.append(Box(f"{left_out:,} more", state="more"))

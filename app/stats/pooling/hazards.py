@@ -147,7 +147,7 @@ class ProportionalHazards:
         return Solution(point, current.log_likelihood, current.information)
 
     def _shortened(self, step: Array, point: Array) -> Array:
-        shape = point[self.shape_index]
+        shape = float(point[self.shape_index])
         times_too_long = np.abs(step).max() / (MAX_STEP_LENGTH * max(shape, 1.0))
         times_too_far_down = -step[self.shape_index] / (MAX_SHAPE_DECREASE * shape)
         return np.asarray(step / max(times_too_long, times_too_far_down, 1.0))
