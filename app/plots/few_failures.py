@@ -57,7 +57,7 @@ def _limits_for(rows: Rows) -> tuple[float, float]:
 
 
 def pooled(heading: Heading, result: Pooled, items: Sequence[tuple[str, Share]], confidence: float) -> Chart:
-    """Plot the shared shape above each set's own. `items` are the named sets, those with the most failures first."""
+    """Plot the shared shape above each set's own. Of the named sets in `items`, the first MAX_ROWS are shown."""
     title = "One Weibull shape for all"
     shape = result.shape
     if shape is None:

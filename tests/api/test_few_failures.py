@@ -1,4 +1,4 @@
-"""Pooling, known shapes, comparisons and predictions, over HTTP."""
+"""Pooling, known shapes, comparisons and predictions, over HTTP. The mathematics is in tests/stats/pooling."""
 
 import csv
 import math
@@ -6,16 +6,11 @@ import math
 import pytest
 from scipy import stats
 
-from tests.support.client import DATA, warning_codes
-
-FOLDER = DATA / "regression"
-SURVREG = {
-    name: list(map(float, numbers))
-    for name, *numbers in map(str.split, (FOLDER / "survreg.txt").read_text().splitlines()[1:])
-}
+from tests.support.client import warning_codes
+from tests.support.survreg import FOLDER, survreg_fit
 
 
-def sent(client, route, name, status=200, **params):
+def post_file(client, route, name, status=200, **params):
     file = {"file": (f"{name}.csv", (FOLDER / f"{name}.csv").read_bytes())}
     response = client.post(f"/api/v1/lifetime-data/{route}", files=file, params=params)
     assert response.status_code == status, response.text
@@ -23,48 +18,35 @@ def sent(client, route, name, status=200, **params):
 
 
 def assert_as_survreg(answer, case):
-    log_likelihood, without, shape, scale, *ratios = SURVREG[case]
-    assert answer["log_likelihood"] == pytest.approx(log_likelihood, abs=1e-5)
-    assert answer["test"]["statistic"] == pytest.approx(2 * (log_likelihood - without), abs=1e-4)
-    assert answer["shape"]["value"] == pytest.approx(shape, rel=1e-4)
-    assert answer["scale"] == pytest.approx(scale, rel=1e-3)
-    assert [one["hazard_ratio"]["value"] for one in answer["effects"]] == pytest.approx(ratios, rel=1e-4)
+    expected = survreg_fit(case)
+    assert answer["log_likelihood"] == pytest.approx(expected.log_likelihood, abs=1e-5)
+    assert answer["test"]["statistic"] == pytest.approx(expected.likelihood_ratio, abs=1e-4)
+    assert answer["shape"]["value"] == pytest.approx(expected.shape, rel=1e-4)
+    assert answer["scale"] == pytest.approx(expected.scale, rel=1e-3)
+    ratios = [effect["hazard_ratio"]["value"] for effect in answer["effects"]]
+    assert ratios == pytest.approx(expected.hazard_ratios, rel=1e-4)
 
 
 @pytest.mark.parametrize(
     ("case", "name", "params"),
     [
-        ("capacitors", "capacitors", {"covariates": ["temperature", "voltage"]}),
         ("capacitors-exponential", "capacitors", {"covariates": ["Temperature", "voltage"], "model": "exponential"}),
         ("capacitors-by-voltage", "capacitors", {"covariates": "voltage", "categories": "voltage"}),
-        ("motors", "motors", {"covariates": "temp"}),
     ],
 )
-def test_regression_is_that_of_survreg(client, case, name, params):
-    assert_as_survreg(sent(client, "regression", name, **params), case)
+def test_the_columns_of_a_file_serve_as_numbers_or_categories(client, case, name, params):
+    assert_as_survreg(post_file(client, "regression", name, **params), case)
 
 
-@pytest.mark.parametrize(("name", "by", "where"), [("capacitors", "voltage", []), ("motors", "temp", ["temp!=150"])])
-def test_comparison_and_pooled_fit_are_those_of_survreg(client, name, by, where):
-    assert_as_survreg(sent(client, "comparison", name, by=by, where=where), f"{name}-by-{by}")
-    log_likelihood, _, shape, scale, *ratios = SURVREG[f"{name}-by-{by}"]
-    pooled = sent(client, "pooled-assessment", name, by=by)
-    assert pooled["log_likelihood"] == pytest.approx(log_likelihood, abs=1e-5)
-    assert pooled["shape"]["value"] == pytest.approx(shape, rel=1e-4)
-    scales = [one["scale"]["value"] for one in pooled["items"] if one["failures"]]
-    assert scales == pytest.approx([scale * ratio ** (-1 / shape) for ratio in (1, *ratios)], rel=1e-3)
+def test_a_column_of_a_file_splits_it_into_sets_to_compare_or_pool(client):
+    assert_as_survreg(post_file(client, "comparison", "motors", by="temp", where=["temp!=150"]), "motors-by-temp")
+    expected = survreg_fit("motors-by-temp")
+    pooled = post_file(client, "pooled-assessment", "motors", by="temp")
+    assert pooled["log_likelihood"] == pytest.approx(expected.log_likelihood, abs=1e-5)
+    assert pooled["shape"]["value"] == pytest.approx(expected.shape, rel=1e-4)
+    scales = [expected.scale * ratio ** (-1 / expected.shape) for ratio in (1, *expected.hazard_ratios)]
+    assert [item["scale"]["value"] for item in pooled["items"] if item["failures"]] == pytest.approx(scales, rel=1e-3)
     assert (pooled["verdict"], pooled["standing"]) == ("increasing", "firm")
-
-
-def test_a_set_without_failures_has_a_bound(client):
-    answer = sent(client, "comparison", "motors", by="temp")
-    cool = answer["effects"][0]
-    assert (cool["level"], cool["reference"]) == ("150", "170")
-    assert cool["hazard_ratio"]["value"] == 0
-    assert 0 < cool["hazard_ratio"]["upper"] < 1
-    assert answer["sets"][0]["fits"]["exponential"]["parameters"]["rate"]["upper"] == pytest.approx(
-        2.9957 / 80640, 1e-4
-    )
 
 
 @pytest.mark.parametrize("nested", [False, True])
@@ -153,7 +135,7 @@ def two_groups(client):
 def test_groups_are_compared_with_their_own_components(client, by, names):
     two_groups(client)
     answer = client.read("type-codes/T/comparison", by=by, model="exponential")
-    assert [(one["name"], one["failures"], one["components"]) for one in answer["sets"]] == [
+    assert [(group["name"], group["failures"], group["components"]) for group in answer["sets"]] == [
         (names[0], 8, 10),
         (names[1], 2, 40),
     ]
@@ -172,7 +154,8 @@ def test_a_pool_by_group_or_barrier_takes_only_those_components(client):
 
 
 def test_one_pooled_type_code_gives_its_own_fit(demo):
-    pooled, own = demo.read("pooled-assessment", type_code="lbqenm"), demo.read("type-codes/LBQENM/assessment")
+    pooled = demo.read("pooled-assessment", type_code="lbqenm")
+    own = demo.read("type-codes/LBQENM/assessment")
     weibull = own["fits"]["weibull"]
     assert pooled["shape"] == pytest.approx(weibull["parameters"]["shape"], rel=1e-4)
     assert pooled["items"][0]["scale"] == pytest.approx(weibull["parameters"]["scale"], rel=2e-2)
@@ -183,7 +166,8 @@ def test_one_pooled_type_code_gives_its_own_fit(demo):
 def test_the_risk_model_is_held_against_exact_poisson_bounds(client):
     two_groups(client)
     client.submit("populations", [{"type_code": "T", "start": "2020-01-01", "failure_rate": 5e-6}])
-    check, expected = client.read("assessments")["items"][0]["risk_model"], 5e-6 * 50 * 366 * 24
+    check = client.read("assessments")["items"][0]["risk_model"]
+    expected = 5e-6 * 50 * 366 * 24
     assert (check["finding"], check["observed"], check["expected"]) == ("above", 10, pytest.approx(expected))
     # Garwood's table for a count of 10.
     assert [check["ratio"][end] * expected for end in ("lower", "upper")] == pytest.approx([4.795, 18.39], rel=1e-3)

@@ -27,6 +27,6 @@ def test_no_figure_hides_another_where_arcs_cross_or_skip_a_row():
     asked = validated(NetworkQuestion, {"nodes": nodes, "evidence": {"sea": {"value": 1700}}})
     chart = network(Heading(), infer(asked, 1), asked.evidence)
     chart.render("png")
-    boxes = {one.get_text(): one.get_window_extent() for one in chart.axes.texts if one.get_text()}
+    boxes = {text.get_text(): text.get_window_extent() for text in chart.axes.texts if text.get_text()}
     assert {str(value) for parents in PARENTS.values() for value in parents.values()} < set(boxes)
     assert [pair for pair in combinations(boxes, 2) if boxes[pair[0]].overlaps(boxes[pair[1]])] == []

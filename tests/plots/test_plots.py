@@ -1,3 +1,5 @@
+"""The plots as the service gives them, from stored records."""
+
 import io
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timedelta
@@ -24,8 +26,8 @@ AWKWARD = r"$\frac{1$ a_b $x$ <script>&"
 def texts(response):
     assert response.status_code == 200, response.text
     elements = list(ElementTree.fromstring(response.content).iter())
-    assert not any(one.tag.endswith("script") for one in elements)
-    return "\n".join(one.text or "" for one in elements if one.tag.endswith("}text"))
+    assert not any(element.tag.endswith("script") for element in elements)
+    return "\n".join(element.text or "" for element in elements if element.tag.endswith("}text"))
 
 
 @pytest.mark.parametrize("failures", [0, 1, 10_000])
@@ -51,7 +53,7 @@ def test_on_its_own_paper_a_model_that_fits_is_a_straight_line(demo, model):
     points, line = charts.probability(subject, model).axes.lines
     assert line.get_xdata() == approx(line.get_ydata())
     at_risk = np.array(
-        [sum(one.count for one in subject.lifetimes.items if one.lower >= age) for age in points.get_xdata()]
+        [sum(item.count for item in subject.lifetimes.items if item.lower >= age) for age in points.get_xdata()]
     )
     heights = subject.fit(model).distribution.cumulative_hazard(points.get_ydata())
     assert heights == approx(np.cumsum(1 / at_risk) - 0.5 / at_risk) and heights.size == 9
