@@ -23,7 +23,7 @@ def test_example_f_the_one_year_repair_is_an_option():
 
 def test_with_a_repair_time_it_is_the_share_of_a_cycle():
     result = availability_of([{"year": 2020, "mttf": 2}], mttr=48)
-    assert result.years[0].unavailability == approx(48 / (2 * 8766 + 48))
+    assert result.years[0].unavailability == approx(48 / (2 * 8760 + 48))
     assert codes(result) == []
 
 
