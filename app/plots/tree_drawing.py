@@ -155,7 +155,7 @@ class _TreeDrawer:
     def _draw_box(self, box: Box, x: float, y: float, width: float, value: str) -> None:
         """Draw the rectangle with a name and a `value`. (x, y) is the middle of its top."""
         is_shaded = self._is_shaded(box)
-        style = OUTLINE | {"linestyle": "-"}
+        style: dict[str, Any] = OUTLINE | {"linestyle": "-"}
         if is_shaded:
             style |= {"facecolor": SHADE, "edgecolor": VERMILION}
             self.features.add("shaded")
@@ -182,7 +182,7 @@ class _TreeDrawer:
         """Draw the triangle of a gate whose inputs are not shown here."""
         bottom = top + 0.28
         corners = [(x, top), (x - SYMBOL_HALF_WIDTH, bottom), (x + SYMBOL_HALF_WIDTH, bottom)]
-        style = OUTLINE | {"facecolor": GREY if box.state == "folded" else "white"}
+        style: dict[str, Any] = OUTLINE | {"facecolor": GREY if box.state == "folded" else "white"}
         self.axes.add_patch(Polygon(corners, **style))
         self.features.add(box.state)
 
