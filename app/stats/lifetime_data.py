@@ -9,7 +9,11 @@ import numpy as np
 
 from app.stats.results import Array
 
+# Where in its interval a failure is put, for methods that need one age per failure.
 Imputation = Literal["start", "mid", "end"]
+
+# A unit cannot fail at the age at which it enters, so "start" then means this share of the way into the interval.
+JUST_INSIDE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -24,9 +28,15 @@ class Counts:
 
 @dataclass(frozen=True)
 class LifetimeData:
-    """`count` units watched from age `entry` that failed in (lower, upper]; upper is infinite for survivors.
+    """Rows of lifetimes, as arrays with one value per row. The ages are in any one unit of time.
 
-    In a batch, `replicate` says to which of `size` data sets each row belongs.
+    A row stands for `count` units that were watched from age `entry` on (left truncation), and then:
+
+        lower == upper              failed at that age (exact)
+        lower < upper < infinity    failed in (lower, upper] (interval-censored)
+        upper is infinite           still worked at `lower` (right-censored)
+
+    A batch holds `size` data sets, and `replicate` gives the index of each row's data set.
     """
 
     lower: Array
@@ -38,25 +48,31 @@ class LifetimeData:
 
     @classmethod
     def from_rows(cls, rows: Iterable[tuple[float, float | None, float, float]]) -> Self:
-        """Rows of (lower, upper, entry, count), merged and sorted so that their order and grouping cannot matter."""
+        """Build one data set from rows of (lower, upper, entry, count), with None as a survivor's `upper`.
+
+        Equal rows are merged and all are sorted, so that no result depends on their order or grouping.
+        """
         merged: dict[tuple[float, float, float], float] = {}
         for lower, upper, entry, count in rows:
-            if count > 0 and (upper is not None or lower > entry):
-                key = (lower, np.inf if upper is None else upper, entry)
-                merged[key] = merged.get(key, 0) + count
-        table = np.array([(*key, merged[key]) for key in sorted(merged)], dtype=float).reshape(-1, 4)
+            is_informative = upper is not None or lower > entry
+            if count > 0 and is_informative:
+                ages = (lower, np.inf if upper is None else upper, entry)
+                merged[ages] = merged.get(ages, 0) + count
+        table = np.array([(*ages, merged[ages]) for ages in sorted(merged)], dtype=float).reshape(-1, 4)
+        # The copy makes each column contiguous in memory.
         lowers, uppers, entries, counts = table.T.copy()
-        return cls(lowers, uppers, entries, counts)
+        return cls(lower=lowers, upper=uppers, entry=entries, count=counts)
 
     @cached_property
     def failed(self) -> Array:
+        """For each row, whether it ends in a failure."""
         return np.isfinite(self.upper)
 
     @cached_property
     def counts(self) -> Counts:
         exact = round(self.count[self.lower == self.upper].sum())
         total = round(self.count.sum())
-        return Counts(exact, self.failures - exact, total - self.failures, total)
+        return Counts(exact=exact, interval=self.failures - exact, right=total - self.failures, total=total)
 
     @cached_property
     def failures(self) -> int:
@@ -64,6 +80,7 @@ class LifetimeData:
 
     @property
     def truncated(self) -> bool:
+        """Whether any unit came under observation after age zero."""
         return bool(self.entry.any())
 
     @property
@@ -73,36 +90,42 @@ class LifetimeData:
 
     @property
     def exposure(self) -> float:
-        """Time at risk, with intervals at their midpoints."""
+        """The total time at risk, with failures in intervals at their midpoints."""
         return float((self.count * (self.ages() - self.entry)).sum())
 
     def ages(self, impute: Imputation = "mid") -> Array:
-        """One age per row: a failure in an interval is put at its start, middle or end."""
+        """Return the age at which each row ends. A failure in an interval is put at its start, middle or end."""
         upper = np.where(self.failed, self.upper, self.lower)
         if impute == "end":
             return upper
         if impute == "mid":
             return np.asarray((self.lower + upper) / 2)
-        # No model allows a failure at age zero, so the start of such an interval is just inside it.
-        return np.where(self.lower > self.entry, self.lower, self.lower + (upper - self.lower) * 1e-3)
+        return np.where(self.lower > self.entry, self.lower, self.lower + (upper - self.lower) * JUST_INSIDE)
 
     def imputed(self, impute: Imputation = "mid") -> Self:
+        """Return the data with an exact failure in place of each interval."""
         ages = self.ages(impute)
         return replace(self, lower=ages, upper=np.where(self.failed, ages, np.inf))
 
     def totals(self, values: Array) -> Array:
-        """The sum of one value per row, for each data set."""
+        """Sum `values`, one per row, within each data set. The result has the shape (size,)."""
         if self.replicate is None:
             return np.atleast_1d(values.sum())
-        return np.bincount(self.replicate, values, self.size)
+        return np.bincount(self.replicate, weights=values, minlength=self.size)
 
     def with_failures(self) -> Self:
-        """The batch without its replicates in which nothing failed."""
+        """Return the batch without the replicates in which nothing failed. The others are numbered anew."""
         assert self.replicate is not None
         keep = self.totals(self.failed) > 0
         if keep.all():
             return self
         rows = np.flatnonzero(keep[self.replicate])
-        renumbered = (np.cumsum(keep) - 1)[self.replicate[rows]]
-        columns = (self.lower[rows], self.upper[rows], self.entry[rows], self.count[rows])
-        return type(self)(*columns, renumbered, int(keep.sum()))
+        new_index = np.cumsum(keep) - 1
+        return type(self)(
+            lower=self.lower[rows],
+            upper=self.upper[rows],
+            entry=self.entry[rows],
+            count=self.count[rows],
+            replicate=new_index[self.replicate[rows]],
+            size=int(keep.sum()),
+        )

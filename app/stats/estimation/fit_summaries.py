@@ -1,4 +1,4 @@
-"""Fits as they are reported: parameters with bounds, ranked by AIC."""
+"""Fits as they are reported: parameters with confidence limits, ranked by AIC; and the bounds when nothing failed."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -6,17 +6,15 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
-from scipy import special
 
-from app.stats.estimation.fitting import Distribution, Fit, fit
-from app.stats.estimation.models import EXPONENTIAL, MODELS, WEIBULL
+from app.stats.estimation.distribution import Distribution
+from app.stats.estimation.fitting import Fit
+from app.stats.estimation.models import EXPONENTIAL
 from app.stats.estimation.models.known_shape import KnownShapeWeibull
 from app.stats.estimation.profile_likelihood import parameter_bounds
-from app.stats.estimation.three_parameter_likelihood import level_at_shape
+from app.stats.estimation.starting_values import level_at_shape
 from app.stats.lifetime_data import LifetimeData
-from app.stats.results import Estimate, Notice, OpenEstimate, finite
-from app.text import p_text, rough
-from app.warning_codes import WarningCode
+from app.stats.results import Estimate, OpenEstimate, finite
 
 
 @dataclass(frozen=True)
@@ -36,84 +34,78 @@ class ModelFit:
     indistinguishable_from: str | None = None
 
     def estimate(self, name: str) -> Estimate | None:
-        found = self.parameters.get(name)
-        return found if isinstance(found, Estimate) else None
+        """Return the parameter of this name, or None if it is missing or has only a bound."""
+        parameter = self.parameters.get(name)
+        return parameter if isinstance(parameter, Estimate) else None
+
+
+def describe_fits(fits: Iterable[Fit], data: LifetimeData, confidence: float) -> dict[str, ModelFit]:
+    """Return the summaries by model name: the lowest AIC first, and those without an estimate last."""
+    summaries = {fit.model.name: describe_fit(fit, data, confidence) for fit in fits}
+    aics = {name: summary.aic for name, summary in summaries.items() if summary.aic is not None}
+    ranking = sorted(aics, key=lambda name: (aics[name], name))
+    ranked = {
+        name: replace(summaries[name], rank=rank, delta_aic=aics[name] - aics[ranking[0]])
+        for rank, name in enumerate(ranking, start=1)
+    }
+    unranked = {name: summary for name, summary in summaries.items() if name not in ranked}
+    return ranked | unranked
+
+
+def describe_fit(fit: Fit, data: LifetimeData, confidence: float) -> ModelFit:
+    """Return the parameters with their limits, and AIC = 2 * (number of fitted parameters) - 2 ln L."""
+    parameters = _parameters_without_failures(fit, data, confidence)
+    if parameters is None:
+        if fit.reason is not None:
+            return ModelFit(status="not_estimable", reason=fit.reason)
+        parameters = parameter_bounds(fit, confidence)
+    # A known shape is reported, but not fitted.
+    fitted_parameters = len(parameters) if fit.model.shape_limits else 1
+    return ModelFit(
+        status="ok",
+        parameters=parameters,
+        log_likelihood=fit.log_likelihood,
+        aic=2 * fitted_parameters - 2 * fit.log_likelihood,
+        indistinguishable_from=fit.simpler,
+    )
+
+
+def _parameters_without_failures(
+    fit: Fit, data: LifetimeData, confidence: float
+) -> Mapping[str, Estimate | OpenEstimate] | None:
+    """Return the one-sided bound that a model of fixed shape has if nothing failed, and None in any other case."""
+    if fit.model is EXPONENTIAL and not data.failures and data.exposure > 0:
+        return {"rate": Estimate(value=0.0, lower=0.0, upper=finite(rate_bound_without_failures(data, confidence)))}
+    bound = bound_without_failures(fit, data, confidence)
+    if bound is None:
+        return None
+    parameters = bound.parameters()
+    shape = float(parameters["shape"])
+    return {
+        "scale": OpenEstimate(value=None, lower=finite(float(parameters["scale"])), upper=None),
+        "shape": Estimate(value=shape, lower=shape, upper=shape),
+    }
 
 
 def rate_bound_without_failures(data: LifetimeData, confidence: float) -> float:
+    """Return the one-sided upper bound of a constant rate when nothing failed: -ln(1 - confidence) / exposure.
+
+    At that rate the probability of no failure, exp(-rate * exposure), is 1 - confidence.
+    """
     return -math.log1p(-confidence) / data.exposure
 
 
 def bound_without_failures(fit: Fit, data: LifetimeData, confidence: float) -> Distribution | None:
-    """With a known shape, the shortest-lived Weibull under which no failure is still plausible."""
+    """Return the Weibull at the one-sided lower bound of the scale, if the shape k is known and nothing failed.
+
+        scale^k = sum(count * (t^k - entry^k)) / -ln(1 - confidence)      (Weibayes; Nelson, 1985)
+
+    At that scale the probability of no failure is 1 - confidence.
+    """
     if data.failures or not isinstance(fit.model, KnownShapeWeibull) or data.exposure <= 0:
         return None
-    shape, unit = fit.model.start_shapes[0], fit.distribution.unit
-    level = level_at_shape(data, unit, shape)[0] - math.log(-math.log1p(-confidence))
+    shape = fit.model.start_shapes[0]
+    unit = fit.distribution.unit
+    level_for_one_failure = level_at_shape(data, unit, shape)[0]
+    level = level_for_one_failure - math.log(-math.log1p(-confidence))
     return Distribution(fit.model, np.array(level), np.array(shape), unit)
-
-
-def describe_fit(fit: Fit, data: LifetimeData, confidence: float) -> ModelFit:
-    parameters: Mapping[str, Estimate | OpenEstimate]
-    if fit.model is EXPONENTIAL and not data.failures and data.exposure > 0:
-        parameters = {"rate": Estimate(0.0, 0.0, finite(rate_bound_without_failures(data, confidence)))}
-    elif bound := bound_without_failures(fit, data, confidence):
-        scale, shape = map(float, bound.parameters().values())
-        parameters = {"scale": OpenEstimate(None, finite(scale), None), "shape": Estimate(shape, shape, shape)}
-    elif fit.reason is not None:
-        return ModelFit("not_estimable", fit.reason)
-    else:
-        parameters = parameter_bounds(fit, confidence)
-    aic = 2 * (len(parameters) if fit.model.shape_limits else 1) - 2 * fit.log_likelihood
-    return ModelFit("ok", None, parameters, fit.log_likelihood, aic, indistinguishable_from=fit.simpler)
-
-
-def about_fits(fits: Iterable[Fit], data: LifetimeData) -> list[Notice]:
-    notices = []
-    for one in fits:
-        if one.peak and one.peak.point[1] > one.peak.surface.upper[1] - 0.1:
-            message = (
-                f"The {one.model.title} fit stops at the steepest shape that is tried: the oldest components failed at"
-                " nearly one age, and steeper wear-out would fit better still. It rests on those few failures."
-            )
-            notices.append(Notice(WarningCode.SHAPE_AT_LIMIT, message))
-        if one.simpler:
-            message = (
-                f"The data cannot tell the {one.model.title} model from the {MODELS[one.simpler].title},"
-                " so its further parameters may describe chance."
-            )
-            notices.append(Notice(WarningCode.INDISTINGUISHABLE_MODEL, message))
-        elif isinstance(one.model, KnownShapeWeibull):
-            notices += _about_known_shape(one, data)
-    return notices
-
-
-def _about_known_shape(known: Fit, data: LifetimeData) -> list[Notice]:
-    shape = f"{known.model.start_shapes[0]:g}"
-    if not data.failures:
-        message = f"Nothing failed, so with the given shape of {shape} the scale has only a lower bound."
-        return [Notice(WarningCode.SCALE_LOWER_BOUND, message)]
-    free = fit(WEIBULL, data)
-    p = float(special.chdtrc(1, max(2 * (free.log_likelihood - known.log_likelihood), 0.0)))
-    if free.reason or p > 0.05:
-        return [
-            Notice(
-                WarningCode.SHAPE_GIVEN,
-                f"The Weibull shape is taken as {shape}; the bounds leave out any doubt of that.",
-            )
-        ]
-    message = (
-        f"The data speak against the given shape of {shape}: they suggest {rough(float(free.distribution.shape), 2)}"
-    )
-    return [Notice(WarningCode.SHAPE_CONFLICT, f"{message} ({p_text(p)}).")]
-
-
-def describe_fits(fits: Iterable[Fit], data: LifetimeData, confidence: float) -> dict[str, ModelFit]:
-    """Best model first; those without an estimate last."""
-    described = {fit.model.name: describe_fit(fit, data, confidence) for fit in fits}
-    ranking = sorted((fit.aic, name) for name, fit in described.items() if fit.aic is not None)
-    ranked = {
-        name: replace(described[name], rank=rank, delta_aic=aic - ranking[0][0])
-        for rank, (aic, name) in enumerate(ranking, start=1)
-    }
-    return ranked | {name: fit for name, fit in described.items() if name not in ranked}

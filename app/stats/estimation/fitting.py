@@ -1,4 +1,9 @@
-"""Maximum likelihood for any model, for one data set or a batch of replicates."""
+"""Maximum likelihood for any model, for one data set or a batch of replicates.
+
+Without delayed entry, the log-likelihood of the Weibull, lognormal and log-logistic is concave in (level, shape) under
+every kind of censoring. One Newton search from the constant rate then reaches the maximum. In other cases the search
+starts from several shapes, and the highest end counts.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -7,21 +12,30 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from app.stats.estimation.likelihood_terms import Terms, companies, natural_unit
+from app.stats.estimation.distribution import Distribution
+from app.stats.estimation.likelihood_terms import Terms, batches, natural_unit
 from app.stats.estimation.models import EXPONENTIAL, WEIBULL, Model
-from app.stats.estimation.models.three_parameter import WiderModel
-from app.stats.estimation.newton import Maximum, maximise
-from app.stats.estimation.three_parameter_likelihood import MOST_ROWS, TOO_MANY_ROWS, Peak, level_at_shape
+from app.stats.estimation.models.three_parameter import ThreeParameterModel
+from app.stats.estimation.newton import DERIVATIVE_ROWS, TIGHT_TOLERANCE, Maximum, maximise
+from app.stats.estimation.no_maximum import NO_FAILURES, reason_from_data, reason_from_search
+from app.stats.estimation.starting_values import constant_rate_start, level_at_shape
+from app.stats.estimation.three_parameter_likelihood import MAX_ROWS, TOO_MANY_ROWS, distribution_at, weibull_point
+from app.stats.estimation.three_parameter_limits import Peak
 from app.stats.estimation.three_parameter_search import find_peak
 from app.stats.lifetime_data import LifetimeData
 from app.stats.results import Array
 
-PRECISE = 1e-10
-NO_FAILURES = "There are no failures, so nothing shows how the rate changes with age."
+# Tolerances for `newton.maximise`: enough for a replicate's test statistic, and for a starting point.
+REPLICATE_TOLERANCE = 1e-6
+START_TOLERANCE = 1e-2
+# The level at which a three-parameter model must fit better than a simpler one to be told from it.
+NESTED_MODEL_SIGNIFICANCE = 0.05
 
 
 @dataclass(frozen=True)
 class Likelihood:
+    """A model's log-likelihood on some data, as a `newton.Objective`."""
+
     model: Model
     terms: Terms
 
@@ -33,45 +47,18 @@ class Likelihood:
 
 
 @dataclass(frozen=True)
-class Distribution:
-    """A model with values for its parameters (arrays of them broadcast), in the data's own time unit."""
-
-    model: Model
-    level: Array
-    shape: Array
-    unit: float
-
-    @np.errstate(all="ignore")
-    def cumulative_hazard(self, age: Array) -> Array:
-        return np.where(age > 0, self.model.cumulative_hazard(np.log(age / self.unit), self.level, self.shape), 0.0)
-
-    @np.errstate(all="ignore")
-    def hazard(self, age: Array) -> Array:
-        x = np.log(np.maximum(age / self.unit, 1e-300))
-        return np.asarray(np.exp(self.model.log_hazard(x, self.level, self.shape)) / self.unit)
-
-    def survival(self, age: Array) -> Array:
-        return np.asarray(np.exp(-self.cumulative_hazard(age)))
-
-    @np.errstate(all="ignore")
-    def age_at(self, cumulative: Array) -> Array:
-        return np.asarray(self.unit * np.exp(self.model.log_age_at(cumulative, self.level, self.shape)))
-
-    @np.errstate(all="ignore")
-    def mean(self) -> Array:
-        return self.unit * self.model.mean(self.level, self.shape)
-
-    @np.errstate(all="ignore")
-    def parameters(self) -> dict[str, Array]:
-        values = self.model.report(self.model.location(self.level, self.shape), self.shape, self.unit)
-        return dict(zip(self.model.parameters, values, strict=True))
-
-
-@dataclass(frozen=True)
 class Fit:
-    """Where the search ended. With a `reason` that is no maximum, and `log_likelihood` is the supremum.
+    """The result of fitting one model to one data set.
 
-    A model with three parameters has a `peak`, and names the `simpler` one from which the data cannot tell it.
+    Attributes:
+        distribution: Where the search ended. It is an estimate only if `reason` is None.
+        log_likelihood: The value there, which approaches the supremum if there is no maximum.
+        terms: The data, as the likelihood takes them.
+        derivatives: The value, gradient and Hessian there (6,), as in `newton`. Zeros for three parameters.
+        reason: Why there is no estimate.
+        peak: For three parameters, the maximum from which the confidence limits follow.
+        simpler: For three parameters, the name of a simpler model from which the data cannot tell this one.
+        edges: A cache of confidence limits by confidence level, which `profile_likelihood` fills.
     """
 
     distribution: Distribution
@@ -81,7 +68,6 @@ class Fit:
     reason: str | None
     peak: Peak | None = None
     simpler: str | None = None
-    # The profile bounds that have been found, by confidence.
     edges: dict[float, Array] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
@@ -89,132 +75,130 @@ class Fit:
         return self.distribution.model
 
 
-def constant_rate_start(model: Model, data: LifetimeData, unit: float) -> Array:
-    """For each data set, the point of `model` that is closest to failures divided by exposure."""
-    exposure = data.totals(data.count * (data.ages() - data.entry)) / unit
-    log_rate = np.log(data.totals(data.count * data.failed) / np.maximum(exposure, 1e-12))
-    return np.array([model.start_level(log_rate), np.full(data.size, model.start_shapes[0])])
-
-
-def fit_batch(model: Model, terms: Terms, start: Array, tolerance: float = 1e-6) -> Maximum:
-    """Every fit goes through here, be it of one data set or of a thousand."""
-    return maximise(Likelihood(model, terms), start, model.shape_limits, tolerance)
-
-
 def fit(model: Model, data: LifetimeData) -> Fit:
-    """The maximum-likelihood fit, or the reason that there is none."""
+    """Return the maximum-likelihood fit, or the reason that there is none."""
     return fit_each(model, [data])[0]
 
 
 def fit_each(model: Model, sets: Sequence[LifetimeData]) -> list[Fit]:
-    """The fit to each data set. Small ones are searched in one batch."""
-    terms, fits = [Terms.of(data, natural_unit(data)) for data in sets], dict[int, Fit]()
-    for index, (data, own) in enumerate(zip(sets, terms, strict=True)):
+    """Return the fit to each data set, as `fit` would. It is faster, as small sets are searched in one batch."""
+    terms = [Terms.of(data, natural_unit(data)) for data in sets]
+    fits: dict[int, Fit] = {}
+    concave = []
+    not_concave = []
+    for index, data in enumerate(sets):
         if not data.failures:
-            never = Distribution(model, np.array(np.inf), np.array(1.0), own.unit)
-            fits[index] = Fit(never, 0.0, own, np.zeros(6), NO_FAILURES)
-        elif isinstance(model, WiderModel):
-            fits[index] = _fit_wider(model.for_data(data, own.unit), data, own)
-    for uncertain in (False, True):
-        left = [
-            index for index, data in enumerate(sets) if index not in fits and _is_uncertain(model, data) == uncertain
-        ]
-        for company in companies([terms[index] for index in left]):
-            chosen = [left[place] for place in company]
-            found = _searched(model, [sets[index] for index in chosen], [terms[index] for index in chosen], uncertain)
-            fits.update(zip(chosen, found, strict=True))
+            fits[index] = _fit_without_failures(model, terms[index])
+        elif isinstance(model, ThreeParameterModel):
+            fits[index] = _fit_three_parameters(model.for_data(data, terms[index].unit), data, terms[index])
+        elif _is_concave(model, data):
+            concave.append(index)
+        else:
+            not_concave.append(index)
+
+    for indexes, is_concave in ((concave, True), (not_concave, False)):
+        for batch in batches([terms[index] for index in indexes]):
+            members = [indexes[place] for place in batch]
+            batch_sets = [sets[index] for index in members]
+            batch_terms = [terms[index] for index in members]
+            fits.update(zip(members, _fit_together(model, batch_sets, batch_terms, is_concave), strict=True))
     return [fits[index] for index in range(len(sets))]
 
 
-def _is_uncertain(model: Model, data: LifetimeData) -> bool:
-    """Whether there may be several maxima."""
-    return model.shape_limits is not None and (data.truncated or not model.concave)
+def fit_batch(model: Model, terms: Terms, start: Array, tolerance: float = REPLICATE_TOLERANCE) -> Maximum:
+    """Maximise the likelihood of each problem in `terms`, from `start` (2, problems).
+
+    It does not check that a maximum exists. A bootstrap needs only the value, which then approaches the supremum.
+    """
+    return maximise(Likelihood(model, terms), start, model.shape_limits, tolerance)
+
+
+def _fit_without_failures(model: Model, terms: Terms) -> Fit:
+    never_fails = Distribution(model, level=np.array(np.inf), shape=np.array(1.0), unit=terms.unit)
+    return Fit(never_fails, log_likelihood=0.0, terms=terms, derivatives=np.zeros(DERIVATIVE_ROWS), reason=NO_FAILURES)
+
+
+def _is_concave(model: Model, data: LifetimeData) -> bool:
+    """Return whether one search is enough. Delayed entry adds +H(entry) to ln L, which can break concavity."""
+    return model.shape_limits is None or (model.concave and not data.truncated)
 
 
 def _start_level(model: Model, data: LifetimeData, unit: float) -> float:
-    if model.shape_limits is None and model is not EXPONENTIAL:
+    has_known_shape = model.shape_limits is None and model is not EXPONENTIAL
+    if has_known_shape:
         return float(level_at_shape(data, unit, model.start_shapes[0])[0])
-    return float(constant_rate_start(model, data, unit)[0, 0])
+    levels, _ = constant_rate_start(model, data, unit)
+    return float(levels[0])
 
 
-def _searched(model: Model, sets: list[LifetimeData], terms: list[Terms], uncertain: bool) -> Iterator[Fit]:
-    shapes = model.start_shapes if uncertain else model.start_shapes[:1]
-    levels = [_start_level(model, data, own.unit) for data, own in zip(sets, terms, strict=True)]
+def _fit_together(model: Model, sets: list[LifetimeData], terms: list[Terms], is_concave: bool) -> Iterator[Fit]:
+    """Yield the fit to each data set, from one batch with a problem for each data set and starting shape."""
+    shapes = model.start_shapes[:1] if is_concave else model.start_shapes
+    levels = [_start_level(model, data, set_terms.unit) for data, set_terms in zip(sets, terms, strict=True)]
     start = np.array([np.repeat(levels, len(shapes)), np.tile(shapes, len(sets))])
-    joined = Terms.joined([own for own in terms for _ in shapes])
-    if uncertain:
-        start = maximise(Likelihood(model, joined), start, None, 1e-2).point
-    found = fit_batch(model, joined, start, PRECISE)
-    values = np.where(np.isfinite(found.value), found.value, -np.inf).reshape(len(sets), len(shapes))
-    for data, own, best in zip(sets, terms, values.argmax(axis=1) + len(shapes) * np.arange(len(sets)), strict=True):
-        distribution = Distribution(model, found.point[0, best], found.point[1, best], own.unit)
-        result = Fit(distribution, float(found.value[best]), own, found.derivatives[:, best], None)
-        reason = _no_maximum_by_design(model, data) or _no_maximum_found(result, found.converged[best], uncertain)
-        yield replace(result, reason=reason)
+    batch = Terms.joined([set_terms for set_terms in terms for _ in shapes])
+    if not is_concave:
+        # Those levels suit only the first shape, so first fit the level with each shape fixed.
+        start = maximise(Likelihood(model, batch), start, limits=None, tolerance=START_TOLERANCE).point
+    maximum = fit_batch(model, batch, start, TIGHT_TOLERANCE)
+
+    values = np.where(np.isfinite(maximum.value), maximum.value, -np.inf).reshape(len(sets), len(shapes))
+    best_problems = values.argmax(axis=1) + len(shapes) * np.arange(len(sets))
+    for data, set_terms, best in zip(sets, terms, best_problems, strict=True):
+        level, shape = maximum.point[:, best]
+        distribution = Distribution(model, level, shape, set_terms.unit)
+        value = float(maximum.value[best])
+        derivatives = maximum.derivatives[:, best]
+        reason = reason_from_data(model, data) or reason_from_search(
+            Likelihood(model, set_terms),
+            distribution,
+            value,
+            derivatives,
+            converged=maximum.converged[best],
+            is_concave=is_concave,
+        )
+        yield Fit(distribution, log_likelihood=value, terms=set_terms, derivatives=derivatives, reason=reason)
 
 
-def placed(model: WiderModel, points: Array, unit: float) -> Distribution:
-    shape = np.exp(points[1])
-    return Distribution(model.at(points[2]), points[0] * shape, shape, unit)
-
-
-def point_of(weibull: Distribution) -> Array:
-    """As a search takes it, with the third parameter at zero."""
-    return np.array([weibull.level / weibull.shape, np.log(weibull.shape), 0.0])
-
-
-def _fit_wider(model: WiderModel, data: LifetimeData, terms: Terms) -> Fit:
-    plain = fit(WEIBULL, data)
-    point, found = point_of(plain.distribution), plain.reason
-    if data.failures < len(model.parameters):
-        found = f"Three parameters take at least {len(model.parameters)} failures."
-    peak = found or (TOO_MANY_ROWS if data.count.size > MOST_ROWS else find_peak(model, data, terms, point))
+def _fit_three_parameters(model: ThreeParameterModel, data: LifetimeData, terms: Terms) -> Fit:
+    """Fit the plain Weibull, and search on from there. If that finds no maximum, the fit stays at the Weibull."""
+    weibull = fit(WEIBULL, data)
+    start = weibull_point(weibull.distribution)
+    peak = _reason_not_to_search(model, data, weibull) or find_peak(model, data, terms, start)
     if isinstance(peak, str):
-        return Fit(placed(model, point, terms.unit), plain.log_likelihood, terms, np.zeros(6), peak)
-    inner = ((fit(EXPONENTIAL, data), 2), (plain, 1))
-    alike = (
-        one.model.name for one, fewer in inner if 2 * (peak.top - one.log_likelihood) < special.chdtri(fewer, 0.05)
+        return Fit(
+            distribution_at(model, start, terms.unit),
+            log_likelihood=weibull.log_likelihood,
+            terms=terms,
+            derivatives=np.zeros(DERIVATIVE_ROWS),
+            reason=peak,
+        )
+    return Fit(
+        distribution_at(model, peak.point, terms.unit),
+        log_likelihood=peak.top,
+        terms=terms,
+        derivatives=np.zeros(DERIVATIVE_ROWS),
+        reason=None,
+        peak=peak,
+        simpler=_simplest_as_good(model, peak.top, [fit(EXPONENTIAL, data), weibull]),
     )
-    return Fit(placed(model, peak.point, terms.unit), peak.top, terms, np.zeros(6), None, peak, next(alike, None))
 
 
-def _no_maximum_by_design(model: Model, data: LifetimeData) -> str | None:
-    if not (data.lower > data.entry).any():
-        return "Every unit had failed when it was first looked at, so any high enough rate fits."
-    first_end = data.upper.min()
-    if model.shape_limits is None or data.lower.max() > first_end:
-        return None
-    failed = data.failed
-    if (data.lower[failed] == data.upper[failed]).any():
-        return "No lifetime is known to be longer than the first failure, so ever steeper wear-out fits better."
-    if (data.lower[failed] == data.entry[failed]).all() and (data.upper[failed] == first_end).all():
-        return "All that is known is the state at one inspection, which any shape can match."
-    return "All failures may have come at one and the same age, so ever steeper wear-out fits at least as well."
-
-
-def _no_maximum_found(result: Fit, converged: bool, uncertain: bool) -> str | None:
-    model, distribution = result.model, result.distribution
-    if not np.isfinite(result.log_likelihood):
-        return "The ages are too far apart for this model to be computed."
-    if model.shape_limits is None:
-        return None if converged else "The search for the rate did not settle."
-    drifting = f"The likelihood keeps rising as `{model.parameters[1]}` goes to an extreme, so it has no maximum."
-    low, high = model.shape_limits
-    if not converged or not low + 1e-4 < distribution.shape < high / 2:
-        return drifting
-    if uncertain and not _falls_on_both_sides(result):
-        return drifting
-    first = float(distribution.parameters()[model.parameters[0]])
-    if not np.isfinite(first) or (first == 0 and abs(model.location(distribution.level, distribution.shape)) > 1):
-        return f"The best `{model.parameters[0]}` is beyond what a number can hold."
+def _reason_not_to_search(model: ThreeParameterModel, data: LifetimeData, weibull: Fit) -> str | None:
+    if data.failures < len(model.parameters):
+        return f"Three parameters take at least {len(model.parameters)} failures."
+    if weibull.reason:
+        return weibull.reason
+    if data.count.size > MAX_ROWS:
+        return TOO_MANY_ROWS
     return None
 
 
-def _falls_on_both_sides(result: Fit) -> bool:
-    """A search can also come to rest on a plateau or a slowly rising ridge."""
-    model, level, shape = result.model, result.distribution.level, result.distribution.shape
-    shapes = model.unstretch(model.stretch(shape) + np.array([-0.5, 0.5]))
-    ridge = result.derivatives[4] / max(abs(result.derivatives[3]), 1e-290)
-    starts = np.array([level + ridge * (shapes - shape), shapes])
-    beside = maximise(Likelihood(model, result.terms), starts, None, PRECISE)
-    return not (beside.value > result.log_likelihood - 1e-7).any()
+def _simplest_as_good(model: Model, log_likelihood: float, nested_fits: list[Fit]) -> str | None:
+    """Return the name of the first nested model that a likelihood-ratio test does not reject in favour of `model`."""
+    for nested in nested_fits:
+        degrees_of_freedom = len(model.parameters) - len(nested.model.parameters)
+        critical_value = special.chdtri(degrees_of_freedom, NESTED_MODEL_SIGNIFICANCE)
+        if 2 * (log_likelihood - nested.log_likelihood) < critical_value:
+            return nested.model.name
+    return None

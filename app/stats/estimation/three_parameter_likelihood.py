@@ -1,44 +1,81 @@
-"""Maximum likelihood and profile bounds for a Weibull with one more parameter, where several maxima may exist.
+"""Newton's method for the likelihood of a Weibull with a third parameter, inside a box.
 
-Points are columns of (log scale, log shape, the third parameter), inside a box. Many are climbed at once.
+A point is (ln(scale / unit), ln(shape), the third parameter), and m points make an array (3, m). There may be several
+maxima, so many searches run at once. The models of `stats.repeats` use this too.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 
 from app.cancellation import checkpoint
-from app.stats.lifetime_data import LifetimeData
-from app.stats.likelihood_limits import chi_square_cutoff
+from app.stats.estimation.distribution import Distribution
+from app.stats.estimation.limit_search import MAX_LOCATION
+from app.stats.estimation.models.three_parameter import ThreeParameterModel
+from app.stats.estimation.newton import TIGHT_TOLERANCE
 from app.stats.results import Array
 
-STEP, MOST_STEPS, NUMBERS_PER_CHUNK = 1e-4, 120, 300_000
-LENGTHS = np.array([3.0, 1.0, 0.4, 0.1, 0.01])
+# The rows of an array of points.
+LOG_SCALE = 0
+LOG_SHAPE = 1
+THIRD = 2
+
+# The usual range of the box for ln(shape). A search that ends within the margin of either end has run into it.
+LOG_SHAPE_RANGE = (float(np.log(0.02)), float(np.log(200.0)))
+LOG_SHAPE_MARGIN = 0.1
+# A fit evaluates every row at thousands of points, so larger data sets would take too long.
+MAX_ROWS = 10_000
+TOO_MANY_ROWS = f"The limit for this model is {MAX_ROWS:,} different lifetimes."
+# Points are evaluated in chunks of about this many numbers, to limit the memory.
+NUMBERS_PER_CHUNK = 300_000
+
+MAX_ITERATIONS = 120
+# Each iteration tries these multiples of the Newton step and of the scaled gradient, and takes the best.
+NEWTON_STEP_LENGTHS = np.array([3.0, 1.0, 0.4, 0.1, 0.01])
+GRADIENT_STEP_LENGTHS = np.array([1.0, 0.1])
+# Before that, a step is shortened until it moves no parameter by more than 1 + this share of its size.
+MAX_RELATIVE_STEP = 0.5
+# Guards for a Hessian that is flat, singular or mere noise: on its diagonal, and after scaling that to 1.
+MIN_CURVATURE = 1e-8
+MAX_SCALED_CURVATURE = 1e6
+MIN_EIGENVALUE = 1e-7
+
+DIFFERENCE_WIDTH = 1e-4
 PAIRS = list(combinations(range(3), 2))
-_DIRECTIONS = np.array([*np.eye(3), *(np.eye(3)[one] + np.eye(3)[other] for one, other in PAIRS)])
-STENCIL = np.concatenate([np.zeros((1, 3)), _DIRECTIONS, -_DIRECTIONS]).T * STEP
-# exp() of a log scale further out than this is no longer a number.
-FARTHEST_LOCATION = 700.0
-LOG_SHAPES = (float(np.log(0.02)), float(np.log(200.0)))
-MOST_ROWS = 10_000
-TOO_MANY_ROWS = f"The limit for this model is {MOST_ROWS:,} different lifetimes."
+# Six directions: each axis, then the diagonal of each pair of axes.
+_DIRECTIONS = np.array([*np.eye(3), *(np.eye(3)[first] + np.eye(3)[second] for first, second in PAIRS)])
+# Offsets (3, 13): the centre, then forwards in each direction, then backwards in each.
+STENCIL = np.concatenate([np.zeros((1, 3)), _DIRECTIONS, -_DIRECTIONS]).T * DIFFERENCE_WIDTH
 
 
-@np.errstate(all="ignore")
-def level_at_shape(data: LifetimeData, unit: float, shape: float) -> Array:
-    """For each data set, the Weibull level at which it expects its own number of failures, or one if it has none."""
-    ages = data.ages()
-    oldest = max(float(ages.max(initial=0.0)), 1e-300)
-    total = data.totals(data.count * ((ages / oldest) ** shape - (data.entry / oldest) ** shape))
-    failures = np.maximum(data.totals(data.count * data.failed), 1.0)
-    return np.asarray(np.log(np.maximum(total, 1e-300) / failures) + shape * np.log(oldest / unit))
+def weibull_point(weibull: Distribution) -> Array:
+    """Return the point (3,) of a plain Weibull, whose third parameter is zero."""
+    return np.array([weibull.level / weibull.shape, np.log(weibull.shape), 0.0])
+
+
+def distribution_at(model: ThreeParameterModel, points: Array, unit: float) -> Distribution:
+    """Return the distributions that `points` (3, ...) stand for."""
+    shape = np.exp(points[LOG_SHAPE])
+    return Distribution(model.at(points[THIRD]), level=points[LOG_SCALE] * shape, shape=shape, unit=unit)
+
+
+def holding(*indexes: int) -> Array:
+    """Return the mask with which `Surface.maximise` holds these parameters fixed."""
+    return np.isin(np.arange(3), indexes)
 
 
 @dataclass(frozen=True)
 class Surface:
-    """A log-likelihood that costs about `rows` numbers for each point."""
+    """A log-likelihood over a box.
+
+    Attributes:
+        value: Maps points (3, m) to ln L (m,).
+        lower: The corner (3,) of the box with the lowest values.
+        upper: The opposite corner.
+        rows: About how many numbers `value` computes per point, which sets the size of a chunk.
+    """
 
     value: Callable[[Array], Array]
     lower: Array
@@ -47,165 +84,105 @@ class Surface:
 
     @classmethod
     def within(cls, value: Callable[[Array], Array], rows: int, third: float, log_shape: float) -> "Surface":
-        """The third parameter runs from 0 to `third`, and the box has room for `log_shape`."""
-        lower = [-FARTHEST_LOCATION, min(LOG_SHAPES[0], log_shape - 1), 0.0]
-        return cls(
-            value, np.array(lower), np.array([FARTHEST_LOCATION, max(LOG_SHAPES[1], log_shape + 1), third]), rows
-        )
+        """Use the usual box, with the third parameter from 0 to `third`, and widened to hold `log_shape` +/- 1."""
+        min_log_shape, max_log_shape = LOG_SHAPE_RANGE
+        lower = np.array([-MAX_LOCATION, min(min_log_shape, log_shape - 1), 0.0])
+        upper = np.array([MAX_LOCATION, max(max_log_shape, log_shape + 1), third])
+        return cls(value=value, lower=lower, upper=upper, rows=rows)
+
+    def up_to_third(self, third: float) -> "Surface":
+        """Return the same surface with another upper limit for the third parameter."""
+        upper = self.upper.copy()
+        upper[THIRD] = third
+        return replace(self, upper=upper)
 
     @np.errstate(all="ignore")
     def at(self, points: Array) -> Array:
-        flat, size = points.reshape(3, -1), max(NUMBERS_PER_CHUNK // max(self.rows, 1), 1)
-        values = np.concatenate([self.value(flat[:, done : done + size]) for done in range(0, flat.shape[1], size)])
+        """Return ln L (...) at the points (3, ...), with minus infinity where it cannot be computed."""
+        columns = points.reshape(3, -1)
+        chunk = max(NUMBERS_PER_CHUNK // max(self.rows, 1), 1)
+        starts = range(0, columns.shape[1], chunk)
+        values = np.concatenate([self.value(columns[:, start : start + chunk]) for start in starts])
         return np.where(np.isfinite(values), values, -np.inf).reshape(points.shape[1:])
 
-    def _inside(self, points: Array, margin: float = 0.0) -> Array:
+    def _clipped(self, points: Array, margin: float = 0.0) -> Array:
         return np.asarray(np.clip(points.T, self.lower + margin, self.upper - margin).T)
 
-    def slopes(self, points: Array) -> tuple[Array, Array]:
-        """Gradient (m, 3) and Hessian (m, 3, 3), by central differences."""
-        centre = self._inside(points, STEP)
-        values = self.at(centre[:, None] + STENCIL[..., None])
-        up, down = values[1:7], values[7:]
-        bends = (up + down - 2 * values[0]) / STEP**2
+    def gradient_and_hessian(self, points: Array) -> tuple[Array, Array]:
+        """Return the gradient (m, 3) and the Hessian (m, 3, 3) by central differences, or zero where they fail.
+
+        The second difference along the diagonal of axes i and j is H_ii + 2 H_ij + H_jj, which gives H_ij.
+        """
+        centres = self._clipped(points, margin=DIFFERENCE_WIDTH)
+        values = self.at(centres[:, None] + STENCIL[..., None])
+        at_centre = values[0]
+        forwards, backwards = values[1:].reshape(2, len(_DIRECTIONS), -1)
+        second_differences = (forwards + backwards - 2 * at_centre) / DIFFERENCE_WIDTH**2
+        along_axes = second_differences[:3]
+        along_diagonals = second_differences[3:]
+
         hessian = np.zeros((points.shape[1], 3, 3))
-        hessian[:, range(3), range(3)] = bends[:3].T
-        for (one, other), bend in zip(PAIRS, bends[3:], strict=True):
-            hessian[:, one, other] = hessian[:, other, one] = (bend - bends[one] - bends[other]) / 2
-        gradient = ((up - down)[:3] / (2 * STEP)).T
+        hessian[:, range(3), range(3)] = along_axes.T
+        for (i, j), along_diagonal in zip(PAIRS, along_diagonals, strict=True):
+            hessian[:, i, j] = hessian[:, j, i] = (along_diagonal - along_axes[i] - along_axes[j]) / 2
+        gradient = ((forwards - backwards)[:3] / (2 * DIFFERENCE_WIDTH)).T
         return np.nan_to_num(gradient, posinf=0, neginf=0), np.nan_to_num(hessian, posinf=0, neginf=0)
 
     @np.errstate(all="ignore")
-    def climb(self, starts: Array, held: Array | None = None, tolerance: float = 1e-10) -> tuple[Array, Array]:
-        """Newton's method from each start, with the parameters that are `held` left as they are."""
-        points = self._inside(starts.astype(float))
-        fixed = np.broadcast_to(np.zeros((3, 1), dtype=bool) if held is None else held.reshape(3, -1), points.shape)
+    def maximise(
+        self, starts: Array, held: Array | None = None, tolerance: float = TIGHT_TOLERANCE
+    ) -> tuple[Array, Array]:
+        """Search from each of the `starts` (3, m), and return the points (3, m) where that ends and ln L (m,) there.
+
+        `held`, a mask (3,) or (3, m), marks parameters that keep their starting value. A search ends when an iteration
+        gains no more than `tolerance`.
+        """
+        points = self._clipped(starts.astype(float))
+        if held is None:
+            held = holding()
+        held = np.broadcast_to(held.reshape(3, -1), points.shape)
         values = self.at(points)
         active = np.flatnonzero(np.isfinite(values))
-        for _ in range(MOST_STEPS):
+        for _ in range(MAX_ITERATIONS):
             checkpoint()
             if not active.size:
                 break
-            trials = self._inside(points[:, None, active] + self._steps(points[:, active], fixed[:, active]))
-            reached = self.at(trials)
-            best, each = reached.argmax(axis=0), np.arange(active.size)
-            gain = reached[best, each] - values[active]
-            better = gain > 0
-            points[:, active[better]], values[active[better]] = (
-                trials[:, best, each][:, better],
-                reached[best, each][better],
-            )
+            trials = self._clipped(points[:, None, active] + self._trial_steps(points[:, active], held[:, active]))
+            trial_values = self.at(trials)
+            best = trial_values.argmax(axis=0)
+            searches = np.arange(active.size)
+            best_points = trials[:, best, searches]
+            best_values = trial_values[best, searches]
+            gain = best_values - values[active]
+            improved = gain > 0
+            points[:, active[improved]] = best_points[:, improved]
+            values[active[improved]] = best_values[improved]
             active = active[gain > tolerance]
         return points, values
 
-    def _steps(self, points: Array, fixed: Array) -> Array:
-        """Some lengths of the Newton step, made uphill where the surface is not concave, and of the gradient's."""
-        gradient, hessian = self.slopes(points)
-        pressed = ((self.lower >= points.T) & (gradient < 0)) | ((self.upper <= points.T) & (gradient > 0))
-        scale = ~(fixed.T | pressed) / np.sqrt(np.maximum(np.abs(hessian[:, range(3), range(3)]), 1e-8))
-        bends, axes = np.linalg.eigh(np.clip(hessian * scale[:, None] * scale[..., None], -1e6, 1e6))
-        along = np.einsum("mij,mi->mj", axes, gradient * scale) / np.maximum(np.abs(bends), 1e-7)
-        steps = []
-        for step, lengths in ((np.einsum("mij,mj->mi", axes, along), LENGTHS), (gradient * scale, LENGTHS[1::2])):
-            full = (step * scale).T
-            full /= np.maximum((np.abs(full) / (1 + 0.5 * np.abs(points))).max(axis=0), 1.0)
-            steps.append(full[:, None] * lengths[:, None])
-        return np.concatenate(steps, axis=1)
+    def _trial_steps(self, points: Array, held: Array) -> Array:
+        """Return steps (3, trials, m) of several lengths, in Newton's direction and in that of the gradient.
 
+        The parameters are scaled so that the Hessian has +/-1 on its diagonal. With V and e for its eigenvectors and
+        eigenvalues, the Newton step is V (V' gradient / |e|). The absolute value makes it go uphill everywhere.
+        """
+        gradient, hessian = self.gradient_and_hessian(points)
+        leaves_box = ((self.lower >= points.T) & (gradient < 0)) | ((self.upper <= points.T) & (gradient > 0))
+        is_free = ~(held.T | leaves_box)
+        # A scale of zero takes a parameter out of the step.
+        scale = is_free / np.sqrt(np.maximum(np.abs(hessian[:, range(3), range(3)]), MIN_CURVATURE))
+        scaled_gradient = gradient * scale
+        scaled_hessian = hessian * scale[:, None] * scale[..., None]
 
-def holding(*indexes: int) -> Array:
-    return np.isin(np.arange(3), indexes)
+        eigenvalues, eigenvectors = np.linalg.eigh(np.clip(scaled_hessian, -MAX_SCALED_CURVATURE, MAX_SCALED_CURVATURE))
+        curvatures = np.maximum(np.abs(eigenvalues), MIN_EIGENVALUE)
+        along_eigenvectors = np.einsum("mij,mi->mj", eigenvectors, scaled_gradient) / curvatures
+        newton_step = np.einsum("mij,mj->mi", eigenvectors, along_eigenvectors)
 
-
-@dataclass(frozen=True)
-class Peak:
-    """The maximum of a surface. `others` are further points from which a profile may be higher."""
-
-    surface: Surface
-    point: Array
-    top: float
-    others: Array
-
-    @np.errstate(all="ignore")
-    def edges(self, confidence: float) -> tuple[Array, Array]:
-        """Each parameter's two profile bounds, infinite where the box ends first; and the points found on the way."""
-        surface, index, sides = self.surface, np.repeat(np.arange(3), 2), np.tile([-1.0, 1.0], 3)
-        held, each, drop = np.eye(3, dtype=bool)[:, index], np.arange(6), chi_square_cutoff(confidence)
-        last = np.abs(np.array([surface.lower, surface.upper]).T.ravel() - self.point[index])
-        path, seen = np.repeat(self.point[:, None], 6, axis=1), [self.point[:, None]]
-
-        def height(distance: Array) -> Array:
-            wanted = self.point[index] + sides * distance
-            gone = (path[index, each] - self.point[index]) * sides
-            onward = self.point[:, None] + (path - self.point[:, None]) * np.where(gone > 0, distance / gone, 0.0)
-            starts = np.stack(
-                [path, onward, _same_level(path, index, wanted), *self.others.T[..., None].repeat(6, 2)], 1
-            )
-            starts = np.where(held[:, None], wanted, starts)
-            points, values = surface.climb(starts.reshape(3, -1), np.tile(held, starts.shape[1]), 1e-7)
-            points, values = points.reshape(starts.shape), values.reshape(-1, 6)
-            best, inside = values.argmax(axis=0), values.max(axis=0) > self.top - drop - 1e-3
-            path[:, inside] = points[:, best, each][:, inside]
-            seen.append(path.copy())
-            return np.asarray(values.max(axis=0))
-
-        bend = np.abs(np.diagonal(surface.slopes(self.point[:, None])[1][0]))[index]
-        first = np.minimum(np.sqrt(2 * drop / np.maximum(bend, 1e-9)), 0.5)
-        away = distance_to_drop(height, np.asarray(self.top), drop, first, last)
-        return (self.point[index] + sides * away).reshape(3, 2), np.unique(np.concatenate(seen, axis=1), axis=1)
-
-    @np.errstate(all="ignore")
-    def region(self, confidence: float, slices: tuple[int, int] = (21, 13)) -> Array:
-        """Points along the edge of the likelihood-ratio region."""
-        surface, (_, seen) = self.surface, self.edges(confidence)
-        spans = [
-            seen[index].min() + np.ptp(seen[index]) * (1 - np.cos(np.linspace(0, np.pi, count))) / 2
-            for index, count in enumerate(slices, start=1)
-        ]
-        shapes, thirds = (np.append(grid, seen[index]) for index, grid in enumerate(np.meshgrid(*spans), start=1))
-        nearest = np.abs((seen[1:, None] - np.array([shapes, thirds])[..., None]).T / (np.ptp(seen[1:], axis=1) + 1e-9))
-        near = seen[:, nearest.sum(axis=-1).argmin(axis=0)]
-        starts = np.array([near[0] * np.exp(near[1] - shapes), shapes, thirds])
-        points, values = surface.climb(starts, holding(1, 2), 1e-6)
-        room = values - self.top + chi_square_cutoff(confidence)
-        points, values, room = (np.tile(one[..., room > 1e-6], 2) for one in (points, values, room))
-        moved = np.eye(3)[:, :1] * np.repeat([-1.0, 1.0], room.size // 2)
-        first, last = np.sqrt(room) * np.exp(-points[1]) / 4, np.full(room.size, FARTHEST_LOCATION)
-        away = distance_to_drop(lambda away: surface.at(points + moved * away), values, room, first, last)
-        return np.concatenate([points + moved * np.minimum(away, last), seen], axis=1)
-
-
-def _same_level(points: Array, index: Array, wanted: Array) -> Array:
-    """The data fix the hazard at a typical age far better than scale or shape, so a good start keeps that."""
-    level = points[0] * np.exp(points[1])
-    location = np.where(index == 1, level * np.exp(-wanted), points[0])
-    log_shape = np.where((index == 0) & (level * wanted > 0), np.log(level / wanted), points[1])
-    return np.array([location, log_shape, points[2]])
-
-
-def distance_to_drop(height: Callable[[Array], Array], top: Array, drop: Array, first: Array, last: Array) -> Array:
-    """How far each `height` goes before it is `drop` below `top`; infinite if not by `last`.
-
-    The secant method on the square root of the fall, which is nearly straight, kept inside a bracket.
-    """
-    target = np.sqrt(drop)
-    inside, outside = np.zeros(first.size), np.full(first.size, np.inf)
-    previous, previous_miss = inside, inside - target
-    distance = np.minimum(first, last)
-    answer = np.full(first.size, np.nan)
-    for iteration in range(80):
-        checkpoint()
-        miss = np.sqrt(np.maximum(np.nan_to_num(top - height(distance), nan=np.inf), 0.0)) - target
-        inside, outside = np.where(miss < 0, distance, inside), np.where(miss < 0, outside, distance)
-        secant = distance - miss * (distance - previous) / (miss - previous_miss)
-        trusted = (secant > inside) & (secant < outside) & (iteration < 10 or iteration % 2 == 0)
-        onward = np.where(trusted, secant, (inside + outside) / 2)
-        onward = np.minimum(np.where(np.isinf(outside), np.minimum(onward, 4 * distance), onward), last)
-        found = (np.abs(miss) < 1e-5) | (outside - inside < 1e-10 * inside)
-        result = np.where(found, np.where(trusted, secant, distance), np.where(inside >= last, np.inf, np.nan))
-        answer = np.where(np.isnan(answer), result, answer)
-        if not np.isnan(answer).any():
-            break
-        previous, previous_miss = distance, miss
-        distance = np.where(np.isnan(answer), onward, distance)
-    return np.where(np.isnan(answer), np.inf, answer)
+        max_step = 1 + MAX_RELATIVE_STEP * np.abs(points)
+        trials = []
+        for scaled_step, lengths in ((newton_step, NEWTON_STEP_LENGTHS), (scaled_gradient, GRADIENT_STEP_LENGTHS)):
+            step = (scaled_step * scale).T
+            step /= np.maximum((np.abs(step) / max_step).max(axis=0), 1.0)
+            trials.append(step[:, None] * lengths[:, None])
+        return np.concatenate(trials, axis=1)

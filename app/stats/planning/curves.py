@@ -1,37 +1,38 @@
-"""A fitted model as curves and life figures, each with profile-likelihood bounds."""
+"""A fitted model as curves and life figures, each with profile-likelihood confidence limits.
 
-from collections.abc import Callable, Mapping, Sequence
+All times are in the unit of the data. `ages` maps the age of the units that are in service today to their number.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
 from app.stats.estimation import nonparametric, turnbull
-from app.stats.estimation.fit_summaries import about_fits, bound_without_failures
-from app.stats.estimation.fitting import Distribution, Fit
+from app.stats.estimation.distribution import Distribution
+from app.stats.estimation.fit_warnings import about_fits
+from app.stats.estimation.fitting import Fit
 from app.stats.estimation.models import EXPONENTIAL
-from app.stats.estimation.models.base import HAZARDS, WEIGHTS
+from app.stats.estimation.models.base import QUADRATURE_HAZARDS, QUADRATURE_WEIGHTS
 from app.stats.estimation.nonparametric import Point
-from app.stats.estimation.profile_likelihood import confidence_region
 from app.stats.lifetime_data import LifetimeData
+from app.stats.planning.bands import BandRow, Bands, Figure, Quantity, bands_of
 from app.stats.planning.expected_failures import expected_failures
 from app.stats.planning.prediction_intervals import Prediction, prediction, simulated_counts
 from app.stats.results import Array, Notice, finite
 from app.text import rough
 from app.warning_codes import WarningCode
 
+# The B-lives that are reported, and the cumulative hazards at which they are reached: H = -ln(1 - share failed).
 B_PERCENTS = (0.1, 1.0, 5.0, 10.0, 50.0)
-CURVE_POINTS, MOST_COUNTED = 60, 1e12
-
-
-@dataclass(frozen=True)
-class Figure:
-    """`extrapolated`: it rests on ages beyond the data. A value that the model never reaches is null."""
-
-    value: float | None
-    lower: float | None
-    upper: float | None
-    extrapolated: bool
+B_HAZARDS = -np.log1p(-np.array(B_PERCENTS) / 100)
+MEDIAN_PERCENT = 50.0
+CURVE_POINTS = 60
+# Beyond this many expected failures, a prediction in whole numbers means nothing.
+MAX_PREDICTED_COUNT = 1e12
+# The mean life is an extrapolation unless the survival has fallen below this by the end of the data.
+MAX_UNSEEN_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,8 @@ class ModelCurves:
 
     @property
     def extrapolates(self) -> bool:
-        return any(one and one.extrapolated for one in (*self.b_lives, self.mean_life, self.expected_failures))
+        figures = (*self.b_lives, self.mean_life, self.expected_failures)
+        return any(figure is not None and figure.extrapolated for figure in figures)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,105 +96,6 @@ class Curves:
     warnings: list[Notice]
 
 
-class Bands:
-    """Any quantity of a fit, with its least and greatest value over the confidence region."""
-
-    def __init__(self, fit: Fit, confidence: float, bound: Distribution | None = None) -> None:
-        """Without failures there is only a `bound`, and the best fit never fails."""
-        self.best, self.confidence = fit.distribution, confidence
-        self.region = bound or confidence_region(fit, confidence)
-
-    def of(self, quantity: Callable[[Distribution], Array]) -> tuple[Array, Array, Array]:
-        value = np.atleast_1d(quantity(self.best))
-        edge = np.vstack([quantity(self.region).reshape(-1, value.size), value])
-        return value, np.fmin.reduce(edge), np.fmax.reduce(edge)
-
-    def rows(self, quantity: Callable[[Distribution], Array]) -> list[tuple[float | None, float | None, float | None]]:
-        return [(finite(value), finite(low), finite(high)) for value, low, high in zip(*self.of(quantity), strict=True)]
-
-
-def bands_of(fit: Fit, data: LifetimeData, confidence: float) -> Bands | None:
-    bound = bound_without_failures(fit, data, confidence)
-    return Bands(fit, confidence, bound) if bound or fit.reason is None else None
-
-
-def forecast(bands: Bands, ages: Mapping[float, int], horizon: float, longest: float) -> Forecast:
-    mean, lower, upper = bands.rows(lambda one: expected_failures(one, ages, horizon))[0]
-    extrapolated = max(ages, default=0.0) + horizon > longest
-    if mean is None or mean > MOST_COUNTED:
-        return Forecast(mean, lower, upper, extrapolated)
-    dispersion = 1.0
-    if mean > 0 and bands.best.model is not EXPONENTIAL:
-        units = np.array([(age, 0.0, count) for age, count in ages.items() if count])
-        simulated, variance = simulated_counts(bands.best, units, 0.0, horizon)
-        dispersion = finite(variance[0] / simulated[0]) or 1.0
-    highest = upper if upper is not None and upper <= MOST_COUNTED else None
-    return Forecast(
-        mean, lower, upper, extrapolated, prediction(mean, (lower or 0.0, highest), dispersion, bands.confidence)
-    )
-
-
-def _given_age(bands: Bands, age: float, horizon: float, longest: float) -> GivenAge:
-    def remaining(one: Distribution, hazards: Array) -> Array:
-        return np.maximum(one.age_at(one.cumulative_hazard(np.array([age])) + hazards) - age, 0.0)
-
-    def mean(one: Distribution) -> Array:
-        return np.where(np.isfinite(one.mean()).ravel(), remaining(one, HAZARDS) @ WEIGHTS, np.inf)
-
-    def survival(times: Array) -> list[CurvePoint]:
-        rows = bands.rows(
-            lambda one: np.exp(one.cumulative_hazard(np.array([age])) - one.cumulative_hazard(age + times))
-        )
-        return [CurvePoint(*row, age + time > longest, time) for row, time in zip(rows, times.tolist(), strict=True)]
-
-    def beyond(row: tuple[float | None, ...]) -> bool:
-        return row[0] is None or age + row[0] > longest
-
-    lives = bands.rows(lambda one: remaining(one, -np.log1p(-np.array(B_PERCENTS) / 100)))
-    (ahead,), mean_life = survival(np.array([horizon])), bands.rows(mean)[0]
-    return GivenAge(
-        age,
-        Figure(ahead.value, ahead.lower, ahead.upper, ahead.extrapolated),
-        Figure(*mean_life, beyond(mean_life)),
-        Figure(*lives[-1], beyond(lives[-1])),
-        [BLife(*row, beyond(row), percent) for row, percent in zip(lives, B_PERCENTS, strict=True)],
-        survival(np.linspace(0, max(longest - age, horizon), CURVE_POINTS + 1)[1:]),
-    )
-
-
-@np.errstate(all="ignore")
-def model_curves(
-    fit: Fit, data: LifetimeData, ages: Mapping[float, int], horizon: float, confidence: float, age: float | None = None
-) -> ModelCurves:
-    bands = bands_of(fit, data, confidence)
-    if bands is None:
-        return ModelCurves("not_estimable", fit.reason)
-    longest, youngest = data.longest, float(data.entry.min())
-    oldest_then = max(ages, default=0.0) + horizon
-    times = np.linspace(0, max(longest, oldest_then), CURVE_POINTS + 1)[1:]
-
-    def outside(age: float | None) -> bool:
-        return age is None or not youngest <= age <= longest
-
-    def curve(quantity: Callable[[Distribution], Array]) -> list[CurvePoint]:
-        rows = zip(bands.rows(quantity), times.tolist(), strict=True)
-        return [CurvePoint(*row, outside(time), time) for row, time in rows]
-
-    b_hazards = -np.log1p(-np.array(B_PERCENTS) / 100)
-    b_lives = zip(bands.rows(lambda one: one.age_at(b_hazards)), B_PERCENTS, strict=True)
-    mostly_seen = float(fit.distribution.survival(np.array(longest))) < 0.05
-    return ModelCurves(
-        "ok",
-        survival=curve(lambda one: one.survival(times)),
-        hazard=curve(lambda one: one.hazard(times)),
-        cumulative_hazard=curve(lambda one: one.cumulative_hazard(times)),
-        b_lives=[BLife(*row, outside(row[0]), percent) for row, percent in b_lives],
-        mean_life=Figure(*bands.rows(Distribution.mean)[0], not mostly_seen),
-        expected_failures=forecast(bands, ages, horizon, longest),
-        given_age=None if age is None else _given_age(bands, age, horizon, longest),
-    )
-
-
 def all_curves(
     fits: Sequence[Fit],
     data: LifetimeData,
@@ -202,10 +105,10 @@ def all_curves(
     unit: str,
     age: float | None = None,
 ) -> Curves:
-    """`ages` are those of the units still in service, and `age` is that of one about which more is asked."""
+    """Return the step curves of the data beside the `model_curves` of each fit. `unit` names the time in messages."""
     models = {fit.model.name: model_curves(fit, data, ages, horizon, confidence, age) for fit in fits}
     warnings = about_fits(fits, data)
-    if any(one.extrapolates for one in models.values()):
+    if any(curves.extrapolates for curves in models.values()):
         end = f"{rough(data.longest)} {unit}".strip()
         message = f"Figures marked `extrapolated` rest on ages outside the data, which end at {end}."
         warnings.append(Notice(WarningCode.EXTRAPOLATION, message))
@@ -217,3 +120,110 @@ def all_curves(
         models=models,
         warnings=warnings,
     )
+
+
+@np.errstate(all="ignore")
+def model_curves(
+    fit: Fit, data: LifetimeData, ages: Mapping[float, int], horizon: float, confidence: float, age: float | None = None
+) -> ModelCurves:
+    """Return one model's curves and its forecast for the `horizon`; with `age`, also the outlook of a unit that old."""
+    bands = bands_of(fit, data, confidence)
+    if bands is None:
+        return ModelCurves(status="not_estimable", reason=fit.reason)
+    youngest = float(data.entry.min())
+    longest = data.longest
+    oldest_at_horizon = max(ages, default=0.0) + horizon
+    times = _curve_times(max(longest, oldest_at_horizon))
+
+    def is_outside_data(time: float | None) -> bool:
+        return time is None or not youngest <= time <= longest
+
+    def curve(quantity: Quantity) -> list[CurvePoint]:
+        rows = zip(bands.rows(quantity), times.tolist(), strict=True)
+        return [_curve_point(row, time, is_outside_data(time)) for row, time in rows]
+
+    b_lives = zip(bands.rows(lambda distribution: distribution.age_at(B_HAZARDS)), B_PERCENTS, strict=True)
+    (mean_life,) = bands.rows(Distribution.mean)
+    is_mostly_seen = float(fit.distribution.survival(np.array(longest))) < MAX_UNSEEN_SHARE
+    return ModelCurves(
+        status="ok",
+        survival=curve(lambda distribution: distribution.survival(times)),
+        hazard=curve(lambda distribution: distribution.hazard(times)),
+        cumulative_hazard=curve(lambda distribution: distribution.cumulative_hazard(times)),
+        b_lives=[_b_life(row, percent, is_outside_data(row.value)) for row, percent in b_lives],
+        mean_life=mean_life.figure(extrapolated=not is_mostly_seen),
+        expected_failures=forecast(bands, ages, horizon, longest),
+        given_age=None if age is None else _given_age(bands, age, horizon, longest),
+    )
+
+
+def forecast(bands: Bands, ages: Mapping[float, int], horizon: float, longest: float) -> Forecast:
+    """Return the expected failures within `horizon`, and the range of the count. `longest` is where the data end."""
+    ((mean, lower, upper),) = bands.rows(lambda distribution: expected_failures(distribution, ages, horizon))
+    predicted = None
+    if mean is not None and mean <= MAX_PREDICTED_COUNT:
+        dispersion = _dispersion(bands.best, ages, horizon) if mean > 0 else 1.0
+        usable_upper = upper if upper is not None and upper <= MAX_PREDICTED_COUNT else None
+        predicted = prediction(mean, (lower or 0.0, usable_upper), dispersion, bands.confidence)
+    extrapolated = max(ages, default=0.0) + horizon > longest
+    return Forecast(value=mean, lower=lower, upper=upper, extrapolated=extrapolated, prediction=predicted)
+
+
+def _dispersion(distribution: Distribution, ages: Mapping[float, int], horizon: float) -> float:
+    """Return the variance of the number of failures over its mean. It is 1 for a constant rate (Poisson)."""
+    if distribution.model is EXPONENTIAL:
+        return 1.0
+    served = 0.0
+    units = np.array([(age, served, count) for age, count in ages.items() if count])
+    mean, variance = simulated_counts(distribution, units, kept=0.0, horizon=horizon)
+    return finite(variance[0] / mean[0]) or 1.0
+
+
+def _given_age(bands: Bands, age: float, horizon: float, longest: float) -> GivenAge:
+    """Condition on survival to `age`: S(t | age) = exp(H(age) - H(age + t))."""
+    now = np.array([age])
+
+    def remaining_life(distribution: Distribution, added_hazards: Array) -> Array:
+        return np.maximum(distribution.age_at(distribution.cumulative_hazard(now) + added_hazards) - age, 0.0)
+
+    def mean_remaining_life(distribution: Distribution) -> Array:
+        by_quadrature = remaining_life(distribution, QUADRATURE_HAZARDS) @ QUADRATURE_WEIGHTS
+        return np.where(np.isfinite(distribution.mean()).ravel(), by_quadrature, np.inf)
+
+    def survival(times: Array) -> list[BandRow]:
+        def conditional(distribution: Distribution) -> Array:
+            return np.exp(distribution.cumulative_hazard(now) - distribution.cumulative_hazard(age + times))
+
+        return bands.rows(conditional)
+
+    def is_beyond_data(time: float | None) -> bool:
+        return time is None or age + time > longest
+
+    lives = bands.rows(lambda distribution: remaining_life(distribution, B_HAZARDS))
+    life_by_percent = dict(zip(B_PERCENTS, lives, strict=True))
+    median_life = life_by_percent[MEDIAN_PERCENT]
+    (mean_life,) = bands.rows(mean_remaining_life)
+    (at_horizon,) = survival(np.array([horizon]))
+    times = _curve_times(max(longest - age, horizon))
+    curve = zip(survival(times), times.tolist(), strict=True)
+    return GivenAge(
+        age=age,
+        survival_of_horizon=at_horizon.figure(is_beyond_data(horizon)),
+        mean_remaining_life=mean_life.figure(is_beyond_data(mean_life.value)),
+        median_remaining_life=median_life.figure(is_beyond_data(median_life.value)),
+        b_lives=[_b_life(row, percent, is_beyond_data(row.value)) for percent, row in life_by_percent.items()],
+        survival=[_curve_point(row, time, is_beyond_data(time)) for row, time in curve],
+    )
+
+
+def _curve_times(end: float) -> Array:
+    """Return even steps up to `end`. Zero is left out, as a hazard can be infinite there."""
+    return np.linspace(0, end, CURVE_POINTS + 1)[1:]
+
+
+def _curve_point(row: BandRow, time: float, extrapolated: bool) -> CurvePoint:
+    return CurvePoint(value=row.value, lower=row.lower, upper=row.upper, extrapolated=extrapolated, time=time)
+
+
+def _b_life(row: BandRow, percent: float, extrapolated: bool) -> BLife:
+    return BLife(value=row.value, lower=row.lower, upper=row.upper, extrapolated=extrapolated, percent=percent)

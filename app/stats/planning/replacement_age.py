@@ -1,4 +1,12 @@
-"""The best age for preventive replacement under a Weibull (Barlow and Hunter, 1960)."""
+"""The best age for preventive replacement under a Weibull (Barlow and Hunter, 1960).
+
+A unit is replaced at failure, at the cost Cf, or at age T, at the cost Cp. In the long run that costs, per unit of time,
+
+    C(T) = (Cp S(T) + Cf F(T)) / (integral from 0 to T of S)
+
+With shape k and H = (T / scale)^k, the integral is mean * P(1 / k, H), where P is the regularised incomplete gamma
+function. Running to failure costs Cf / mean.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -10,8 +18,10 @@ from app.stats.results import HOURS_PER_YEAR, AnalysisError, Estimate, Notice, f
 from app.text import percent, rough
 from app.warning_codes import WarningCode
 
-# Beyond this cumulative hazard no unit is left to replace.
-LAST_SURVIVOR = 30.0
+# The best age is looked for in ln H, from where exp() underflows to where no unit is left to replace.
+MIN_LOG_CUMULATIVE_HAZARD = -700
+MAX_CUMULATIVE_HAZARD = 30.0
+LOG_HAZARD_TOLERANCE = 1e-13
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,73 +38,114 @@ class Replacement:
     warnings: list[Notice]
 
 
+def replacement_under(
+    weibull: ModelFit, preventive_cost: float, failure_cost: float, longest: float, in_hours: bool = True
+) -> Replacement:
+    """Return the `best_replacement` under a fitted Weibull, or under the lower bound of its scale if nothing failed."""
+    if weibull.reason is not None:
+        raise AnalysisError(f"A replacement age needs a Weibull fit, and there is none. {weibull.reason}")
+    scale = weibull.parameters["scale"]
+    usable_scale = scale.value or scale.lower
+    shape = weibull.estimate("shape")
+    if shape is None or not usable_scale:
+        raise AnalysisError("A replacement age needs a Weibull scale, and this one is beyond what a number can hold.")
+    best = best_replacement(usable_scale, shape, preventive_cost, failure_cost, longest, in_hours)
+    if scale.value is None:
+        return replace(best, explanation=f"Nothing failed, so this takes the scale's lower bound. {best.explanation}")
+    return best
+
+
 def best_replacement(
     scale: float, shape: Estimate, preventive_cost: float, failure_cost: float, longest: float, in_hours: bool = True
 ) -> Replacement:
-    k = shape.value
-    mean = scale * float(special.gamma(1 + 1 / k))
-    unplanned = failure_cost / mean
-    warnings = []
-    if (shape.lower or 0) <= 1 <= (shape.upper or math.inf) and (shape.lower != shape.value):
-        message = "The bounds of the Weibull shape include 1, so the data do not settle whether there is wear-out."
-        warnings.append(Notice(WarningCode.SHAPE_INCLUDES_ONE, message))
+    """Return the age T that minimises C(T), or why replacement does not pay.
 
-    def slope(log_hazard: float) -> float:
-        """Has the sign of the cost rate's derivative, at the age with this log cumulative hazard."""
-        hazard = math.exp(log_hazard)
-        used = k * hazard ** (1 - 1 / k) * mean / scale * special.gammainc(1 / k, hazard)
-        return float(used + math.expm1(-hazard) - preventive_cost / (failure_cost - preventive_cost))
-
-    why_not = None
-    if k <= 1:
-        why_not = f"with a Weibull shape of {rough(k, 2)} an old component is no worse than a new one"
-    elif preventive_cost >= failure_cost:
-        why_not = "it costs at least as much as a failure"
-    elif slope(math.log(LAST_SURVIVOR)) <= 0:
-        why_not = "the wear-out is too mild for these costs"
+    `longest` is the longest lifetime in the data. Unless they are `in_hours`, the answer names no unit of time.
+    """
+    policy = _AgeReplacement(scale, shape.value, preventive_cost, failure_cost)
+    run_to_failure = failure_cost / policy.mean
+    warnings = _about_shape(shape)
+    why_not = policy.why_it_does_not_pay()
     if why_not:
         return Replacement(
             pays=False,
             explanation=f"Preventive replacement does not pay: {why_not}.",
             age=None,
             age_years=None,
-            cost_rate=finite(unplanned),
-            run_to_failure_cost_rate=finite(unplanned),
+            cost_rate=finite(run_to_failure),
+            run_to_failure_cost_rate=finite(run_to_failure),
             saving=0.0,
             warnings=warnings,
         )
-    hazard = math.exp(optimize.brentq(slope, -700, math.log(LAST_SURVIVOR), xtol=1e-13))
-    age = scale * hazard ** (1 / k)
-    cost = preventive_cost * math.exp(-hazard) - failure_cost * math.expm1(-hazard)
-    cost_rate = cost / (mean * float(special.gammainc(1 / k, hazard)))
-    saving = max(1 - cost_rate / unplanned, 0.0)
+
+    cumulative_hazard = policy.best_cumulative_hazard()
+    age = scale * cumulative_hazard ** (1 / shape.value)
+    cost_rate = policy.cost_rate(cumulative_hazard)
+    saving = max(1 - cost_rate / run_to_failure, 0.0)
     if age > longest:
-        message = (
-            f"This age lies beyond the longest lifetime in the data ({rough(longest)}{' hours' if in_hours else ''})."
-        )
+        unit = " hours" if in_hours else ""
+        message = f"This age lies beyond the longest lifetime in the data ({rough(longest)}{unit})."
         warnings.append(Notice(WarningCode.EXTRAPOLATION, message))
     when = f"{rough(age)} hours ({rough(age / HOURS_PER_YEAR)} years)" if in_hours else f"an age of {rough(age)}"
+    rounded_saving = float(f"{saving:.3g}")
     return Replacement(
         pays=True,
-        explanation=f"Replacing at {when} saves {percent(float(f'{saving:.3g}'))} over running to failure.",
+        explanation=f"Replacing at {when} saves {percent(rounded_saving)} over running to failure.",
         age=age,
         age_years=age / HOURS_PER_YEAR if in_hours else None,
         cost_rate=cost_rate,
-        run_to_failure_cost_rate=unplanned,
+        run_to_failure_cost_rate=run_to_failure,
         saving=saving,
         warnings=warnings,
     )
 
 
-def replacement_under(
-    weibull: ModelFit, preventive_cost: float, failure_cost: float, longest: float, in_hours: bool = True
-) -> Replacement:
-    if weibull.reason is not None:
-        raise AnalysisError(f"A replacement age needs a Weibull fit, and there is none. {weibull.reason}")
-    scale, shape = weibull.parameters["scale"], weibull.estimate("shape")
-    if shape is None or not (scale.value or scale.lower):
-        raise AnalysisError("A replacement age needs a Weibull scale, and this one is beyond what a number can hold.")
-    best = best_replacement(scale.value or scale.lower or 0.0, shape, preventive_cost, failure_cost, longest, in_hours)
-    if scale.value is None:
-        return replace(best, explanation=f"Nothing failed, so this takes the scale's lower bound. {best.explanation}")
-    return best
+class _AgeReplacement:
+    """The cost rate C, with the replacement age given by its cumulative hazard H, so that S = exp(-H)."""
+
+    def __init__(self, scale: float, shape: float, preventive_cost: float, failure_cost: float) -> None:
+        self.scale = scale
+        self.shape = shape
+        self.preventive_cost = preventive_cost
+        self.failure_cost = failure_cost
+        self.mean = scale * float(special.gamma(1 + 1 / shape))
+
+    def cost_rate(self, cumulative_hazard: float) -> float:
+        survived = math.exp(-cumulative_hazard)
+        failed = -math.expm1(-cumulative_hazard)
+        cost_per_cycle = self.preventive_cost * survived + self.failure_cost * failed
+        cycle_length = self.mean * float(special.gammainc(1 / self.shape, cumulative_hazard))
+        return cost_per_cycle / cycle_length
+
+    def optimality_condition(self, log_cumulative_hazard: float) -> float:
+        """Return h(T) * (integral from 0 to T of S) - F(T) - Cp / (Cf - Cp), which has the sign of dC/dT.
+
+        The hazard is h(T) = k H^(1 - 1/k) / scale.
+        """
+        k = self.shape
+        cumulative = math.exp(log_cumulative_hazard)
+        hazard_by_length = k * cumulative ** (1 - 1 / k) * self.mean / self.scale * special.gammainc(1 / k, cumulative)
+        failed = -math.expm1(-cumulative)
+        return float(hazard_by_length - failed - self.preventive_cost / (self.failure_cost - self.preventive_cost))
+
+    def why_it_does_not_pay(self) -> str | None:
+        if self.shape <= 1:
+            return f"with a Weibull shape of {rough(self.shape, 2)} an old component is no worse than a new one"
+        if self.preventive_cost >= self.failure_cost:
+            return "it costs at least as much as a failure"
+        if self.optimality_condition(math.log(MAX_CUMULATIVE_HAZARD)) <= 0:
+            return "the wear-out is too mild for these costs"
+        return None
+
+    def best_cumulative_hazard(self) -> float:
+        bracket = (MIN_LOG_CUMULATIVE_HAZARD, math.log(MAX_CUMULATIVE_HAZARD))
+        return math.exp(optimize.brentq(self.optimality_condition, *bracket, xtol=LOG_HAZARD_TOLERANCE))
+
+
+def _about_shape(shape: Estimate) -> list[Notice]:
+    includes_one = (shape.lower or 0) <= 1 <= (shape.upper or math.inf)
+    is_given = shape.lower == shape.value
+    if includes_one and not is_given:
+        message = "The bounds of the Weibull shape include 1, so the data do not settle whether there is wear-out."
+        return [Notice(WarningCode.SHAPE_INCLUDES_ONE, message)]
+    return []

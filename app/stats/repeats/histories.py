@@ -1,4 +1,4 @@
-"""Lifetimes that know their object and what it had been through."""
+"""Lifetimes with the object that each belongs to, and the time that the object had served before."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -14,9 +14,15 @@ from app.stats.results import Array
 
 @dataclass(frozen=True)
 class Histories:
-    """Row i of `data` is of the object `owner[i]`, which had `served[i]` since it was really new.
+    """The lifetimes of a set of objects.
 
-    An object stands for `copies` like ones. `final` has rows of (age, served, count) for the units still in service.
+    Attributes:
+        data: The lifetimes. Each counts its age from the object's last repair or renewal.
+        owner: For each row of `data`, the index of its object.
+        served: For each row, the time from when the object was last really new until this lifetime began.
+        names: For each object, its code; None for components that are not registered.
+        copies: For each object, the number of identical components that it stands for.
+        final: Rows of (age, served, count) for the units that are still in service.
     """
 
     data: LifetimeData
@@ -28,45 +34,62 @@ class Histories:
 
     @classmethod
     def of(cls, lifetimes: Lifetimes) -> Self:
-        rows = [
-            (one.lower, np.inf if one.upper is None else one.upper, one.entry, one.count, spell.position, spell.served)
-            for spell in lifetimes.spells
-            for one in (spell.lifetime,)
-        ]
-        lower, upper, entry, count, owner, served = np.array(rows, dtype=float).reshape(-1, 6).T
+        """Build the histories of stored records, with an object for each position."""
+        spells = lifetimes.spells
+        rows = [spell.lifetime for spell in spells]
         positions = lifetimes.exposure.positions
+        in_service = [(age, served, count) for (age, served), count in lifetimes.final_states.items()]
         return cls(
-            LifetimeData(lower, upper, entry, count),
-            owner.astype(np.intp),
-            served,
-            [one.member.code for one in positions],
-            np.array([one.count for one in positions], dtype=float),
-            np.array([(*state, count) for state, count in lifetimes.final_states.items()], dtype=float).reshape(-1, 3),
+            data=LifetimeData(
+                lower=np.array([row.lower for row in rows], dtype=float),
+                upper=np.array([np.inf if row.upper is None else row.upper for row in rows], dtype=float),
+                entry=np.array([row.entry for row in rows], dtype=float),
+                count=np.array([row.count for row in rows], dtype=float),
+            ),
+            owner=np.array([spell.position for spell in spells], dtype=np.intp),
+            served=np.array([spell.served for spell in spells], dtype=float),
+            names=[position.member.code for position in positions],
+            copies=np.array([position.count for position in positions], dtype=float),
+            final=np.array(in_service, dtype=float).reshape(-1, 3),
         )
 
     @classmethod
     def of_rows(cls, data: LifetimeData, objects: Sequence[str]) -> Self:
-        """An object's rows come in the order of time. One that ends without a failure was a planned renewal.
+        """Build the histories of bare lifetimes, where `objects` names the object of each row.
 
-        An object with a single row stands for that row's `count`.
+        An object's rows must be in the order of time. A row without a failure that is not the last ended in a planned
+        renewal, which makes the object new. An object with a single row stands for that row's `count`.
         """
-        rows: dict[str, list[int]] = defaultdict(list)
-        for index, name in enumerate(objects):
-            rows[name].append(index)
-        owner, served, final = np.zeros(len(objects), dtype=np.intp), np.zeros(len(objects)), []
-        copies = np.array([data.count[own[0]] if len(own) == 1 else 1.0 for own in rows.values()])
-        for place, own in enumerate(rows.values()):
-            total = 0.0
-            for index in own:
-                owner[index], served[index] = place, total
-                total = total + data.upper[index] if data.failed[index] else 0.0
-            last = own[-1]
-            final.append(
-                (0.0, total, copies[place]) if data.failed[last] else (data.lower[last], served[last], copies[place])
-            )
-        return cls(data, owner, served, list(rows), copies, np.array(final, dtype=float))
+        rows_by_object: dict[str, list[int]] = defaultdict(list)
+        for row, name in enumerate(objects):
+            rows_by_object[name].append(row)
+        owner = np.zeros(len(objects), dtype=np.intp)
+        served = np.zeros(len(objects))
+        copies = np.array([data.count[rows[0]] if len(rows) == 1 else 1.0 for rows in rows_by_object.values()])
+        in_service = []
+        for index, rows in enumerate(rows_by_object.values()):
+            time_served = 0.0
+            for row in rows:
+                owner[row] = index
+                served[row] = time_served
+                time_served = time_served + data.upper[row] if data.failed[row] else 0.0
+            last = rows[-1]
+            if data.failed[last]:
+                # It has just been repaired.
+                in_service.append((0.0, time_served, copies[index]))
+            else:
+                in_service.append((data.lower[last], served[last], copies[index]))
+        return cls(
+            data=data,
+            owner=owner,
+            served=served,
+            names=list(rows_by_object),
+            copies=copies,
+            final=np.array(in_service, dtype=float),
+        )
 
     @property
     def failures(self) -> Array:
-        """Of each object."""
-        return np.asarray(np.bincount(self.owner, self.data.count * self.data.failed, self.copies.size) / self.copies)
+        """For each object, the number of failures of one of its copies."""
+        totals = np.bincount(self.owner, self.data.count * self.data.failed, self.copies.size)
+        return np.asarray(totals / self.copies)

@@ -1,4 +1,7 @@
-"""Exponential: the constant rate of the risk models, which is a Weibull with its shape held at 1."""
+"""The exponential distribution: the constant rate of the risk models.
+
+It is a Weibull with its shape fixed at 1, so H(t) = rate * t, and the level is -ln(rate).
+"""
 
 import numpy as np
 
@@ -14,4 +17,5 @@ class Exponential(Weibull):
     start_shapes = (1.0,)
 
     def report(self, location: Array, shape: Array, unit: float) -> tuple[Array, ...]:
-        return (np.exp(-location) / unit,)
+        rate = np.exp(-location) / unit
+        return (rate,)

@@ -1,4 +1,12 @@
-"""Lognormal: ln(t) is normal with mean mu and standard deviation sigma."""
+"""The lognormal distribution: ln t is normal, with mean mu and standard deviation sigma.
+
+The shape is 1 / sigma and the level is mu / sigma. With z = shape * x - level, and phi and Phi for the standard normal
+density and distribution function:
+
+    H(t) = -ln Phi(-z)
+    h(t) = (shape / t) phi(z) / Phi(-z)
+    mean = exp(mu + sigma^2 / 2)
+"""
 
 import numpy as np
 from scipy import special
@@ -26,7 +34,10 @@ class Lognormal(Model):
         return np.asarray(np.exp(level / shape + 0.5 / shape**2))
 
     def start_level(self, log_rate: Array) -> Array:
+        """Match the survival at t = 1: Phi(level) = exp(-rate)."""
         return np.asarray(special.ndtri_exp(-np.exp(log_rate)))
 
     def report(self, location: Array, shape: Array, unit: float) -> tuple[Array, ...]:
-        return location + np.log(unit), 1 / shape
+        mu = location + np.log(unit)
+        sigma = 1 / shape
+        return mu, sigma
