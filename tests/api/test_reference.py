@@ -41,7 +41,8 @@ def assert_fit(fit, expected):
 
 @pytest.mark.parametrize("code", EXPECTED)
 def test_counts_fits_and_bounds(loaded, code):
-    expected, lifetimes = EXPECTED[code], loaded.read(f"type-codes/{code}/lifetimes")
+    expected = EXPECTED[code]
+    lifetimes = loaded.read(f"type-codes/{code}/lifetimes")
     counts = lifetimes["counts"]
     assert lifetimes["components"] == expected["components"]
     assert counts["exact"] + counts["interval"] == expected["failures"]
@@ -51,7 +52,7 @@ def test_counts_fits_and_bounds(loaded, code):
         assert_fit(fits[model], expected[model])
 
 
-@pytest.mark.parametrize("code", [code for code, one in OOSTERSCHELDE.items() if "published" in one])
+@pytest.mark.parametrize("code", [code for code, expected in OOSTERSCHELDE.items() if "published" in expected])
 def test_published_figures_to_their_printed_digits(loaded, code):
     fit = loaded.read(f"type-codes/{code}/fits")["fits"]["exponential"]
     found = {"rate": float(f"{fit['parameters']['rate']['value']:.1e}"), "exponential_aic": round(fit["aic"])}

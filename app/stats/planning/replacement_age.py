@@ -1,6 +1,6 @@
 """The best age for preventive replacement under a Weibull (Barlow and Hunter, 1960).
 
-A unit is replaced at failure, at the cost Cf, or at age T, at the cost Cp. In the long run that costs, per unit of time,
+A unit is replaced at failure, at the cost Cf, or at age T, at the cost Cp. The long-run cost per unit of time is
 
     C(T) = (Cp S(T) + Cf F(T)) / (integral from 0 to T of S)
 
