@@ -50,7 +50,7 @@ def reason_from_search(
 
     location_name, shape_name = model.parameters
     min_shape, max_shape = model.shape_limits
-    is_maximum = converged and min_shape + LOWER_LIMIT_MARGIN < end.shape < max_shape / 2
+    is_maximum = converged and min_shape + LOWER_LIMIT_MARGIN < float(end.shape) < max_shape / 2
     if is_maximum and not is_concave:
         is_maximum = _falls_on_both_sides(likelihood, end, value, derivatives)
     if not is_maximum:

@@ -27,8 +27,8 @@ from app.stats.results import Array, Estimate, finite
 # The directions from an estimate to its lower and its upper limit.
 DOWN_AND_UP = (-1.0, 1.0)
 
-# The first guess at a limit is this share of the distance to the Wald limit, since the profile is easier to follow
-# outwards than back. In order: the location's lower and upper limit, then the stretched shape's.
+# The first guess at a limit is this share of the distance to the Wald limit, so that the search usually starts
+# inside. In order: the location's lower and upper limit, then the stretched shape's.
 FIRST_GUESS_SHARES = (0.3, 0.7, 0.9, 0.7)
 # Caps on that guess, for a likelihood that is nearly flat at its maximum.
 MAX_FIRST_SHAPE_DISTANCE = 1.0

@@ -192,7 +192,7 @@ def _given_age(bands: Bands, age: float, horizon: float, longest: float) -> Give
 
     def survival(times: Array) -> list[BandRow]:
         def conditional(distribution: Distribution) -> Array:
-            return np.exp(distribution.cumulative_hazard(now) - distribution.cumulative_hazard(age + times))
+            return np.asarray(np.exp(distribution.cumulative_hazard(now) - distribution.cumulative_hazard(age + times)))
 
         return bands.rows(conditional)
 
