@@ -35,19 +35,18 @@ class Histories:
     @classmethod
     def of(cls, lifetimes: Lifetimes) -> Self:
         """Build the histories of stored records, with an object for each position."""
-        spells = lifetimes.spells
-        rows = [spell.lifetime for spell in spells]
+        rows = []
+        for spell in lifetimes.spells:
+            lifetime = spell.lifetime
+            end = np.inf if lifetime.upper is None else lifetime.upper
+            rows.append((lifetime.lower, end, lifetime.entry, lifetime.count, spell.position, spell.served))
+        lower, upper, entry, count, owner, served = np.array(rows, dtype=float).reshape(-1, 6).T
         positions = lifetimes.exposure.positions
         in_service = [(age, served, count) for (age, served), count in lifetimes.final_states.items()]
         return cls(
-            data=LifetimeData(
-                lower=np.array([row.lower for row in rows], dtype=float),
-                upper=np.array([np.inf if row.upper is None else row.upper for row in rows], dtype=float),
-                entry=np.array([row.entry for row in rows], dtype=float),
-                count=np.array([row.count for row in rows], dtype=float),
-            ),
-            owner=np.array([spell.position for spell in spells], dtype=np.intp),
-            served=np.array([spell.served for spell in spells], dtype=float),
+            data=LifetimeData(lower=lower, upper=upper, entry=entry, count=count),
+            owner=owner.astype(np.intp),
+            served=served,
             names=[position.member.code for position in positions],
             copies=np.array([position.count for position in positions], dtype=float),
             final=np.array(in_service, dtype=float).reshape(-1, 3),
