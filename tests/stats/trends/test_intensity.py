@@ -36,8 +36,9 @@ def test_the_pooled_fit_maximises_the_likelihood(model):
         in_all = sum(count * expected(start, end, parameters) for start, end, count in WINDOWS)
         return in_all - np.log(model(TIMES, *parameters)[0]).sum()
 
-    bounds = [(None, None), (1, None)]
-    best = optimize.minimize(minus_log_likelihood, [0, 2], method="Nelder-Mead", bounds=bounds, options={"xatol": 1e-8})
+    # The power law's intensity at time zero is infinite for a shape below 1, and is not used.
+    with np.errstate(divide="ignore"):
+        best = optimize.minimize(minus_log_likelihood, [0, 1], method="Nelder-Mead", options={"xatol": 1e-8})
     records = log(*failing_once(FAILURE_DAYS), populations=[population(0, 50, 10), population(50, 100, 15)])
     fit = intensities(events_of(records), horizon=240)[model.__name__].fit
     assert fit.log_likelihood == approx(-best.fun)
