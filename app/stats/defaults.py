@@ -3,3 +3,4 @@
 # Fixed, so that the same request gives the same answer.
 DEFAULT_SEED = 1
 DEFAULT_SIGNIFICANCE = 0.05
+DEFAULT_CONFIDENCE = 0.95

@@ -28,8 +28,9 @@ STEPS_PER_PERIOD = 4
 SCATTER_LEVEL = 0.1
 # The slope gets this share of the significance, and the bend the rest.
 SLOPE_SHARE = 0.6
-# A rate with a slope has turned only if each side of the turn, by itself, shows its slope at this one-sided level.
-TURN_LEVEL = 0.05
+# How clearly each side of a turn must show its own slope. It takes more if the whole window has a slope too.
+TURN_LEVEL = 0.15
+TURN_LEVEL_WITH_SLOPE = 0.05
 # Failures that waited for a test longer than this share of the window cannot be placed in it.
 MAX_WAIT_SHARE = 0.6
 # A weak normal prior on b1 and b2, which keeps them finite if all failures lie at one end.
@@ -102,7 +103,7 @@ def ask_years(timelines: Sequence[Timeline], levels: Levels) -> YearsFinding:
     turn = None
     if p_bend <= levels.significance:
         has_slope = p_slope / SLOPE_SHARE <= levels.significance
-        turn = _turn(parabola, steps, scatter, must_show_both_sides=has_slope)
+        turn = _turn(parabola, steps, scatter, TURN_LEVEL_WITH_SLOPE if has_slope else TURN_LEVEL)
     ratio = _end_over_start(line if turn is None else parabola, scatter, levels.confidence)
 
     if p > levels.significance:
@@ -184,10 +185,11 @@ def _scatter_around(curve: _Curve, steps: _Steps) -> _Scatter:
     return _Scatter(factor=deviance / freedom, freedom=freedom)
 
 
-def _turn(parabola: _Curve, steps: _Steps, scatter: _Scatter, must_show_both_sides: bool) -> float | None:
+def _turn(parabola: _Curve, steps: _Steps, scatter: _Scatter, level: float) -> float | None:
     """Return the x at which the rate turned, or None.
 
-    A parabola also turns where a rising or falling rate only levels off. Each side can be asked to show its own slope.
+    A parabola also turns where a rising or falling rate only levels off. So each side must show its own slope,
+    at the one-sided `level`.
     """
     slope, bend = parabola.coefficients
     turn = float(-slope / (2 * bend))
@@ -195,8 +197,7 @@ def _turn(parabola: _Curve, steps: _Steps, scatter: _Scatter, must_show_both_sid
         if np.count_nonzero(side) < STEPS_PER_PERIOD:
             return None
         line = _fit(steps.part(side), degree=1)
-        shows_its_slope = line.coefficients[0] * direction > 0 and scatter.p_value(line.gain) / 2 <= TURN_LEVEL
-        if must_show_both_sides and not shows_its_slope:
+        if line.coefficients[0] * direction <= 0 or scatter.p_value(line.gain) / 2 > level:
             return None
     return turn
 

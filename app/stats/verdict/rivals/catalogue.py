@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from app.stats.exposure.renewals import Lifetimes
+from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.exposure.repeat_reports import REPEAT_DAYS
 from app.stats.exposure.records import HOURS_PER_DAY
 from app.stats.results import VERDICTS_OF_CHANGE

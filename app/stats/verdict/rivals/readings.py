@@ -9,13 +9,17 @@ import numpy as np
 
 from app.stats.exposure.ages import known_birth
 from app.stats.exposure.log_coverage import logged_period
-from app.stats.exposure.notices import finding_test
+from app.stats.exposure.hidden_failure_intervals import probable_finding_test
 from app.stats.exposure.positions import Position
-from app.stats.exposure.records import DAY, HOURS_PER_DAY, Member, day_of, hours
-from app.stats.exposure.renewals import Lifetimes
+from app.stats.exposure.records import DAY
+from app.stats.exposure.records import HOURS_PER_DAY
+from app.stats.exposure.records import Member
+from app.stats.exposure.records import start_of_day
+from app.stats.exposure.records import hours
+from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.exposure.repeat_reports import REPEAT_DAYS, episodes
 from app.stats.trends.events import Events
-from app.stats.trends.patterns import clusters
+from app.stats.trends.common_cause import find_clusters
 from app.stats.verdict.diagnosis.since_repair import MIN_GAPS, floor_of_gaps
 
 MAX_AGE_CLASSES = 20
@@ -41,7 +45,7 @@ def repeats_merged(lifetimes: Lifetimes, days: float = REPEAT_DAYS) -> Lifetimes
 def by_whole_days(lifetimes: Lifetimes) -> Lifetimes | None:
     """Bare dates cannot show a second failure on one day, which matters for objects that fail every few weeks."""
     times = [failure.report.detected_at for failure in lifetimes.failures if failure.report.observable]
-    if any(time != day_of(time) for time in times):
+    if any(time != start_of_day(time) for time in times):
         return None
     return _blind_after_failures(lifetimes, len(times), HALF_A_DAY)
 
@@ -71,7 +75,7 @@ def _blind_after_failures(lifetimes: Lifetimes, failures: int, blind_hours: floa
 def clusters_once(lifetimes: Lifetimes) -> Lifetimes | None:
     """All but the first of each cluster are renewed without having failed."""
     zero, along = lifetimes.exposure.start, set[str]()
-    for cluster in clusters(Events.of_records(lifetimes.records, lifetimes.exposure), CLUSTER_LEVEL):
+    for cluster in find_clusters(Events.of_records(lifetimes.records, lifetimes.exposure), CLUSTER_LEVEL):
         objects, first = set(cluster.objects), zero + timedelta(hours=cluster.start - 1)
         last = zero + timedelta(hours=cluster.end, seconds=1)
         reports = (one.report for one in lifetimes.failures if one.position.member.code in objects)
@@ -93,7 +97,7 @@ def clusters_once(lifetimes: Lifetimes) -> Lifetimes | None:
 
 
 def found_by_the_test_before(lifetimes: Lifetimes) -> Lifetimes | None:
-    tests = {one.report.number: test for one in lifetimes.failures if (test := finding_test(one))}
+    tests = {one.report.number: test for one in lifetimes.failures if (test := probable_finding_test(one))}
     if not tests:
         return None
 
@@ -141,7 +145,7 @@ def without_the_backlog(lifetimes: Lifetimes) -> Lifetimes | None:
     first = min(one.report.detected_at for one in lifetimes.failures)
     if first - exposure.start >= DAY:
         return None
-    return _clipped(lifetimes, first + (DAY if first == day_of(first) else timedelta(seconds=1)), exposure.end)
+    return _clipped(lifetimes, first + (DAY if first == start_of_day(first) else timedelta(seconds=1)), exposure.end)
 
 
 def _clipped(lifetimes: Lifetimes, start: datetime, end: datetime) -> Lifetimes:
