@@ -12,20 +12,20 @@ from fastapi_offline import FastAPIOffline
 
 from app import __version__
 from app.api import swagger
-from app.api.access import SWAGGER_FILES, Guard
+from app.api.access import SWAGGER_FILES, AccessMiddleware
 from app.api.concurrency import Queues
 from app.api.disconnects import Shutdown
 from app.api.problems import answer_errors_as_problems
-from app.api.request_middleware import Envelope, log
-from app.api.response_middleware import Replies
+from app.api.request_middleware import RequestMiddleware, log
+from app.api.response_middleware import ResponseMiddleware
 from app.api.routes import add_api
 from app.services.cache import Store
 from app.services.site import open_site
 from app.settings import Settings, load_settings
 from app.web.pages import router as pages
 
-SHORTEST_GOOD_SECRET = 16
-SWAGGER_OPTIONS = swagger.OPTIONS
+# A shorter secret could be guessed, and gets a warning at the start.
+MIN_GOOD_SECRET_LENGTH = 16
 
 
 def _start_logging() -> None:
@@ -37,23 +37,30 @@ def _start_logging() -> None:
 
 
 def _stop_with_parent() -> None:
-    """A worker that outlived a killed parent would hold the port against the next start."""
-    if parent := multiprocessing.parent_process():
+    """Stop this worker when its parent dies. It would otherwise hold the port, and block the next start."""
+    parent = multiprocessing.parent_process()
+    if parent:
         parent.join()
         signal.raise_signal(signal.SIGTERM)
+
+
+def _warn_of_short_secrets(settings: Settings) -> None:
+    for key in settings.keys:
+        if len(key.secret) < MIN_GOOD_SECRET_LENGTH:
+            log.warning("The secret of key '%s' is short; `barrierlife new-key` makes a good one.", key.name)
 
 
 def create_app(settings: Settings) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         _start_logging()
-        for key in settings.keys:
-            if len(key.secret) < SHORTEST_GOOD_SECRET:
-                log.warning("The secret of key '%s' is short; `barrierlife new-key` makes a good one.", key.name)
+        _warn_of_short_secrets(settings)
         threading.Thread(target=_stop_with_parent, daemon=True).start()
         with open_site(settings) as site:
-            app.state.site, app.state.queues = site, Queues(settings)
-            app.state.kept, app.state.shutdown = Store(settings.cache_mb) if settings.cache_mb else None, Shutdown()
+            app.state.site = site
+            app.state.queues = Queues(settings)
+            app.state.cache = Store(settings.cache_mb) if settings.cache_mb else None
+            app.state.shutdown = Shutdown()
             yield
 
     app = FastAPIOffline(
@@ -63,15 +70,16 @@ def create_app(settings: Settings) -> FastAPI:
         docs_url=None,
         redoc_url=None,
         static_url=SWAGGER_FILES,
-        swagger_ui_parameters=SWAGGER_OPTIONS,
+        swagger_ui_parameters=swagger.OPTIONS,
     )
     swagger.add_swagger(app)
     add_api(app)
     app.include_router(pages)
     answer_errors_as_problems(app)
-    app.add_middleware(Replies)
-    app.add_middleware(Guard, settings)
-    app.add_middleware(Envelope, settings)
+    # The one that is added last sees a request first.
+    app.add_middleware(ResponseMiddleware)
+    app.add_middleware(AccessMiddleware, settings)
+    app.add_middleware(RequestMiddleware, settings)
     return app
 
 

@@ -1,4 +1,4 @@
-"""Who may do what. It stands before the routes, so a new one is closed, and counts as a write unless it is a GET."""
+"""Who may do what. This is checked before routing, so a new route needs a key, and counts as a write unless a GET."""
 
 import base64
 import hashlib
@@ -10,78 +10,103 @@ from urllib.parse import urlsplit
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from app.api.problems import OtherError, problem_response
-from app.api.request_middleware import route_path
+from app.api.paths import API_PREFIX, route_path, sent_path
+from app.api.problems import StatusError, problem_response
 from app.errors import shown
+from app.kinds.registry import DOCUMENT_KINDS
 from app.settings import Key, Settings
 
+# These need no key.
 OPEN_PATHS = ("/health", "/docs", "/openapi.json")
 SWAGGER_FILES = "/static-offline-docs"
-ONLY_COMPUTE = (
-    "/api/v1/lifetime-data/",
-    "/api/v1/event-data/",
-    "/api/v1/closure-data/",
-    "/api/v1/fault-tree-data/",
-    *(
-        f"/api/v1/{subject}-data/"
-        for subject in ("limit-state", "system", "section", "safety-factor", "series", "levee")
-    ),
-    *(f"/api/v1/{subject}-data/" for subject in ("quantile", "state", "network", "station")),
-    "/api/v1/maintenance-strategies/",
+
+_CALCULATION_FOLDERS = (
+    "lifetime-data",
+    "event-data",
+    "closure-data",
+    "limit-state-data",
+    "system-data",
+    "section-data",
+    "safety-factor-data",
+    "series-data",
+    "quantile-data",
+    "state-data",
+    "network-data",
+    "maintenance-strategies",
+)
+# A POST to a path that starts with one of these stores nothing, so a key that only reads may send it.
+READ_ONLY_POSTS = (
+    *(f"{API_PREFIX}/{folder}/" for folder in _CALCULATION_FOLDERS),
+    *(f"{API_PREFIX}{sent_path(kind)}/" for kind in DOCUMENT_KINDS),
     "/distribution-model/",
     "/lifetimes",
 )
 
 
-def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+def _ip_address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+    """Return None for a name. An IPv4 address written as IPv6 (::ffff:127.0.0.1) comes back as IPv4."""
     try:
-        found = ipaddress.ip_address(host)
+        address = ipaddress.ip_address(host)
     except ValueError:
         return None
-    return getattr(found, "ipv4_mapped", None) or found
+    return getattr(address, "ipv4_mapped", None) or address
 
 
 def is_loopback(host: str) -> bool:
-    address = _address(host)
+    address = _ip_address(host)
     return address.is_loopback if address else host == "localhost"
 
 
-def _host_name(authority: str) -> str:
+def _host_name(host_header: str) -> str:
+    """Return the name without its port, or "" if the header is malformed."""
+    if "@" in host_header:
+        return ""
     try:
-        return (urlsplit(f"//{authority}").hostname or "") if "@" not in authority else ""
+        return urlsplit(f"//{host_header}").hostname or ""
     except ValueError:
         return ""
 
 
 def _secret(headers: Headers) -> bytes:
-    scheme, _, value = headers.get("authorization", "").strip().partition(" ")
+    """Return the bearer token, or the password of a browser's login. It is empty if there is neither."""
+    scheme, _, credentials = headers.get("authorization", "").strip().partition(" ")
     if scheme.lower() == "bearer":
-        return value.strip().encode()
+        return credentials.strip().encode()
+    if scheme.lower() != "basic":
+        return b""
     try:
-        return base64.b64decode(value).partition(b":")[2] if scheme.lower() == "basic" else b""
+        _user, _, password = base64.b64decode(credentials).partition(b":")
     except ValueError:
         return b""
+    return password
 
 
-def _from_another_site(headers: Headers) -> bool:
-    if site := headers.get("sec-fetch-site"):
-        return site not in ("same-origin", "none")
+def _is_cross_site(headers: Headers) -> bool:
+    """Whether a browser sent the request for a page of another site. Other clients send neither of these headers."""
+    fetch_site = headers.get("sec-fetch-site")
+    if fetch_site:
+        return fetch_site not in ("same-origin", "none")
     if "origin" not in headers:
         return False
-    origin, host = headers["origin"].lower().partition("://")[2], headers.get("host", "").lower()
+    _scheme, _, origin = headers["origin"].lower().partition("://")
+    host = headers.get("host", "").lower()
     if origin in (host, headers.get("x-forwarded-host", "-").lower()):
         return False
     # A proxy may pass on the name without its port, as Debian's nginx does. Then only the name can be compared.
-    proxied = "x-forwarded-for" in headers or "x-forwarded-proto" in headers
+    is_proxied = "x-forwarded-for" in headers or "x-forwarded-proto" in headers
     name, _, port = origin.rpartition(":")
-    return not (proxied and host and name == host and port == headers.get("x-forwarded-port", port))
+    is_same_site = is_proxied and host and name == host and port == headers.get("x-forwarded-port", port)
+    return not is_same_site
 
 
-class Guard:
+class AccessMiddleware:
+    """Refuses a request for the wrong host, or without the key that it needs. Puts the key's name in `scope["key"]`."""
+
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
-        self.app, self.settings = app, settings
+        self.app = app
+        self.settings = settings
         self._digests = [(hashlib.sha256(key.secret).digest(), key) for key in settings.keys]
-        self._own_name = socket.gethostname().lower()
+        self._machine_name = socket.gethostname().lower()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
@@ -89,42 +114,58 @@ class Guard:
         if scope["type"] != "http":
             return await send({"type": "websocket.close"})
         headers = Headers(scope=scope)
-        if (refusal := self._place_refusal(scope, headers) or self._key_refusal(scope, headers)) is None:
+        refusal = self._host_refusal(scope, headers) or self._key_refusal(scope, headers)
+        if refusal is None:
             return await self.app(scope, receive, send)
         response = problem_response(scope, refusal)
         if refusal.status == 401:
-            # A login box is for someone who opens a page, and not for a script on the Swagger page.
+            # Basic makes a browser show a login box. That suits a page, but not a call by Swagger's script.
             if headers.get("sec-fetch-dest") != "empty":
                 response.headers.append("WWW-Authenticate", 'Basic realm="Barrierlife", charset="UTF-8"')
             response.headers.append("WWW-Authenticate", 'Bearer realm="Barrierlife"')
         await response(scope, receive, send)
 
-    def _place_refusal(self, scope: Scope, headers: Headers) -> OtherError | None:
-        settings, host = self.settings, _host_name(headers.get("host", "localhost"))
-        reached_at = _address(str((scope.get("server") or [""])[0]))
-        if not (settings.keys or settings.allow_open_access) and reached_at and not reached_at.is_loopback:
-            return OtherError(403, "Without keys the service is for its own machine alone. Set WRITE_KEYS.")
-        # A foreign name that points here is how a web page would reach a service without keys.
-        known = is_loopback(host) or bool({host, "*"} & settings.hosts) or bool(settings.keys and not settings.hosts)
-        if known or (settings.allow_open_access and (_address(host) or host == self._own_name)):
+    def _host_refusal(self, scope: Scope, headers: Headers) -> StatusError | None:
+        is_local_only = not (self.settings.keys or self.settings.allow_open_access)
+        server_host, *_ = scope.get("server") or [""]
+        reached_at = _ip_address(str(server_host))
+        if is_local_only and reached_at and not reached_at.is_loopback:
+            return StatusError(403, "Without keys the service is for its own machine alone. Set WRITE_KEYS.")
+        host = _host_name(headers.get("host", "localhost"))
+        if self._answers_to(host):
             return None
-        return OtherError(403, f"The service does not answer to the name '{shown(host)}'. Add it to ALLOWED_HOSTS.")
+        return StatusError(403, f"The service does not answer to the name '{shown(host)}'. Add it to ALLOWED_HOSTS.")
 
-    def _key_refusal(self, scope: Scope, headers: Headers) -> OtherError | None:
-        path, method = route_path(scope), scope["method"]
-        fetches = method in ("GET", "HEAD")
-        writes = not (fetches or (method == "POST" and path.startswith(ONLY_COMPUTE)))
-        if writes and _from_another_site(headers):
-            return OtherError(403, "A page of another site may not write here.")
-        if not self._digests or (fetches and (path in OPEN_PATHS or path.startswith(f"{SWAGGER_FILES}/"))):
+    def _answers_to(self, host: str) -> bool:
+        """Stops DNS rebinding: a web page could reach a service without keys by pointing its own name here."""
+        settings = self.settings
+        if is_loopback(host) or host in settings.hosts or "*" in settings.hosts:
+            return True
+        if settings.keys and not settings.hosts:
+            return True
+        return settings.allow_open_access and (_ip_address(host) is not None or host == self._machine_name)
+
+    def _key_refusal(self, scope: Scope, headers: Headers) -> StatusError | None:
+        path = route_path(scope)
+        is_get = scope["method"] in ("GET", "HEAD")
+        is_calculation = scope["method"] == "POST" and path.startswith(READ_ONLY_POSTS)
+        is_write = not (is_get or is_calculation)
+        if is_write and _is_cross_site(headers):
+            return StatusError(403, "A page of another site may not write here.")
+        is_open = is_get and (path in OPEN_PATHS or path.startswith(f"{SWAGGER_FILES}/"))
+        if is_open or not self._digests:
             return None
-        if (key := self._key(_secret(headers))) is None:
-            return OtherError(401, "Send a key as `Authorization: Bearer <secret>`, or in a browser as the password.")
+        key = self._key_with(_secret(headers))
+        if key is None:
+            return StatusError(401, "Send a key as `Authorization: Bearer <secret>`, or in a browser as the password.")
         scope["key"] = key.name
-        return OtherError(403, f"The key '{key.name}' may only read.") if writes and not key.writes else None
+        if is_write and not key.writes:
+            return StatusError(403, f"The key '{key.name}' may only read.")
+        return None
 
-    def _key(self, secret: bytes) -> Key | None:
-        """Every key is compared, and by its digest, so that the time tells neither which fits nor its length."""
+    def _key_with(self, secret: bytes) -> Key | None:
+        """Every key is compared, and by its digest, so that the time taken tells neither which fits nor its length."""
         digest = hashlib.sha256(secret).digest()
-        fitting = [key for known, key in self._digests if hmac.compare_digest(known, digest)]
-        return max(fitting, key=lambda key: key.writes, default=None)
+        matching = [key for known_digest, key in self._digests if hmac.compare_digest(known_digest, digest)]
+        # A secret that is listed both for reading and for writing may write.
+        return max(matching, key=lambda key: key.writes, default=None)

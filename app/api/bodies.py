@@ -22,21 +22,17 @@ from app.files.importer.reading import Upload
 from app.kinds.fields import Kind
 
 Shape = TypeVar("Shape")
-MOST_FILES, FORM_USE = 20, "form_use"
-# Gathered while routes are declared, for the `components` of the OpenAPI schema.
-SCHEMAS: dict[str, Any] = {}
-FILE_BODY = {
-    "multipart/form-data": {
-        "schema": {
-            "type": "object",
-            "required": ["file"],
-            "properties": {"file": {"type": "string", "format": "binary"}},
-        }
-    }
-}
+# Enough for one file of each kind of record.
+MAX_FILES = 20
+# The key of a request's `FormUse` in its ASGI scope.
+FORM_USE = "form_use"
+# A body is XML if it starts with "<", after any byte-order mark, white space, and the zero bytes of UTF-16.
+BYTES_BEFORE_XML = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"
+XML_SNIFF_LENGTH = 200
 
 
 def validated(shape: type[Shape], value: object) -> Shape:
+    """Return `value` as the type `shape`, or refuse it with its faults by field."""
     try:
         result: Shape = adapter_of(shape).validate_python(value)  # type: ignore[arg-type]
     except ValidationError as error:
@@ -46,7 +42,7 @@ def validated(shape: type[Shape], value: object) -> Shape:
 
 @dataclass(frozen=True)
 class FormUse:
-    """The fields that a form had, and those that its route looked for."""
+    """The fields that a form had, and those that its route looked for. Any others get a warning."""
 
     given: Sequence[str] = ()
     read: set[str] = field(default_factory=lambda: {"file"})
@@ -54,17 +50,23 @@ class FormUse:
 
 @dataclass(frozen=True)
 class Payload:
+    """A request's body: a `form` if it is multipart, and else its bytes in `data`."""
+
     data: bytes = b""
     form: FormData | None = None
     use: FormUse = field(default_factory=FormUse)
 
     @property
     def is_xml(self) -> bool:
-        return self.data[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
+        return self.data[:XML_SNIFF_LENGTH].lstrip(BYTES_BEFORE_XML).startswith(b"<")
 
     def xml_files(self) -> list[bytes]:
         """The body if it is XML, or the files of a form."""
-        return [self.data] if self.is_xml else [] if self.form is None else [one.data for one in self.uploads(None)]
+        if self.is_xml:
+            return [self.data]
+        if self.form is None:
+            return []
+        return [upload.data for upload in self.uploads(None)]
 
     def json(self) -> Any:
         if self.form is not None:
@@ -79,14 +81,18 @@ class Payload:
     def texts(self, name: str) -> list[str]:
         """The values of a form field that are filled in."""
         self.use.read.add(name)
-        return [one for one in (self.form.getlist(name) if self.form else ()) if isinstance(one, str) and one.strip()]
+        values = self.form.getlist(name) if self.form else []
+        return [value for value in values if isinstance(value, str) and value.strip()]
 
     def text(self, name: str) -> str:
-        return next(reversed(self.texts(name)), "")
+        """The last value of a form field, or "" if it is not filled in."""
+        texts = self.texts(name)
+        return texts[-1] if texts else ""
 
     def number(self, name: str) -> float | None:
+        text = self.text(name)
         try:
-            return NumberReader().real(self.text(name)) if self.text(name) else None
+            return NumberReader().real(text) if text else None
         except ValueError as error:
             raise RefusalError(f"`{name}` {error}.") from None
 
@@ -94,10 +100,12 @@ class Payload:
         return [line for text in self.texts(name) for line in text.splitlines() if line.strip()]
 
     def uploads(self, kind: Kind | None, sheet: str | None = None) -> list[Upload]:
-        files = [one for one in (self.form.getlist("file") if self.form else ()) if isinstance(one, UploadFile)]
+        """The files of a form, to be read as this `kind`. With None, each file or sheet tells its own kind."""
+        values = self.form.getlist("file") if self.form else []
+        files = [value for value in values if isinstance(value, UploadFile)]
         if not files:
             raise RefusalError("Send the file as multipart/form-data in the field `file`, as curl -F file=@name does.")
-        return [Upload(one.filename or "", one.file.read(), kind, sheet) for one in files]
+        return [Upload(name=file.filename or "", data=file.file.read(), kind=kind, sheet=sheet) for file in files]
 
     def upload(self, sheet: str | None = None, kind: Kind | None = None) -> Upload:
         first, *others = self.uploads(kind, sheet or self.text("sheet") or None)
@@ -110,15 +118,15 @@ async def payload_of(request: Request) -> Payload:
     if not is_multipart(request.headers):
         return Payload(await request.body())
     try:
-        form = await request.form(max_files=MOST_FILES)
+        form = await request.form(max_files=MAX_FILES)
     except (HTTPException, FormParserError, UnicodeError) as error:
         raise RefusalError(f"The multipart body cannot be read: {getattr(error, 'detail', error)}") from None
-    return Payload(form=form, use=request.scope.setdefault(FORM_USE, FormUse(list(form))))
+    return Payload(form=form, use=request.scope.setdefault(FORM_USE, FormUse(given=list(form))))
 
 
 @asynccontextmanager
-async def received(request: Request) -> AsyncIterator[None]:
-    """Takes in the whole body, and clears away its temporary files afterwards."""
+async def body_received(request: Request) -> AsyncIterator[None]:
+    """Receive the whole body before the block, and remove its temporary files after it."""
     try:
         await payload_of(request)
         yield
@@ -127,18 +135,3 @@ async def received(request: Request) -> AsyncIterator[None]:
 
 
 Body = Annotated[Payload, Depends(payload_of)]
-
-
-def schema_of(shape: Any) -> dict[str, Any]:
-    schema = adapter_of(shape).json_schema(ref_template="#/components/schemas/{model}")
-    SCHEMAS.update(schema.pop("$defs", {}))
-    return schema
-
-
-def takes(shape: Any, example: Any, *, also: dict[str, Any] | None = None, required: bool = True) -> dict[str, Any]:
-    """The `openapi_extra` of a route with a JSON body."""
-    content = {"application/json": {"schema": schema_of(shape), "example": example}, **(also or {})}
-    return {"requestBody": {"required": required, "content": content}}
-
-
-TAKES_FILE = {"requestBody": {"required": True, "content": FILE_BODY}}

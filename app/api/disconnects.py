@@ -1,4 +1,4 @@
-"""Notices that nobody waits for an answer any more: its client left, or the service was told to stop."""
+"""Cancels work that nobody waits for: its client has disconnected, or the service was told to stop."""
 
 import asyncio
 import math
@@ -13,40 +13,54 @@ from fastapi import Request
 
 from app.cancellation import is_cancelled
 
-SECONDS_OF_GRACE = 3
+# Long enough for most requests to finish, and short enough that a supervisor need not kill the process.
+SHUTDOWN_GRACE_SECONDS = 3
 
 
 class Shutdown:
-    """Passes a signal on to the server's own handler, and gives running work a moment to finish."""
+    """Notes when the service is told to stop, and passes the signal on to the server's own handler."""
 
     def __init__(self) -> None:
         self._deadline = math.inf
+        # Python lets only the main thread set a signal handler.
         if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
-                if callable(before := signal.getsignal(number)):
-                    self._watch(number, before)
+            for signal_number in (signal.SIGINT, signal.SIGTERM):
+                self._watch(signal_number)
 
-    def _watch(self, number: int, before: Callable[[int, FrameType | None], object]) -> None:
+    def _watch(self, signal_number: int) -> None:
+        server_handler = signal.getsignal(signal_number)
+        if not callable(server_handler):
+            return
+        pass_on: Callable[[int, FrameType | None], object] = server_handler
+
         def handle(caught: int, frame: FrameType | None) -> None:
-            self._deadline = min(self._deadline, time.monotonic() + SECONDS_OF_GRACE)
-            before(caught, frame)
+            self._deadline = min(self._deadline, time.monotonic() + SHUTDOWN_GRACE_SECONDS)
+            pass_on(caught, frame)
 
-        signal.signal(number, handle)
+        signal.signal(signal_number, handle)
 
     def is_due(self) -> bool:
+        """Whether the grace period after a signal to stop has run out."""
         return time.monotonic() > self._deadline
 
 
-async def _departure(request: Request) -> None:
+async def _wait_for_disconnect(request: Request) -> None:
     while (await request.receive())["type"] != "http.disconnect":
         pass
 
 
+async def _wait_forever() -> None:
+    await asyncio.Event().wait()
+
+
 @asynccontextmanager
-async def while_wanted(request: Request, *, by_client: bool) -> AsyncIterator[None]:
-    """For after the body has been read. Work in a thread ends at its next checkpoint."""
+async def cancellable(request: Request, *, on_disconnect: bool) -> AsyncIterator[None]:
+    """End the work in the block at its next checkpoint on a shutdown and, if asked, when the client disconnects.
+
+    Read the body first: watching for a disconnect discards what the client sends.
+    """
     shutdown: Shutdown = request.app.state.shutdown
-    watcher = asyncio.create_task(_departure(request) if by_client else asyncio.Event().wait())
+    watcher = asyncio.create_task(_wait_for_disconnect(request) if on_disconnect else _wait_forever())
     is_cancelled.set(lambda: watcher.done() or shutdown.is_due())
     try:
         yield

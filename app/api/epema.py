@@ -8,11 +8,12 @@ from typing import Annotated, Any, TypeVar
 from fastapi import APIRouter, Depends, Query, Response
 from pydantic import Field
 
-from app.api.bodies import Body, takes
+from app.api.bodies import Body
+from app.api.body_schemas import json_body
 from app.api.concurrency import Analysing, Author, Writing
-from app.api.file_responses import gives, picture
+from app.api.file_responses import file_response, picture
 from app.api.lifetimes import Method
-from app.api.parameters import Components, DryRun, ReplicatesValue, Seed
+from app.api.parameters import DEFAULT_CONFIDENCE, Components, DryRun, ReplicatesValue, Seed
 from app.errors import RefusalError
 from app.files.importer.column_mapping import TIME_SUFFIX
 from app.kinds.catalogue import MAINTENANCE_GROUPS, MALFUNCTIONS, OBJECTS, TYPE_CODES
@@ -30,9 +31,16 @@ from app.stats.verdict.assessment import BASIC_MODELS
 router = APIRouter(tags=["Epema's service"])
 Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])
 
-STUDY_START, STUDY_END = datetime(2010, 5, 20), "2016-06-30"
-MOST_LISTED = 1_000_000
-EXACT, RIGHT, INTERVAL = 0, 1, 2
+# The observation period of Epema's study, for a request and records that give none.
+STUDY_START = datetime(2010, 5, 20)
+STUDY_END = "2016-06-30"
+# Its answer has an entry for every component, which grows too large beyond this.
+MAX_LISTED_LIFETIMES = 1_000_000
+# Its codes for the kinds of censoring.
+EXACT = 0
+RIGHT = 1
+INTERVAL = 2
+# Its names for our fields.
 CODE_NAMES = {"code": "Code", "description": "Description"}
 MALFUNCTION_NAMES = {
     "maintenance_group": "MaintenanceGroup",
@@ -45,8 +53,10 @@ MALFUNCTION_NAMES = {
     "observable": "Observable",
     "type_code": "FailureTypeCode",
 }
-GUESS = takes(Annotated[list[float], Field(description="A starting guess; it is not needed")], [1e6, 1], required=False)
-PNG = gives("image/png")
+GUESS = json_body(
+    Annotated[list[float], Field(description="A starting guess; it is not needed")], [1e6, 1], required=False
+)
+PNG = file_response("image/png")
 
 
 @dataclass(frozen=True)
@@ -97,25 +107,26 @@ Numbers = dict[str, float | None]
 
 
 def route(method: str, path: str, summary: str, **more: Any) -> Callable[[Endpoint], Endpoint]:
-    """With and without the last slash."""
+    """Serve the decorated function at `path`, both with and without a last slash. Only `path` is documented."""
 
     def register(endpoint: Endpoint) -> Endpoint:
-        other = path.removesuffix("/") if path.endswith("/") else f"{path}/"
+        other_path = path.removesuffix("/") if path.endswith("/") else f"{path}/"
         router.add_api_route(path, endpoint, methods=[method], summary=summary, **more)
-        router.add_api_route(other, endpoint, methods=[method], include_in_schema=False, **more)
+        router.add_api_route(other_path, endpoint, methods=[method], include_in_schema=False, **more)
         return endpoint
 
     return register
 
 
 def _add_upsert(path: str, kind: Kind, names: dict[str, str], shape: Any) -> None:
+    """`names` has Epema's name for each field, and `shape` describes the body for OpenAPI."""
     example = {names[field]: value for field, value in kind.example.items() if field in names}
 
-    @route("POST", f"/{path}/upsert/", f"Add or update {kind.name}", openapi_extra=takes(shape, [example]))
+    @route("POST", f"/{path}/upsert/", f"Add or update {kind.name}", openapi_extra=json_body(shape, [example]))
     def upsert(site: Writing, body: Body, author: Author, dry_run: DryRun = False) -> Message:
-        done = upsert_renamed(site, kind, body.json(), names, author, dry_run)
-        counts = f"{done.created} created, {done.updated} updated, {done.unchanged} unchanged."
-        return Message(" ".join([counts, *(warning.message for warning in done.warnings)]))
+        stored = upsert_renamed(site, kind, body.json(), names, author, dry_run)
+        counts = f"{stored.created} created, {stored.updated} updated, {stored.unchanged} unchanged."
+        return Message(" ".join([counts, *(warning.message for warning in stored.warnings)]))
 
 
 _add_upsert("object", OBJECTS, CODE_NAMES, list[CodeRow])
@@ -125,7 +136,7 @@ _add_upsert("malfunction", MALFUNCTIONS, MALFUNCTION_NAMES, list[MalfunctionRow]
 
 
 def _warn(response: Response, warnings: list[Notice]) -> None:
-    """These answers have no field for warnings."""
+    """Put the codes in a header, as Epema's answers have no field for warnings."""
     if warnings:
         response.headers["X-Warnings"] = ", ".join(warning.code for warning in warnings)
 
@@ -137,10 +148,12 @@ def _load(
     num_objects: Components = None,
     end_observation_period: str = STUDY_END,
 ) -> TypeCode:
+    """Load the type-code with Epema's conventions: ages and hidden failures count from the edges of the window."""
     stored, demo = load_type_code(site, failure_type_code)
     end = site.read_time("end_observation_period", end_observation_period or STUDY_END, ends=True, order="day_first")
-    scope = Scope(None if stored.populations else STUDY_START, end, num_objects, origin="window", edges="window")
-    subject = TypeCode(stored, demo, scope, 0.95, site.now())
+    start = None if stored.populations else STUDY_START
+    scope = Scope(start=start, end=end, components=num_objects, origin="window", edges="window")
+    subject = TypeCode(stored, demo, scope, DEFAULT_CONFIDENCE, site.now())
     _warn(response, subject.lifetimes.warnings)
     return subject
 
@@ -148,27 +161,32 @@ def _load(
 async def _simulation(
     number_of_bootstrap_samples: Annotated[ReplicatesValue, Query()] = DEFAULT_REPLICATES, seed: Seed = DEFAULT_SEED
 ) -> Simulation:
-    return Simulation(number_of_bootstrap_samples, seed)
+    return Simulation(replicates=number_of_bootstrap_samples, seed=seed)
 
 
 Subject = Annotated[TypeCode, Depends(_load)]
 Samples = Annotated[Simulation, Depends(_simulation)]
 
 
-def _value(fit: ModelFit, parameter: str) -> float | None:
+def _point_estimate(fit: ModelFit, parameter: str) -> float | None:
     return fit.parameters[parameter].value if fit.parameters else None
 
 
 @route("GET", "/calculate-lifetimes/", "The lifetimes, one each")
 def calculate_lifetimes(subject: Subject) -> CodedLifetimes:
-    if subject.data.counts.total > MOST_LISTED:
-        raise RefusalError(f"The limit here is {MOST_LISTED:,} lifetimes. The `lifetimes` route pools equal ones.")
+    if subject.data.counts.total > MAX_LISTED_LIFETIMES:
+        raise RefusalError(
+            f"The limit here is {MAX_LISTED_LIFETIMES:,} lifetimes. The `lifetimes` route pools equal ones."
+        )
     listed = []
-    for one in subject.lifetimes.items:
-        if one.upper is None or one.upper == one.lower:
-            listed += [CodedLifetime(one.lower, RIGHT if one.upper is None else EXACT)] * int(one.count)
+    for lifetime in subject.lifetimes.items:
+        if lifetime.upper is None:
+            coded = CodedLifetime(lifetime.lower, censoring=RIGHT)
+        elif lifetime.upper == lifetime.lower:
+            coded = CodedLifetime(lifetime.lower, censoring=EXACT)
         else:
-            listed += [CodedLifetime((one.lower, one.upper), INTERVAL)] * int(one.count)
+            coded = CodedLifetime((lifetime.lower, lifetime.upper), censoring=INTERVAL)
+        listed += [coded] * int(lifetime.count)
     return CodedLifetimes(listed)
 
 
@@ -180,17 +198,22 @@ def count_lifetimes(subject: Subject) -> LifetimeCount:
 @route("GET", "/distribution-model/fit/parameters/", "Both fits; null where there is no estimate")
 def both_fits(subject: Subject) -> dict[str, Numbers]:
     fits = subject.fits().fits
-    weibull, constant = fits["weibull"], fits["exponential"]
+    weibull = fits["weibull"]
+    exponential = fits["exponential"]
     return {
-        "weibull": {"alpha": _value(weibull, "scale"), "beta": _value(weibull, "shape"), "aic": weibull.aic},
-        "exponential": {"lambda_": _value(constant, "rate"), "aic": constant.aic},
+        "weibull": {
+            "alpha": _point_estimate(weibull, "scale"),
+            "beta": _point_estimate(weibull, "shape"),
+            "aic": weibull.aic,
+        },
+        "exponential": {"lambda_": _point_estimate(exponential, "rate"), "aic": exponential.aic},
     }
 
 
 @route("GET", "/distribution-model/fit/parameters/exponential/", "The exponential fit")
 def exponential_fit(subject: Subject) -> Numbers:
     fit = subject.fits(["exponential"]).fits["exponential"]
-    return {"lambda": _value(fit, "rate"), "AIC": fit.aic}
+    return {"lambda": _point_estimate(fit, "rate"), "AIC": fit.aic}
 
 
 @route("POST", "/distribution-model/fit/parameters/weibull/initial-guess", "The Weibull fit", openapi_extra=GUESS)
@@ -198,7 +221,7 @@ def weibull_fit(subject: Subject) -> Numbers:
     fit = subject.fits(["weibull"]).fits["weibull"]
     if fit.reason:
         raise RefusalError(f"There is no Weibull fit. {fit.reason}")
-    return {"alpha": _value(fit, "scale"), "beta": _value(fit, "shape"), "AIC": fit.aic}
+    return {"alpha": _point_estimate(fit, "scale"), "beta": _point_estimate(fit, "shape"), "AIC": fit.aic}
 
 
 @route("POST", "/distribution-model/goodness-of-fit/test", "Kolmogorov-Smirnov tests", openapi_extra=GUESS)
@@ -218,13 +241,17 @@ def goodness_of_fit(
 def imputation_check(subject: Subject, samples: Samples) -> dict[str, dict[str, int | float | Numbers | None]]:
     checks = subject.imputation_check(samples, BASIC_MODELS).models
     rate = checks["exponential"].parameters.get("rate")
-    shape, scale = map(checks["weibull"].parameters.get, ("shape", "scale"))
-    spread = (scale.replicate_lower, scale.value, scale.replicate_upper) if scale else (None, None, None)
+    shape = checks["weibull"].parameters.get("shape")
+    scale = checks["weibull"].parameters.get("scale")
     return {
         "exponential": {"p_value": rate.p_value if rate else None},
         "weibull": {
             "p_value_shape": shape.p_value if shape else None,
-            "p_value_scale": dict(zip(("lower_bound", "original_value", "upper_bound"), spread, strict=True)),
+            "p_value_scale": {
+                "lower_bound": scale.replicate_lower if scale else None,
+                "original_value": scale.value if scale else None,
+                "upper_bound": scale.replicate_upper if scale else None,
+            },
         },
         "general_information": {"number_of_samples": samples.replicates},
     }

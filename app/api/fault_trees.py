@@ -7,10 +7,12 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Query, Response
 
 from app.api import examples
-from app.api.bodies import Body, takes
+from app.api.bodies import Body
+from app.api.body_schemas import json_body
 from app.api.concurrency import Analysing, Author, Writing
-from app.api.file_responses import attachment, gives, plot_routes
-from app.api.parameters import Confidence, DryRun, Scoped, Seed, Years, in_path
+from app.api.file_responses import attachment, file_response, plot_routes
+from app.api.parameters import DEFAULT_CONFIDENCE, Confidence, DryRun, Scoped, Seed, Years, in_path
+from app.api.paths import sent_path, stored_path
 from app.api.records import upsert_route
 from app.kinds.documents import FAULT_TREES
 from app.plots.canvas import Chart
@@ -26,11 +28,19 @@ from app.stats.fault_trees.outlook import DEFAULT_YEARS
 from app.stats.results import HOURS_PER_YEAR
 
 router = APIRouter(tags=["Fault trees"])
-XML_BODY: dict[str, Any] = {"application/xml": {"schema": {"type": "string"}, "example": examples.OPEN_PSA}}
-FILES = {
+XML_FILES = {
     "file": {"type": "array", "items": {"type": "string", "format": "binary"}, "description": "One Open-PSA model"}
 }
-XML_BODY |= {"multipart/form-data": {"schema": {"type": "object", "required": ["file"], "properties": FILES}}}
+XML_BODY: dict[str, Any] = {
+    "application/xml": {"schema": {"type": "string"}, "example": examples.OPEN_PSA},
+    "multipart/form-data": {"schema": {"type": "object", "required": ["file"], "properties": XML_FILES}},
+}
+# Plots show neither cut sets nor uncertainty, which take most of the time.
+PLOT_SETTINGS = TreeSettings(cut_sets=0, draws=0)
+# These bound the size of an answer, the time for it, and the height of a drawing.
+MAX_CUT_SETS = 1000
+MAX_DRAWS = 20_000
+MAX_DEPTH = 12
 
 MissionTime = Annotated[float, Query(ge=0, le=1e12, description="For XML: the system mission time, in hours")]
 Top = Annotated[str | None, Query(description="For XML: the top gate, if there are several")]
@@ -56,7 +66,8 @@ def upsert_trees(
     mission_time: MissionTime = HOURS_PER_YEAR,
     dry_run: DryRun = False,
 ) -> Stored:
-    if files := body.xml_files():
+    files = body.xml_files()
+    if files:
         return store_xml(site, files, mission_time, {"code": code, "barrier": barrier, "top": top}, author, dry_run)
     return records.upsert_records(site, FAULT_TREES, body.json(), author, dry_run)
 
@@ -68,21 +79,27 @@ def _stored(code: Annotated[str, in_path(examples.DEMO_TREE)], site: Analysing, 
 def _sent(
     site: Analysing, body: Body, scope: Scoped, top: Top = None, mission_time: MissionTime = HOURS_PER_YEAR
 ) -> FaultTree:
-    if files := body.xml_files():
+    files = body.xml_files()
+    if files:
         return FaultTree.from_xml(site, files, mission_time, top, scope)
     return FaultTree.from_json(site, body.json(), scope=scope)
 
 
 async def _settings(
-    cut_sets: Annotated[int, Query(ge=0, le=1000, description="How many of the likeliest to list")] = DEFAULT_CUT_SETS,
-    draws: Annotated[int, Query(ge=0, le=20_000, description="For the uncertainty; 0 leaves it out")] = DEFAULT_DRAWS,
-    confidence: Confidence = 0.95,
+    cut_sets: Annotated[
+        int, Query(ge=0, le=MAX_CUT_SETS, description="How many of the likeliest to list")
+    ] = DEFAULT_CUT_SETS,
+    draws: Annotated[
+        int, Query(ge=0, le=MAX_DRAWS, description="For the uncertainty; 0 leaves it out")
+    ] = DEFAULT_DRAWS,
+    confidence: Confidence = DEFAULT_CONFIDENCE,
     seed: Seed = DEFAULT_SEED,
 ) -> TreeSettings:
-    return TreeSettings(cut_sets, draws, confidence, seed)
+    return TreeSettings(cut_sets=cut_sets, draws=draws, confidence=confidence, seed=seed)
 
 
 def _add_routes(path: str, which: str, source: Callable[..., FaultTree], method: str, **more: Any) -> None:
+    """Add every analysis below `path`. `source` loads the tree, and `which` words it for the summaries."""
     loaded = Depends(source)
 
     @router.api_route(f"{path}/analysis", methods=[method], summary=f"Evaluate {which}", **more)
@@ -94,39 +111,41 @@ def _add_routes(path: str, which: str, source: Callable[..., FaultTree], method:
 
     @router.api_route(f"{path}/outlook", methods=[method], summary=f"The coming years of {which}", **more)
     def outlook(
-        tree: Annotated[FaultTree, loaded], years: Years = DEFAULT_YEARS, confidence: Confidence = 0.95
+        tree: Annotated[FaultTree, loaded], years: Years = DEFAULT_YEARS, confidence: Confidence = DEFAULT_CONFIDENCE
     ) -> OutlookAnswer:
         """The top probability if rates stay constant, and if they follow the fitted Weibulls."""
         return tree.outlook(years, confidence)
 
     @plot_routes(router, f"{path}/plots/outlook", f"The outlook of {which}", method, **more)
     def outlook_plot(tree: Annotated[FaultTree, loaded], years: Years = DEFAULT_YEARS) -> Chart:
-        return charts.outlook(tree.outlook(years, 0.95))
+        return charts.outlook(tree.outlook(years, DEFAULT_CONFIDENCE))
 
     @plot_routes(router, f"{path}/plots/importance", f"The events that matter most in {which}", method, **more)
     def importance_plot(tree: Annotated[FaultTree, loaded]) -> Chart:
-        return charts.importance(tree.analysis(TreeSettings(cut_sets=0, draws=0)))
+        return charts.importance(tree.analysis(PLOT_SETTINGS))
 
     @plot_routes(router, f"{path}/plots/tree", f"A drawing of {which}", method, **more)
     def drawing(
         tree: Annotated[FaultTree, loaded],
         gate: Annotated[str | None, Query(description="Draw from this gate down; by default from the top")] = None,
-        depth: Annotated[int, Query(ge=1, le=12, description="Fold what lies more gates down")] = DEFAULT_DEPTH,
+        depth: Annotated[int, Query(ge=1, le=MAX_DEPTH, description="Fold what lies more gates down")] = DEFAULT_DEPTH,
     ) -> Chart:
-        return charts.tree(tree, tree.analysis(TreeSettings(cut_sets=0, draws=0)), gate, depth)
+        return charts.tree(tree, tree.analysis(PLOT_SETTINGS), gate, depth)
 
 
-_add_routes("/fault-trees/{code:code}", "a stored tree", _stored, "GET")
+_add_routes(stored_path(FAULT_TREES), "a stored tree", _stored, "GET")
 _add_routes(
-    "/fault-tree-data",
+    sent_path(FAULT_TREES),
     "a tree sent along",
     _sent,
     "POST",
-    openapi_extra=takes(SentTree, FAULT_TREES.example, also=XML_BODY),
+    openapi_extra=json_body(SentTree, FAULT_TREES.example, also=XML_BODY),
 )
 
 
-@router.get("/fault-trees/{code:code}/open-psa", summary="Export as Open-PSA XML", **gives("application/xml"))
+@router.get(
+    f"{stored_path(FAULT_TREES)}/open-psa", summary="Export as Open-PSA XML", **file_response("application/xml")
+)
 def open_psa(tree: Annotated[FaultTree, Depends(_stored)]) -> Response:
     """Copies are written out, and rates from the records are written as today's numbers."""
-    return attachment(Download("fault-tree.xml", "application/xml", tree.open_psa()))
+    return attachment(Download(name="fault-tree.xml", media_type="application/xml", content=tree.open_psa()))

@@ -1,4 +1,4 @@
-"""More from few failures: pooling, comparisons, unlike objects and the quality of repairs."""
+"""More from few failures: pooling, comparisons, heterogeneity among objects and the quality of repairs."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,17 +7,17 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Query
 
 from app.api import examples
-from app.api.bodies import FILE_BODY, takes
+from app.api.body_schemas import FILE_BODY, json_body
 from app.api.concurrency import Analysing
-from app.api.file_responses import Analysis, served
+from app.api.file_responses import Analysis, analysis_route
 from app.api.lifetime_data import LifetimesBody, Received
 from app.api.lifetimes import PREFIX, TypeCode
-from app.api.parameters import Confidence, PositiveValue, Scoped, Seed, Significance, Simulated
+from app.api.parameters import DEFAULT_CONFIDENCE, Confidence, PositiveValue, Scoped, Seed, Significance, Simulated
 from app.errors import RefusalError
 from app.plots.canvas import Chart
 from app.services import charts, lifetime_sets, pooling, repeats
 from app.services.lifetime_sets import LifetimeSets
-from app.stats.defaults import DEFAULT_SEED
+from app.stats.defaults import DEFAULT_SEED, DEFAULT_SIGNIFICANCE
 from app.stats.pooling.regression import MOST_EFFECTS, RegressionModel
 
 router = APIRouter(tags=["Few failures"])
@@ -40,17 +40,19 @@ class ReceivedSets(Received):
 
 
 Receiving = Annotated[ReceivedSets, Depends()]
-TAKES = takes(SetsBody, examples.LIFETIMES_OF_PUMPS, also=FILE_BODY)
+TAKES = json_body(SetsBody, examples.LIFETIMES_OF_PUMPS, also=FILE_BODY)
 
 
-def _served(
+def _route_with_plot(
     path: str, summary: str, plot: Callable[[Any], Chart], method: str = "GET"
 ) -> Callable[[Analysis], Analysis]:
+    """Serve an analysis, and its one plot under the same name."""
     more: dict[str, Any] = {"openapi_extra": TAKES} if method == "POST" else {}
-    return served(router, path, summary, method, {path.rpartition("/")[2]: plot}, **more)
+    _, _, name = path.rpartition("/")
+    return analysis_route(router, path, summary, method, {name: plot}, **more)
 
 
-@_served("/pooled-assessment", "Do these components age, taken together?", charts.pooled)
+@_route_with_plot("/pooled-assessment", "Do these components age, taken together?", charts.pooled)
 def pooled_assessment(
     site: Analysing,
     scope: Scoped,
@@ -58,43 +60,44 @@ def pooled_assessment(
     type_code: Annotated[list[str] | None, Query(description="Repeat it for each; by default all")] = None,
     maintenance_group: Annotated[str | None, Query(description="Only the components in this group")] = None,
     barrier: Annotated[str | None, Query(description="Only those in the groups of this barrier")] = None,
-    confidence: Confidence = 0.95,
-    significance: Significance = 0.05,
+    confidence: Confidence = DEFAULT_CONFIDENCE,
+    significance: Significance = DEFAULT_SIGNIFICANCE,
 ) -> pooling.PooledAnswer:
     """One Weibull shape for all, and a scale for each type-code. Read `equal_shapes_test` too."""
-    choice = pooling.PoolChoice(type_code or (), maintenance_group, barrier)
+    choice = pooling.PoolChoice(type_codes=type_code or (), maintenance_group=maintenance_group, barrier=barrier)
     return pooling.pooled_assessment(site, choice, scope, confidence, simulation, significance)
 
 
-@_served(f"{PREFIX}/comparison", "Do its groups or barriers differ?", charts.hazard_ratios)
+@_route_with_plot(f"{PREFIX}/comparison", "Do its groups or barriers differ?", charts.hazard_ratios)
 def comparison(
     subject: TypeCode,
     site: Analysing,
     by: pooling.CompareBy = "maintenance_group",
     model: Model = "weibull",
-    significance: Significance = 0.05,
+    significance: Significance = DEFAULT_SIGNIFICANCE,
     seed: Seed = DEFAULT_SEED,
 ) -> pooling.SetsAnswer:
     return pooling.comparison(subject, pooling.stored_groups(site), by, model, significance, seed)
 
 
-@_served(f"{PREFIX}/heterogeneity", "Are some objects just worse?", charts.unlike_objects)
-def heterogeneity(subject: TypeCode, significance: Significance = 0.05) -> repeats.HeterogeneityAnswer:
+@_route_with_plot(f"{PREFIX}/heterogeneity", "Are some objects just worse?", charts.unlike_objects)
+def heterogeneity(subject: TypeCode, significance: Significance = DEFAULT_SIGNIFICANCE) -> repeats.HeterogeneityAnswer:
     return repeats.unlike_objects(subject, significance)
 
 
-@_served(f"{PREFIX}/repair-quality", "Does a repair make it new?", charts.repair_profile)
+@_route_with_plot(f"{PREFIX}/repair-quality", "Does a repair make it new?", charts.repair_profile)
 def repair_quality(
     subject: TypeCode,
     horizon: Annotated[PositiveValue, Query(description="Hours ahead, for the forecasts")] = repeats.REPAIR_HORIZON,
-    significance: Significance = 0.05,
+    significance: Significance = DEFAULT_SIGNIFICANCE,
 ) -> repeats.RepairAnswer:
     return repeats.repairs(subject, horizon, significance)
 
 
-def _sets(
+def _read_sets(
     received: Receiving, names: list[str], categories: list[str], simulation: Simulated, significance: float
 ) -> LifetimeSets:
+    """Read the lifetimes with the further columns in `names`. Of those, `categories` are labels and not numbers."""
     asked = received.asked
     if asked.shape:
         raise RefusalError("This route fits the shape, so it takes no `shape`.")
@@ -102,54 +105,61 @@ def _sets(
     return LifetimeSets(lifetimes, asked.significance or significance, asked.simulation(simulation))
 
 
-def _by(
+def _sets_by_column(
     received: Receiving,
     simulation: Simulated,
     by: Annotated[str | None, Query(description="The column or field that names each row's set or object")] = None,
-    significance: Significance = 0.05,
+    significance: Significance = DEFAULT_SIGNIFICANCE,
 ) -> LifetimeSets:
-    if not (name := received.asked.by or by or received.body.text("by")):
+    name = received.asked.by or by or received.body.text("by")
+    if not name:
         raise RefusalError("Give `by`: the column or field that names the set or object of each row.")
-    return _sets(received, [name], [name], simulation, significance)
+    return _read_sets(received, [name], [name], simulation, significance)
 
 
-Named = Annotated[LifetimeSets, Depends(_by)]
+Named = Annotated[LifetimeSets, Depends(_sets_by_column)]
 
 
-@_served("/lifetime-data/regression", "How do covariates change your lifetimes?", charts.hazard_ratios, "POST")
+@_route_with_plot("/lifetime-data/regression", "How do covariates change your lifetimes?", charts.hazard_ratios, "POST")
 def bare_regression(
     received: Receiving,
     simulation: Simulated,
     covariates: Annotated[list[str] | None, Query(description="Further columns or fields; repeat it for each")] = None,
     categories: Annotated[list[str] | None, Query(description="Those of them whose numbers are names")] = None,
     model: Model = "weibull",
-    significance: Significance = 0.05,
+    significance: Significance = DEFAULT_SIGNIFICANCE,
 ) -> lifetime_sets.BareRegression:
-    asked, form = received.asked, received.body
+    asked = received.asked
+    form = received.body
     names = asked.covariates or [*(covariates or []), *form.texts("covariates")]
     if not 0 < len(names) <= MOST_EFFECTS:
         raise RefusalError(f"Give `covariates`: the names of 1 to {MOST_EFFECTS} further columns or fields.")
-    named = asked.categories or [*(categories or []), *form.texts("categories")]
-    return _sets(received, [*names, *named], named, simulation, significance).regression(asked.model or model)
+    category_names = asked.categories or [*(categories or []), *form.texts("categories")]
+    sets = _read_sets(received, [*names, *category_names], category_names, simulation, significance)
+    return sets.regression(asked.model or model)
 
 
-@_served("/lifetime-data/comparison", "Do your sets of lifetimes differ?", charts.hazard_ratios, "POST")
+@_route_with_plot("/lifetime-data/comparison", "Do your sets of lifetimes differ?", charts.hazard_ratios, "POST")
 def bare_comparison(sets: Named, received: Receiving, model: Model = "weibull") -> lifetime_sets.BareComparison:
     return sets.comparison(received.asked.model or model)
 
 
-@_served("/lifetime-data/pooled-assessment", "Do your sets of lifetimes age, taken together?", charts.pooled, "POST")
+@_route_with_plot(
+    "/lifetime-data/pooled-assessment", "Do your sets of lifetimes age, taken together?", charts.pooled, "POST"
+)
 def bare_pooled_assessment(sets: Named) -> lifetime_sets.BarePooled:
     return sets.pooled()
 
 
-@_served("/lifetime-data/heterogeneity", "Are some of your objects just worse?", charts.unlike_objects, "POST")
+@_route_with_plot("/lifetime-data/heterogeneity", "Are some of your objects just worse?", charts.unlike_objects, "POST")
 def bare_heterogeneity(sets: Named) -> lifetime_sets.BareHeterogeneity:
     """Each row is one lifetime of the object that `by` names."""
     return sets.heterogeneity()
 
 
-@_served("/lifetime-data/repair-quality", "Does a repair make your objects new?", charts.repair_profile, "POST")
+@_route_with_plot(
+    "/lifetime-data/repair-quality", "Does a repair make your objects new?", charts.repair_profile, "POST"
+)
 def bare_repair_quality(
     sets: Named,
     received: Receiving,

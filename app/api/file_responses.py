@@ -11,44 +11,51 @@ from app.services.exporting import Download
 Draw = Callable[..., Chart]
 Analysis = TypeVar("Analysis", bound=Callable[..., Any])
 
+# An SVG that is opened by itself could run scripts, and its labels come from the records.
+PICTURE_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
-def gives(*media_types: str) -> dict[str, Any]:
-    """The arguments of a route that answers with a file."""
+
+def file_response(*media_types: str) -> dict[str, Any]:
+    """Return the arguments that declare a route as answering with a file of one of these types."""
     content = {media_type: {"schema": {"type": "string", "format": "binary"}} for media_type in media_types}
     return {"response_class": Response, "responses": {200: {"content": content}}}
 
 
 def picture(chart: Chart, form: PictureFormat) -> Response:
-    no_scripts = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:"}
-    return Response(chart.render(form), media_type=MEDIA_TYPES[form], headers=no_scripts)
+    headers = {"Content-Security-Policy": PICTURE_POLICY}
+    return Response(chart.render(form), media_type=MEDIA_TYPES[form], headers=headers)
 
 
 def attachment(file: Download) -> Response:
-    disposition = {"Content-Disposition": f'attachment; filename="{file.name}"'}
-    return Response(file.content, media_type=file.media_type, headers=disposition)
+    headers = {"Content-Disposition": f'attachment; filename="{file.name}"'}
+    return Response(file.content, media_type=file.media_type, headers=headers)
 
 
 def plot_routes(router: APIRouter, path: str, summary: str, method: str = "GET", **more: Any) -> Callable[[Draw], Draw]:
-    """Serves what the decorated function draws, at `path`.png and `path`.svg."""
+    """Serve what the decorated function draws, at `path`.png and `path`.svg. `more` goes to FastAPI's route."""
 
-    def add(draw: Draw, form: PictureFormat) -> None:
+    def add_route(draw: Draw, picture_format: PictureFormat) -> None:
         def plot(chart: Annotated[Chart, Depends(draw)]) -> Response:
-            return picture(chart, form)
+            return picture(chart, picture_format)
 
-        title = f"{summary} ({form.upper()})"
         router.add_api_route(
-            f"{path}.{form}", plot, methods=[method], summary=title, **gives(MEDIA_TYPES[form]), **more
+            f"{path}.{picture_format}",
+            plot,
+            methods=[method],
+            summary=f"{summary} ({picture_format.upper()})",
+            **file_response(MEDIA_TYPES[picture_format]),
+            **more,
         )
 
     def register(draw: Draw) -> Draw:
-        for form in MEDIA_TYPES:
-            add(draw, form)
+        for picture_format in MEDIA_TYPES:
+            add_route(draw, picture_format)
         return draw
 
     return register
 
 
-def served(
+def analysis_route(
     router: APIRouter,
     path: str,
     summary: str,
@@ -56,10 +63,14 @@ def served(
     plots: Mapping[str, Draw] | None = None,
     **more: Any,
 ) -> Callable[[Analysis], Analysis]:
-    """Serves the decorated analysis at `path`, and each of the `plots` of its answer in the folder beside it."""
+    """Serve the decorated analysis at `path`, and the `plots` of its answer, by name, with the same parameters.
+
+    The plots of /folder/analysis are at /folder/plots/<name>.png and .svg. `more` goes to FastAPI's route.
+    """
+    folder, _, _ = path.rpartition("/")
 
     def add_plot(analyse: Analysis, name: str, plot: Draw) -> None:
-        @plot_routes(router, f"{path.rpartition('/')[0]}/plots/{name}", f"{summary} Plot: {name}", method, **more)
+        @plot_routes(router, f"{folder}/plots/{name}", f"{summary} Plot: {name}", method, **more)
         def draw(answer: Annotated[Any, Depends(analyse)]) -> Chart:
             return plot(answer)
 

@@ -1,14 +1,15 @@
 """Files in and out."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 
 from app.api import overview
-from app.api.bodies import TAKES_FILE, Body, validated
+from app.api.bodies import Body, validated
+from app.api.body_schemas import TAKES_FILE
 from app.api.concurrency import Analysing, Author, Writing
-from app.api.file_responses import attachment, gives
+from app.api.file_responses import attachment, file_response
 from app.api.parameters import DryRun, in_path
 from app.errors import NotFoundError, RefusalError, shown
 from app.files.cells.dates import DateOrder
@@ -21,13 +22,16 @@ from app.services.importing import Imported, ImportOptions, column_mapping, impo
 from app.services.overview import Assessments, RateUpdates
 
 router = APIRouter(tags=["Files"])
-TABLES = gives(*MEDIA_TYPES.values())
-RECORDS = gives(*MEDIA_TYPES.values(), "application/json")
+TABLES = file_response(*MEDIA_TYPES.values())
+RECORDS = file_response(*MEDIA_TYPES.values(), "application/json")
+# JSON is no binary file, so it gets no such schema.
 RECORDS["responses"][200]["content"]["application/json"] = {}
 
 
 @dataclass(frozen=True)
-class Asked:
+class ImportRequest:
+    """The options of an import as the request words them."""
+
     dry_run: bool = False
     create_missing: bool = False
     date_order: DateOrder | None = None
@@ -50,7 +54,7 @@ class Asked:
         )
 
 
-async def _asked(
+async def _import_request(
     request: Request,
     body: Body,
     dry_run: DryRun = False,
@@ -61,28 +65,43 @@ async def _asked(
     defaults: Annotated[list[str] | None, Query(description="field=value, for a field without a column")] = None,
     where: Annotated[list[str] | None, Query(description="The rows to read: Header=a|b or Header!=a|b")] = None,
     overwrite: Annotated[bool, Query(description="Let rows turn stored records into other events")] = False,
-) -> Asked:
-    """A `dry_run` must not go unnoticed: these may also be form fields, and a query may hold no other name."""
-    values = vars(
-        Asked(dry_run, create_missing, date_order, columns or [], sheet, defaults or [], where or [], overwrite)
+) -> ImportRequest:
+    """Read the options from the query and the form.
+
+    A `dry_run` that is misplaced or misspelt must not lead to a real import. So the options may be form fields too,
+    and an unknown name in the query is refused.
+    """
+    in_query = ImportRequest(
+        dry_run=dry_run,
+        create_missing=create_missing,
+        date_order=date_order,
+        columns=columns or [],
+        sheet=sheet,
+        defaults=defaults or [],
+        where=where or [],
+        overwrite=overwrite,
     )
-    if unknown := [name for name in request.query_params if name not in values]:
-        raise RefusalError(f"An import has no option '{shown(unknown[0])}'. Choose from: {', '.join(values)}.")
-    if form := body.form:
+    values = asdict(in_query)
+    for name in request.query_params:
+        if name not in values:
+            raise RefusalError(f"An import has no option '{shown(name)}'. Choose from: {', '.join(values)}.")
+    form = body.form
+    if form:
         body.use.read.update(values)
+        # Lists are joined. Of any other option, the query goes before the form.
         for name, value in values.items():
             if isinstance(value, list):
                 values[name] = [*value, *filter(None, form.getlist(name))]
             elif form.get(name) and name not in request.query_params:
                 values[name] = form[name]
-    return validated(Asked, values)
+    return validated(ImportRequest, values)
 
 
 async def _kind(kind: Annotated[str, in_path("malfunctions", ", ".join(ALL_KINDS))]) -> Kind:
     return kind_called(kind, NotFoundError)
 
 
-FileOptions = Annotated[Asked, Depends(_asked)]
+FileOptions = Annotated[ImportRequest, Depends(_import_request)]
 OfKind = Annotated[Kind, Depends(_kind)]
 
 
@@ -106,7 +125,7 @@ def export_everything(site: Analysing, format: Literal["xlsx", "json"] = "xlsx")
     return attachment(exporting.export_everything(site, format))
 
 
-@router.get("/exports/template", summary="An empty workbook to fill in", **gives(MEDIA_TYPES["xlsx"]))
+@router.get("/exports/template", summary="An empty workbook to fill in", **file_response(MEDIA_TYPES["xlsx"]))
 def export_template() -> Response:
     return attachment(exporting.template())
 

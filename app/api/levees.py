@@ -1,6 +1,6 @@
 """Levees, and the calculations that lead up to one."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Annotated
 
 import numpy as np
@@ -12,14 +12,15 @@ from app.api import examples
 from app.api.bodies import Body
 from app.api.concurrency import Analysing
 from app.api.documents import Source, calculation, sources
-from app.api.file_responses import served
-from app.api.parameters import Confidence, ConfidenceValue, Sampled, Years
+from app.api.file_responses import analysis_route
+from app.api.parameters import DEFAULT_CONFIDENCE, Confidence, ConfidenceValue, Sampled, Years
 from app.errors import RefusalError
 from app.files.datasets.observations import Observations
 from app.kinds.documents import LEVEES
 from app.services import calculations, document_charts
 from app.services.calculations import answer_on
 from app.services.levees import LeveeAnswer, LeveeOutlookAnswer, LiveLevee
+from app.services.site import Site
 from app.stats.fault_trees.outlook import DEFAULT_YEARS
 from app.stats.inputs import Input, Number
 from app.stats.levees import model_uncertainty as safety_factors
@@ -30,6 +31,7 @@ from app.stats.probability.series import SeriesSettings
 from app.stats.probability.systems import System, combine_components
 
 router = APIRouter(tags=["Levees"])
+# For the example: the yearly highest level behind a barrier that has closed.
 CLOSED_LOAD = {"distribution": "gumbel", "location": 2.2, "scale": 0.2}
 EXAMPLE = {**LEVEES.example, "barrier": {"fault_tree": examples.DEMO_TREE, "load_if_closed": CLOSED_LOAD}}
 
@@ -37,7 +39,7 @@ EXAMPLE = {**LEVEES.example, "barrier": {"fault_tree": examples.DEMO_TREE, "load
 def _add_routes(source: Source) -> None:
     plots = {"fragility": document_charts.fragility, "segments": document_charts.segments}
 
-    @served(
+    @analysis_route(
         router,
         f"{source.path}/analysis",
         f"How likely is a flood at {source.which}?",
@@ -48,29 +50,30 @@ def _add_routes(source: Source) -> None:
     def levee_analysis(levee: Annotated[LiveLevee, source.loaded], sampling: Sampled) -> LeveeAnswer:
         return levee.analysis(sampling)
 
-    summary, plot = f"What does an ageing barrier mean for {source.which}?", {"outlook": document_charts.levee_outlook}
+    summary = f"What does an ageing barrier mean for {source.which}?"
+    outlook_plots = {"outlook": document_charts.levee_outlook}
 
-    @served(router, f"{source.path}/outlook", summary, source.method, plot, **source.more)
+    @analysis_route(router, f"{source.path}/outlook", summary, source.method, outlook_plots, **source.more)
     def levee_outlook(
         levee: Annotated[LiveLevee, source.loaded], sampling: Sampled, years: Years = DEFAULT_YEARS
     ) -> LeveeOutlookAnswer:
         return levee.outlook(years, sampling)
 
 
-for each in sources(LEVEES, LiveLevee, EXAMPLE):
-    _add_routes(each)
+for levee_source in sources(LEVEES, LiveLevee, EXAMPLE):
+    _add_routes(levee_source)
 
 
 @calculation(router, "limit-state-data/analysis", "How likely is a limit state below zero?", LimitState)
 def limit_state(_: Analysing, body: Body, sampling: Sampled) -> calculations.LimitStateAnswer:
     asked = body.parsed(LimitState)
-    return answer_on(asked, calculations.LimitStateAnswer, analyse_limit_state(asked, sampling), vars(sampling))
+    return answer_on(asked, calculations.LimitStateAnswer, analyse_limit_state(asked, sampling), asdict(sampling))
 
 
 @calculation(router, "system-data/combination", "How likely is it that any or all components fail?", System)
 def combination(_: Analysing, body: Body, sampling: Sampled) -> calculations.CombinationAnswer:
     asked = body.parsed(System)
-    return answer_on(asked, calculations.CombinationAnswer, combine_components(asked, sampling), vars(sampling))
+    return answer_on(asked, calculations.CombinationAnswer, combine_components(asked, sampling), asdict(sampling))
 
 
 @calculation(router, "section-data/survival-update", "What does a survived load prove?", sections.Survival)
@@ -100,7 +103,9 @@ def model_uncertainty(_: Analysing, body: Body) -> calculations.ModelUncertainty
     return answer_on(asked, calculations.ModelUncertaintyAnswer, safety_factors.model_uncertainty(asked), settings)
 
 
-Periods = Annotated[list[Annotated[float, Field(gt=1, le=1e9)]], Len(1, 50)]
+MAX_RETURN_PERIODS = 50
+# In years. A return period is one over a yearly probability, so it is above 1.
+Periods = Annotated[list[Annotated[float, Field(gt=1, le=1e9)]], Len(1, MAX_RETURN_PERIODS)]
 Days = Annotated[float, Field(ge=0, le=366)]
 Month = Annotated[int, Field(ge=1, le=12)]
 
@@ -119,16 +124,14 @@ class Series(Input):
     confidence: ConfidenceValue | None = None
 
 
-def _observed(site: Analysing, asked: Series) -> Observations:
+def _observations_in(site: Site, asked: Series) -> Observations:
     values = asked.annual_maxima or asked.values
-    if (
-        not values
-        or (asked.annual_maxima and (asked.values or asked.dates))
-        or len(asked.dates or values) != len(values)
-    ):
+    gives_both = asked.annual_maxima and (asked.values or asked.dates)
+    if not values or gives_both or (asked.dates and len(asked.dates) != len(values)):
         raise RefusalError("Give `annual_maxima`, or `values` with as many `dates`, or send a file.")
+    # `read_time` takes an empty text for no date. As "?" it is refused, like any other that cannot be read.
     times = [site.read_time("dates", text or "?", ends=False) for text in asked.dates or ()]
-    return Observations({"values": np.array(values)}, list(filter(None, times)) or None, [])
+    return Observations(numbers={"values": np.array(values)}, times=list(filter(None, times)) or None, warnings=[])
 
 
 @calculation(
@@ -150,16 +153,20 @@ def extremes(
     return_periods: Annotated[Periods | None, Query(description="In years; by default 2 to 10,000")] = None,
     value_column: Annotated[str | None, Query(description="For a file with several columns of numbers")] = None,
     sheet: Annotated[str | None, Query(description="For a workbook: the sheet to read")] = None,
-    confidence: Confidence = 0.95,
+    confidence: Confidence = DEFAULT_CONFIDENCE,
 ) -> calculations.ExtremesAnswer:
     """A file has dates and values, or years and maxima, or maxima alone. Its headers may be anything."""
-    asked = body.parsed(Series) if body.form is None else Series(threshold=body.number("threshold"))
-    found = _observed(site, asked) if body.form is None else calculations.observed_in(site, body.upload(sheet))
+    if body.form is None:
+        asked = body.parsed(Series)
+        observations = _observations_in(site, asked)
+    else:
+        asked = Series(threshold=body.number("threshold"))
+        observations = calculations.observed_in(site, body.upload(sheet))
     settings = SeriesSettings(
-        threshold if asked.threshold is None else asked.threshold,
-        separation_days if asked.separation_days is None else asked.separation_days,
-        asked.first_month or first_month,
-        sorted(set(asked.return_periods or return_periods or RETURN_PERIODS)),
-        asked.confidence or confidence,
+        threshold=threshold if asked.threshold is None else asked.threshold,
+        separation_days=separation_days if asked.separation_days is None else asked.separation_days,
+        first_month=asked.first_month or first_month,
+        return_periods=sorted(set(asked.return_periods or return_periods or RETURN_PERIODS)),
+        confidence=asked.confidence or confidence,
     )
-    return calculations.extremes(found, value_column or body.text("value_column"), settings)
+    return calculations.extremes(observations, value_column or body.text("value_column"), settings)

@@ -8,10 +8,12 @@ from fastapi import APIRouter, Depends, Query
 from pydantic import SkipValidation
 
 from app.api import examples
-from app.api.bodies import FILE_BODY, Body, takes
+from app.api.bodies import Body
+from app.api.body_schemas import FILE_BODY, json_body
 from app.api.concurrency import Analysing
 from app.api.file_responses import Draw, plot_routes
 from app.api.parameters import (
+    DEFAULT_CONFIDENCE,
     AgeValue,
     Confidence,
     ConfidenceValue,
@@ -36,6 +38,7 @@ from app.services import charts
 from app.services import lifetime_data as service
 from app.services.importing import ImportOptions, column_mapping
 from app.services.lifetimes import Simulation
+from app.stats.defaults import DEFAULT_SIGNIFICANCE
 from app.stats.inputs import Input
 
 router = APIRouter(prefix="/lifetime-data", tags=["Lifetimes and fits"])
@@ -75,7 +78,9 @@ class LifetimesBody(Input):
     age: AgeValue | None = None
 
     def simulation(self, given: Simulation) -> Simulation:
-        return Simulation(self.replicates or given.replicates, given.seed if self.seed is None else self.seed)
+        """Return the query's simulation settings, overruled by those in the body."""
+        seed = given.seed if self.seed is None else self.seed
+        return Simulation(replicates=self.replicates or given.replicates, seed=seed)
 
 
 class Received:
@@ -90,29 +95,34 @@ class Received:
         columns: Annotated[list[str] | None, Query(description="For a file: Header=field")] = None,
         sheet: Annotated[str | None, Query(description="For a workbook: the sheet to read")] = None,
         where: Annotated[list[str] | None, Query(description="For a file, the rows to read: Header=a|b")] = None,
-        confidence: Confidence = 0.95,
+        confidence: Confidence = DEFAULT_CONFIDENCE,
     ) -> None:
-        self.site, self.body, self.sheet = site, body, sheet or body.text("sheet") or None
-        self.asked = body.parsed(self.body_type) if body.form is None else self.body_type([])
+        self.site = site
+        self.body = body
+        self.sheet = sheet or body.text("sheet") or None
+        # A file comes without settings of its own.
+        self.asked = body.parsed(self.body_type) if body.form is None else self.body_type(lifetimes=[])
         self.confidence = self.asked.confidence or confidence
-        self.columns, self.where = [*(columns or []), *body.texts("columns")], [*(where or []), *body.texts("where")]
+        self.columns = [*(columns or []), *body.texts("columns")]
+        self.where = [*(where or []), *body.texts("where")]
 
     def read(self, kept: Sequence[str] = (), categories: Sequence[str] = ()) -> service.BareLifetimes:
+        """`kept` names further columns to read. Of those, `categories` are labels even if they look like numbers."""
         if self.body.form is None:
-            found = service.from_json(self.site, self.asked.lifetimes, kept, categories)
+            lifetimes = service.from_json(self.site, self.asked.lifetimes, kept, categories)
         else:
             upload, *others = self.body.uploads(BARE_LIFETIMES, self.sheet)
             if others:
                 raise RefusalError("Send one file of lifetimes at a time.")
             options = ImportOptions(columns=column_mapping(self.columns), where=row_filters(self.where), kept=kept)
-            found = service.from_file(self.site, upload, options, categories)
-        return replace(found, confidence=self.confidence)
+            lifetimes = service.from_file(self.site, upload, options, categories)
+        return replace(lifetimes, confidence=self.confidence)
 
 
 Receiving = Annotated[Received, Depends()]
 
 
-def _sent(received: Receiving) -> tuple[service.BareLifetimes, LifetimesBody]:
+def _without_shape(received: Receiving) -> tuple[service.BareLifetimes, LifetimesBody]:
     if received.asked.shape:
         raise RefusalError("This route tests the shape, so it takes no `shape`. Fits, curves and replacement ages do.")
     return received.read(), received.asked
@@ -122,20 +132,25 @@ def _with_shape(received: Receiving, shape: KnownShape = None) -> tuple[service.
     return replace(received.read(), shape=received.asked.shape or shape), received.asked
 
 
-Sent = Annotated[tuple[service.BareLifetimes, LifetimesBody], Depends(_sent)]
+# The lifetimes and the body's settings. `Shaped` is for routes that accept a known Weibull shape.
+Sent = Annotated[tuple[service.BareLifetimes, LifetimesBody], Depends(_without_shape)]
 Shaped = Annotated[tuple[service.BareLifetimes, LifetimesBody], Depends(_with_shape)]
-TAKES = takes(LifetimesBody, examples.LIFETIMES, also=FILE_BODY)
+TAKES = json_body(LifetimesBody, examples.LIFETIMES, also=FILE_BODY)
 
 
 @router.post("/fits", summary="Fit models to your own lifetimes; nothing is stored", openapi_extra=TAKES)
-def bare_fits(sent: Shaped, models: Models, confidence: Confidence = 0.95) -> service.BareFits:
+def bare_fits(sent: Shaped, models: Models, confidence: Confidence = DEFAULT_CONFIDENCE) -> service.BareFits:
     lifetimes, asked = sent
     return lifetimes.fits(model_names(asked.models or models), asked.confidence or confidence)
 
 
 @router.post("/assessment", summary="The verdict on your own lifetimes; nothing is stored", openapi_extra=TAKES)
 def bare_assessment(
-    sent: Sent, models: Models, simulation: Simulated, confidence: Confidence = 0.95, significance: Significance = 0.05
+    sent: Sent,
+    models: Models,
+    simulation: Simulated,
+    confidence: Confidence = DEFAULT_CONFIDENCE,
+    significance: Significance = DEFAULT_SIGNIFICANCE,
 ) -> service.BareAssessment:
     lifetimes, asked = sent
     return lifetimes.assessment(
@@ -166,7 +181,8 @@ def bare_replacement_age(
     failure_cost: Annotated[PositiveValue | None, Query(openapi_examples={"demo": {"value": 20000}})] = None,
 ) -> service.BareReplacement:
     lifetimes, asked = sent
-    preventive_cost, failure_cost = asked.preventive_cost or preventive_cost, asked.failure_cost or failure_cost
+    preventive_cost = asked.preventive_cost or preventive_cost
+    failure_cost = asked.failure_cost or failure_cost
     if preventive_cost is None or failure_cost is None:
         raise RefusalError("Give `preventive_cost` and `failure_cost`, in the query or in the body.")
     return lifetimes.replacement_age(preventive_cost, failure_cost)
@@ -178,26 +194,30 @@ def _plot(name: str, summary: str) -> Callable[[Draw], Draw]:
 
 @_plot("cumulative-hazard", "Cumulative hazard")
 def bare_cumulative_hazard_plot(sent: Shaped, models: Models) -> Chart:
-    return charts.cumulative_hazard(sent[0], model_names(sent[1].models or models))
+    lifetimes, asked = sent
+    return charts.cumulative_hazard(lifetimes, model_names(asked.models or models))
 
 
 @_plot("probability", "Probability paper")
 def bare_probability_plot(sent: Shaped, model: ModelName = ModelName("weibull")) -> Chart:  # noqa: B008
-    return charts.probability(sent[0], str(model))
+    lifetimes, _ = sent
+    return charts.probability(lifetimes, str(model))
 
 
 @_plot("hazard", "Failure rate")
 def bare_hazard_plot(sent: Shaped, models: Models) -> Chart:
-    return charts.hazard(sent[0], model_names(sent[1].models or models))
+    lifetimes, asked = sent
+    return charts.hazard(lifetimes, model_names(asked.models or models))
 
 
 @_plot("survival", "Survival")
 def bare_survival_plot(sent: Shaped, models: Models) -> Chart:
-    return charts.survival(sent[0], model_names(sent[1].models or models))
+    lifetimes, asked = sent
+    return charts.survival(lifetimes, model_names(asked.models or models))
 
 
 @_plot("bootstrap", "Simulated test statistics")
 def bare_bootstrap_plot(sent: Sent, simulation: Simulated, models: Models) -> Chart:
     lifetimes, asked = sent
     models = model_names(asked.models or models)
-    return charts.bootstrap(lifetimes, asked.simulation(simulation), models, "simulated", "mid")
+    return charts.bootstrap(lifetimes, asked.simulation(simulation), models, method="simulated", impute="mid")

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Depends, Query
 from app.api.concurrency import Analysing
 from app.api.file_responses import plot_routes
 from app.api.parameters import (
+    DEFAULT_CONFIDENCE,
     Confidence,
     GivenAge,
     KnownShape,
@@ -19,14 +20,18 @@ from app.api.parameters import (
     Simulated,
     in_path,
 )
+from app.api.paths import stored_path
+from app.kinds.catalogue import TYPE_CODES
 from app.plots.canvas import Chart
 from app.services import charts
 from app.services import lifetimes as service
+from app.stats.defaults import DEFAULT_SIGNIFICANCE
 from app.stats.lifetime_data import Imputation
 from app.stats.planning.rate_update import JEFFREYS_SHAPE
 from app.stats.results import HOURS_PER_YEAR
 
-PREFIX = "/type-codes/{code:code}"
+PREFIX = stored_path(TYPE_CODES)
+# Several routers, since /docs shows these routes in several sections.
 verdict = APIRouter(prefix=PREFIX, tags=["Verdict"])
 details = APIRouter(prefix=PREFIX, tags=["Lifetimes and fits"])
 plots = APIRouter(prefix=f"{PREFIX}/plots", tags=["Lifetime plots"])
@@ -34,7 +39,7 @@ decisions = APIRouter(prefix=PREFIX)
 
 
 def _load(
-    code: Annotated[str, in_path("LBQENM")], site: Analysing, scope: Scoped, confidence: Confidence = 0.95
+    code: Annotated[str, in_path("LBQENM")], site: Analysing, scope: Scoped, confidence: Confidence = DEFAULT_CONFIDENCE
 ) -> service.TypeCode:
     return service.TypeCode.load(site, code, scope, confidence)
 
@@ -47,6 +52,7 @@ def _with_shape(subject: TypeCode, shape: KnownShape = None) -> service.TypeCode
     return subject
 
 
+# For routes that accept a known Weibull shape.
 Shaped = Annotated[service.TypeCode, Depends(_with_shape)]
 Method = Annotated[service.FitMethod, Query(description="`resampling` cannot reject; it repeats published figures")]
 Impute = Annotated[Imputation, Query(description="Where in its interval a hidden failure is put")]
@@ -54,7 +60,7 @@ Impute = Annotated[Imputation, Query(description="Where in its interval a hidden
 
 @verdict.get("/assessment", summary="Is the failure rate constant?")
 def assessment(
-    subject: TypeCode, simulation: Simulated, models: Models, significance: Significance = 0.05
+    subject: TypeCode, simulation: Simulated, models: Models, significance: Significance = DEFAULT_SIGNIFICANCE
 ) -> service.AssessmentAnswer:
     """The verdict with one plain sentence, and the fits and tests behind it. Read the `warnings` too."""
     return subject.assessment(simulation, significance, models)
@@ -98,7 +104,7 @@ def rate_update(
     simulation: Simulated,
     prior_rate: Annotated[float | None, Query(ge=1e-20, le=1e3, description="Per hour; else the stored one")] = None,
     prior_shape: PriorShape = JEFFREYS_SHAPE,
-    significance: Significance = 0.05,
+    significance: Significance = DEFAULT_SIGNIFICANCE,
 ) -> service.RateUpdateAnswer:
     return subject.rate_update(prior_rate, prior_shape, simulation, significance)
 

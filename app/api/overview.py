@@ -6,17 +6,18 @@ from fastapi import APIRouter, Depends, Query
 
 from app.api.concurrency import Analysing
 from app.api.file_responses import plot_routes
-from app.api.parameters import Confidence, PriorShape, Scoped, Significance, Simulated
+from app.api.parameters import DEFAULT_CONFIDENCE, Confidence, PriorShape, Scoped, Significance, Simulated
 from app.plots.canvas import Chart
 from app.services import charts
 from app.services.overview import Assessments, Overview, RateUpdates
+from app.stats.defaults import DEFAULT_SIGNIFICANCE
 from app.stats.planning.rate_update import JEFFREYS_SHAPE
 
 router = APIRouter()
 VERDICT = ["Verdict"]
 
 
-def _load(site: Analysing, scope: Scoped, confidence: Confidence = 0.95) -> Overview:
+def _load(site: Analysing, scope: Scoped, confidence: Confidence = DEFAULT_CONFIDENCE) -> Overview:
     return Overview.load(site, scope, confidence)
 
 
@@ -27,14 +28,16 @@ Everything = Annotated[Overview, Depends(_load)]
 def assessments(
     overview: Everything,
     simulation: Simulated,
-    significance: Significance = 0.05,
+    significance: Significance = DEFAULT_SIGNIFICANCE,
     goodness_of_fit: Annotated[bool, Query(description="Also run the Kolmogorov-Smirnov tests")] = False,
 ) -> Assessments:
     return overview.assessments(simulation, significance, goodness_of_fit)
 
 
-def plain_assessments(overview: Everything, simulation: Simulated, significance: Significance = 0.05) -> Assessments:
-    """Without goodness of fit, which no plot or table shows."""
+def plain_assessments(
+    overview: Everything, simulation: Simulated, significance: Significance = DEFAULT_SIGNIFICANCE
+) -> Assessments:
+    """Assess without goodness of fit, which no plot or exported table shows."""
     return overview.assessments(simulation, significance)
 
 
@@ -53,6 +56,6 @@ def rate_updates(
     overview: Everything,
     simulation: Simulated,
     prior_shape: PriorShape = JEFFREYS_SHAPE,
-    significance: Significance = 0.05,
+    significance: Significance = DEFAULT_SIGNIFICANCE,
 ) -> RateUpdates:
     return overview.rate_updates(prior_shape, simulation, significance)

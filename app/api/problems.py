@@ -18,6 +18,9 @@ from app.errors import FAULTS_SHOWN, Fault, FaultyInputError, RefusalError, show
 from app.stats.results import AnalysisError
 
 MEDIA_TYPE = "application/problem+json"
+# How long a client should wait after a 503. Most analyses have finished by then.
+RETRY_AFTER_SECONDS = 2
+# How the OpenAPI document describes each status.
 STATUSES = {
     401: "No valid key",
     403: "Not allowed with this key, or from this site",
@@ -48,17 +51,22 @@ class Problem:
 
 
 class NotAnalysableError(RefusalError):
-    code, title = "cannot_analyse", "This cannot be analysed as asked"
+    code = "cannot_analyse"
+    title = "This cannot be analysed as asked"
 
 
-class OtherError(RefusalError):
+class StatusError(RefusalError):
+    """A refusal that takes its code and title from its HTTP status."""
+
     def __init__(self, status: int, detail: str) -> None:
         super().__init__(detail)
-        self.status, self.code, self.title = status, HTTPStatus(status).name.lower(), HTTPStatus(status).phrase
+        self.status = status
+        self.code = HTTPStatus(status).name.lower()
+        self.title = HTTPStatus(status).phrase
 
 
 def invalid_fields(errors: Sequence[Any], *, skip: int = 0) -> FaultyInputError:
-    """From pydantic's errors. `skip` leaves off the first part of each place, such as `query`."""
+    """Turn pydantic's errors into a refusal. `skip` leaves off that many first parts of a place, such as `query`."""
     faults = [
         Fault(
             field=shown(".".join(map(str, error["loc"][skip:]))) or None,
@@ -71,38 +79,48 @@ def invalid_fields(errors: Sequence[Any], *, skip: int = 0) -> FaultyInputError:
 
 
 def as_refusal(error: Exception) -> RefusalError:
+    """Turn any of the `REFUSALS` into a refusal with a status, a code and a title."""
     if isinstance(error, RefusalError):
         return error
     if isinstance(error, RequestValidationError):
         return invalid_fields(error.errors(), skip=1)
     if isinstance(error, HTTPException):
-        return OtherError(error.status_code, ROUTING_DETAILS.get(error.status_code, error.detail))
+        return StatusError(error.status_code, ROUTING_DETAILS.get(error.status_code, error.detail))
     if isinstance(error, ClientDisconnect):
-        return OtherError(400, "The request was cut off. Nothing was stored.")
+        return StatusError(400, "The request was cut off. Nothing was stored.")
     if isinstance(error, StoppedError):
-        return OtherError(
+        return StatusError(
             503, "The work was stopped, as the service is stopping or the client left. Nothing was stored."
         )
     return NotAnalysableError(str(error))
 
 
-def log_trouble(scope: Scope, error: RefusalError) -> None:
-    """What is the administrator's to mend, with the database's own words."""
+def log_if_unavailable(scope: Scope, error: RefusalError) -> None:
+    """Log a 503 with its cause, such as the database's own message, since only the administrator can mend it."""
     if error.status == 503:
         cause = shown_line(error.__cause__) if error.__cause__ else ""
         logging.getLogger("barrierlife").warning("%s %s: %s %s", scope["id"], error.code, error, cause)
 
 
 def problem_response(scope: Scope, error: RefusalError, headers: Mapping[str, str] | None = None) -> Response:
-    log_trouble(scope, error)
-    faults, total = (error.faults, error.total) if isinstance(error, FaultyInputError) else ([], 0)
+    log_if_unavailable(scope, error)
     problem = Problem(
-        f"urn:barrierlife:{error.code}", error.title, error.status, str(error), error.code, scope["id"], faults, total
+        type=f"urn:barrierlife:{error.code}",
+        title=error.title,
+        status=error.status,
+        detail=str(error),
+        code=error.code,
+        request_id=scope["id"],
+        errors=error.faults if isinstance(error, FaultyInputError) else [],
+        total_errors=error.total if isinstance(error, FaultyInputError) else 0,
     )
-    retry = {"Retry-After": "2"} if error.status == 503 else {}
-    return Response(json.dumps(asdict(problem)), error.status, {**retry, **(headers or {})}, MEDIA_TYPE)
+    retry = {"Retry-After": str(RETRY_AFTER_SECONDS)} if error.status == 503 else {}
+    return Response(
+        json.dumps(asdict(problem)), error.status, headers={**retry, **(headers or {})}, media_type=MEDIA_TYPE
+    )
 
 
+# The errors that are no fault of the service. Any other is answered with a 500.
 REFUSALS = (RefusalError, AnalysisError, RequestValidationError, HTTPException, ClientDisconnect, StoppedError)
 
 
@@ -110,5 +128,5 @@ def answer_errors_as_problems(app: FastAPI) -> None:
     async def handle(request: Request, error: Exception) -> Response:
         return problem_response(request.scope, as_refusal(error), getattr(error, "headers", None))
 
-    for kind in REFUSALS:
-        app.add_exception_handler(kind, handle)
+    for error_type in REFUSALS:
+        app.add_exception_handler(error_type, handle)

@@ -6,11 +6,12 @@ from typing import Annotated, Any, Literal
 import pydantic
 from pydantic import BaseModel, ConfigDict, create_model
 
-from app.api.parameters import MOST_LISTED
+from app.api.parameters import DEFAULT_LIMIT, MAX_LIMIT, MAX_OFFSET
 from app.kinds.fields import LONGEST_CODE, LONGEST_TEXT, Field, Kind
 
 Code = Annotated[str, pydantic.Field(max_length=LONGEST_CODE)]
-STORED: dict[str, Any] = {
+# The Python type of each type of field, as an answer gives it and as a request may send it.
+STORED_TYPES: dict[str, Any] = {
     "code": Code,
     "codes": list[Code],
     "text": Annotated[str, pydantic.Field(max_length=LONGEST_TEXT)],
@@ -22,59 +23,77 @@ STORED: dict[str, Any] = {
     "number": float,
     "probability": float,
 }
-SENT = STORED | {"code": Code | int, "probability": float | str}
+SENT_TYPES = STORED_TYPES | {"code": Code | int, "probability": float | str}
 
 
-def _title(kind: Kind) -> str:
+FILTERED_TYPES = ("code", "codes", "choice", "boolean")
+
+
+def _class_name(kind: Kind) -> str:
     return kind.singular.title().replace(" ", "").replace("-", "")
 
 
-def _type(of: Field, types: dict[str, Any]) -> Any:
-    return of.shape or (Literal[*of.choices] if of.choices else types[of.type])
+def _python_type(field: Field, types: dict[str, Any]) -> Any:
+    if field.shape:
+        return field.shape
+    if field.choices:
+        return Literal[*field.choices]
+    return types[field.type]
 
 
-def _fields(kind: Kind, types: dict[str, Any]) -> dict[str, Any]:
-    return {
-        one.name: (_type(one, types), pydantic.Field(description=one.about))
-        if one.required
-        else (_type(one, types) | None, pydantic.Field(None, description=one.about))
-        for one in kind.fields
-    }
+def _model_fields(kind: Kind, types: dict[str, Any]) -> dict[str, Any]:
+    """Return the kind's fields as pydantic's `create_model` takes them."""
+    fields: dict[str, Any] = {}
+    for field in kind.fields:
+        python_type = _python_type(field, types)
+        if field.required:
+            fields[field.name] = (python_type, pydantic.Field(description=field.about))
+        else:
+            fields[field.name] = (python_type | None, pydantic.Field(None, description=field.about))
+    return fields
 
 
 @cache
 def sent_record(kind: Kind) -> type[BaseModel]:
-    return create_model(f"{_title(kind)}Input", __config__=ConfigDict(extra="forbid"), **_fields(kind, SENT))
+    return create_model(
+        f"{_class_name(kind)}Input", __config__=ConfigDict(extra="forbid"), **_model_fields(kind, SENT_TYPES)
+    )
 
 
 def sent_document(kind: Kind) -> type[BaseModel]:
-    """For an analysis, which needs no code."""
+    """Like `sent_record`, for a document that is sent along to be analysed. That needs no code."""
     code: dict[str, Any] = {"code": (Code | None, None)}
-    return create_model(f"Sent{_title(kind)}", __config__=ConfigDict(extra="forbid"), **_fields(kind, SENT) | code)
+    return create_model(
+        f"Sent{_class_name(kind)}", __config__=ConfigDict(extra="forbid"), **_model_fields(kind, SENT_TYPES) | code
+    )
 
 
 @cache
 def stored_record(kind: Kind) -> type[BaseModel]:
     own_id: dict[str, Any] = {"id": (str, pydantic.Field(description="Follows from the key"))} if kind.has_id else {}
-    return create_model(_title(kind), __doc__=kind.about, **own_id, **_fields(kind, STORED))
+    return create_model(_class_name(kind), __doc__=kind.about, **own_id, **_model_fields(kind, STORED_TYPES))
 
 
 def listing(kind: Kind) -> type[BaseModel]:
     items: Any = list[stored_record(kind)]  # type: ignore[misc]
-    return create_model(f"{_title(kind)}List", items=items, total=int)
+    return create_model(f"{_class_name(kind)}List", items=items, total=int)
 
 
 def filter_name(of: Field) -> str:
+    """A list such as `maintenance_groups` is filtered by one member, so its filter is in the singular."""
     return of.name.removesuffix("s") if of.type == "codes" else of.name
 
 
 def filtered_fields(kind: Kind) -> list[Field]:
-    return [one for one in kind.fields if one.type in ("code", "codes", "choice", "boolean")]
+    return [field for field in kind.fields if field.type in FILTERED_TYPES]
 
 
 def filters(kind: Kind) -> type[BaseModel]:
-    types = STORED | {"codes": Code}
-    fields: dict[str, Any] = {filter_name(one): (_type(one, types) | None, None) for one in filtered_fields(kind)}
+    """Return the query parameters of the kind's list."""
+    types = STORED_TYPES | {"codes": Code}
+    fields: dict[str, Any] = {
+        filter_name(field): (_python_type(field, types) | None, None) for field in filtered_fields(kind)
+    }
     if kind.time_field:
         fields["start"] = (str | None, pydantic.Field(None, description=f"`{kind.time_field}` from this date or time"))
         fields["end"] = (str | None, pydantic.Field(None, description="Up to and including this one"))
@@ -82,9 +101,9 @@ def filters(kind: Kind) -> type[BaseModel]:
         about = 'All in the description: a|b is either, -a is not a, and "a b" is a phrase'
         fields["words"] = (Code | None, pydantic.Field(None, description=about))
     return create_model(
-        f"{_title(kind)}Filters",
+        f"{_class_name(kind)}Filters",
         **fields,
         search=(Code | None, pydantic.Field(None, description="Part of a code or text")),
-        limit=(int, pydantic.Field(100, ge=0, le=MOST_LISTED)),
-        offset=(int, pydantic.Field(0, ge=0, le=10**12)),
+        limit=(int, pydantic.Field(DEFAULT_LIMIT, ge=0, le=MAX_LIMIT)),
+        offset=(int, pydantic.Field(0, ge=0, le=MAX_OFFSET)),
     )

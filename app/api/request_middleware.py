@@ -1,4 +1,4 @@
-"""What every request passes first: an id, its path made plain, a limit on its size, and one line in the log."""
+"""What every request passes first: it gets an id, a normalised path, a limit on its size, and a line in the log."""
 
 import errno
 import logging
@@ -8,115 +8,138 @@ import uuid
 from urllib.parse import quote, unquote
 
 from fastapi.routing import iter_route_contexts
-from starlette.convertors import Convertor, register_url_convertor
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.api.problems import OtherError, problem_response
+from app.api.paths import ESCAPED_SLASH
+from app.api.problems import StatusError, problem_response
 from app.errors import DiskFullError, RefusalError, TooLargeError
 from app.settings import Settings
 
 log = logging.getLogger("barrierlife")
-GIVEN_ID = re.compile(r"[A-Za-z0-9._-]{1,64}")
-# No code can hold this character, so in routing it can stand for a slash that is part of a code.
-ESCAPED_SLASH = "\ufdd0"
-LONGEST_ADDRESS = 16_000
-USUAL_HEADERS = {"X-Content-Type-Options": "nosniff", "Cache-Control": "no-cache", "X-Frame-Options": "SAMEORIGIN"}
-
-
-class CodeConvertor(Convertor[str]):
-    regex = ".+"
-
-    def convert(self, value: str) -> str:
-        return value.replace(ESCAPED_SLASH, "/")
-
-    def to_string(self, value: str) -> str:
-        return quote(value, safe="")
-
-
-register_url_convertor("code", CodeConvertor())
-
-
-def route_path(scope: Scope) -> str:
-    return str(scope["path"].removeprefix(scope["root_path"]))
+# An id from a proxy is used only if it is safe to write to the log.
+VALID_REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{1,64}")
+NEW_ID_LENGTH = 16
+# Of path and query together, in bytes. Far more than any route needs.
+MAX_ADDRESS_LENGTH = 16_000
+MAX_LOGGED_PATH_LENGTH = 300
+BYTES_PER_MEGABYTE = 10**6
+DEFAULT_HEADERS = {"X-Content-Type-Options": "nosniff", "Cache-Control": "no-cache", "X-Frame-Options": "SAMEORIGIN"}
 
 
 def is_multipart(headers: Headers) -> bool:
     return headers.get("content-type", "").lower().startswith("multipart/form-data")
 
 
-def _first_part(path: str) -> str:
+def _first_segment(path: str) -> str:
     return path.removeprefix("/").partition("/")[0]
 
 
-class Envelope:
+def _request_id(headers: Headers) -> str:
+    given = headers.get("x-request-id", "")
+    return given if VALID_REQUEST_ID.fullmatch(given) else uuid.uuid4().hex[:NEW_ID_LENGTH]
+
+
+def _check_address(scope: Scope, raw_path: bytes) -> None:
+    if len(raw_path) + len(scope["query_string"]) > MAX_ADDRESS_LENGTH:
+        raise RefusalError(f"The address is longer than the limit of {MAX_ADDRESS_LENGTH:,} characters.")
+    if "\0" in scope["path"] or b"%00" in scope["query_string"]:
+        raise RefusalError("The address holds a NUL character, which no code or parameter can have.")
+
+
+def _log_request(scope: Scope, raw_path: bytes, status: int, seconds: float) -> None:
+    """The query is left out: a careless client might put its secret there."""
+    path = quote(raw_path[:MAX_LOGGED_PATH_LENGTH], safe="/%=+:*")
+    log.info("%s %s %s %d %.0f ms key=%s", scope["id"], scope["method"], path, status, 1000 * seconds, scope.get("key"))
+
+
+class RequestMiddleware:
+    """The outermost layer, which also answers any error that nothing else has. Puts the id in `scope["id"]`."""
+
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
-        self.app, self.settings, self._own = app, settings, set[str]()
+        self.app = app
+        self.settings = settings
+        self._route_starts: set[str] = set()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self.app(scope, receive, send)
-        headers, began, status = Headers(scope=scope), time.perf_counter(), 0
-        given = headers.get("x-request-id", "")
-        scope["id"] = given if GIVEN_ID.fullmatch(given) else uuid.uuid4().hex[:16]
-        raw = scope.get("raw_path") or quote(scope["path"]).encode()
-        self._settle_path(scope, raw.partition(b"?")[0].decode(errors="replace"))
+        headers = Headers(scope=scope)
+        started_at = time.perf_counter()
+        scope["id"] = _request_id(headers)
+        raw_path = scope.get("raw_path") or quote(scope["path"]).encode()
+        self._normalise_path(scope, raw_path.partition(b"?")[0].decode(errors="replace"))
+        # Zero until the answer has begun. After that no other answer can be sent.
+        status = 0
 
-        async def send_marked(message: Message) -> None:
+        async def send_with_headers(message: Message) -> None:
             nonlocal status
             if message["type"] == "http.response.start":
-                status, outgoing = message["status"], MutableHeaders(scope=message)
-                for name, value in {**USUAL_HEADERS, "X-Request-ID": scope["id"]}.items():
-                    outgoing.setdefault(name, value)
+                status = message["status"]
+                response_headers = MutableHeaders(scope=message)
+                for name, value in {**DEFAULT_HEADERS, "X-Request-ID": scope["id"]}.items():
+                    response_headers.setdefault(name, value)
             await send(message)
 
+        async def refuse(refusal: RefusalError) -> None:
+            await problem_response(scope, refusal)(scope, receive, send_with_headers)
+
         try:
-            if len(raw) + len(scope["query_string"]) > LONGEST_ADDRESS:
-                raise RefusalError(f"The address is longer than the limit of {LONGEST_ADDRESS:,} characters.")
-            if "\0" in scope["path"] or b"%00" in scope["query_string"]:
-                raise RefusalError("The address holds a NUL character, which no code or parameter can have.")
-            await self.app(scope, self._limited(receive, headers), send_marked)
+            _check_address(scope, raw_path)
+            await self.app(scope, self._with_size_limit(receive, headers), send_with_headers)
         except RefusalError as error:
-            await problem_response(scope, error)(scope, receive, send_marked)
+            await refuse(error)
         except Exception as error:
             if isinstance(error, OSError) and error.errno == errno.ENOSPC and not status:
-                full = DiskFullError("The server's disk for temporary files is full. Nothing was stored.")
-                return await problem_response(scope, full)(scope, receive, send_marked)
+                return await refuse(DiskFullError("The server's disk for temporary files is full. Nothing was stored."))
             log.exception("%s failed", scope["id"])
             if not status:
-                failure = OtherError(500, "This is a fault in Barrierlife. The server's log has it under `request_id`.")
-                await problem_response(scope, failure)(scope, receive, send_marked)
+                detail = "This is a fault in Barrierlife. The server's log has it under `request_id`."
+                await refuse(StatusError(500, detail))
         finally:
-            # Not the query, where a careless client might put its secret.
-            path, spent = quote(raw[:300], safe="/%=+:*"), 1000 * (time.perf_counter() - began)
-            log.info("%s %s %s %d %.0f ms key=%s", scope["id"], scope["method"], path, status, spent, scope.get("key"))
+            _log_request(scope, raw_path, status, time.perf_counter() - started_at)
 
-    def _settle_path(self, scope: Scope, raw: str) -> None:
-        """A proxy may or may not strip the prefix; from here on the path always has it."""
+    def _normalise_path(self, scope: Scope, raw_path: str) -> None:
+        """Make the path start with the prefix, whether or not a proxy stripped it, and set apart slashes in codes."""
         prefix = self.settings.root_path or scope.get("root_path", "")
-        path = unquote(re.sub("%2[fF]", ESCAPED_SLASH, raw))
-        has_prefix = path.startswith(f"{prefix}/")
-        if prefix and has_prefix:
-            # With a prefix such as /api, a stripped path begins with it too.
-            self._own = self._own or {_first_part(one.path or "") for one in iter_route_contexts(scope["app"].routes)}
-            has_prefix = _first_part(path) not in self._own or _first_part(path.removeprefix(prefix)) in self._own
-        scope["root_path"], scope["path"] = prefix, path if has_prefix else prefix + ("/" if path == prefix else path)
+        path = unquote(re.sub("%2[fF]", ESCAPED_SLASH, raw_path))
+        if path == prefix:
+            path = f"{prefix}/"
+        elif not self._has_prefix(scope, path, prefix):
+            path = prefix + path
+        scope["root_path"] = prefix
+        scope["path"] = path
 
-    def _limited(self, receive: Receive, headers: Headers) -> Receive:
+    def _has_prefix(self, scope: Scope, path: str, prefix: str) -> bool:
+        if not path.startswith(f"{prefix}/"):
+            return False
+        if not prefix:
+            return True
+        # With the prefix /api, the stripped path /api/v1/... starts with it too. What follows the prefix tells.
+        if not self._route_starts:
+            routes = iter_route_contexts(scope["app"].routes)
+            self._route_starts = {_first_segment(route.path or "") for route in routes}
+        fits_as_it_is = _first_segment(path) in self._route_starts
+        fits_without_prefix = _first_segment(path.removeprefix(prefix)) in self._route_starts
+        return fits_without_prefix or not fits_as_it_is
+
+    def _with_size_limit(self, receive: Receive, headers: Headers) -> Receive:
+        """Refuse a body by its declared length, and count it as it arrives, since that length may be absent."""
         setting = "max_upload_mb" if is_multipart(headers) else "max_body_mb"
-        megabytes, seen = getattr(self.settings, setting), 0
-        declared = headers.get("content-length", "")
+        megabytes = getattr(self.settings, setting)
+        received_bytes = 0
 
         def check(size: int) -> None:
-            if size > megabytes * 10**6:
+            if size > megabytes * BYTES_PER_MEGABYTE:
                 raise TooLargeError(f"The body passes the limit of {megabytes} MB ({setting.upper()}). Split it.")
 
-        async def counted() -> Message:
-            nonlocal seen
+        async def receive_and_count() -> Message:
+            nonlocal received_bytes
             message = await receive()
-            seen += len(message.get("body", b""))
-            check(seen)
+            received_bytes += len(message.get("body", b""))
+            check(received_bytes)
             return message
 
+        declared = headers.get("content-length", "")
         check(int(declared) if declared.isascii() and declared.isdigit() else 0)
-        return counted
+        return receive_and_count

@@ -9,7 +9,7 @@ from fastapi import APIRouter, Query
 from app.api.bodies import Body
 from app.api.concurrency import Analysing
 from app.api.documents import Source, calculation, sources
-from app.api.file_responses import served
+from app.api.file_responses import analysis_route
 from app.api.parameters import Seed
 from app.errors import RefusalError, shown
 from app.files.datasets.observations import Observations
@@ -31,13 +31,15 @@ router = APIRouter(tags=["Stations"])
 def _add_routes(source: Source) -> None:
     plots = {"outlook": document_charts.station_outlook, "pumps": document_charts.pumps}
 
-    @served(router, f"{source.path}/outlook", f"Will {source.which} still cope?", source.method, plots, **source.more)
+    @analysis_route(
+        router, f"{source.path}/outlook", f"Will {source.which} still cope?", source.method, plots, **source.more
+    )
     def station_outlook(station: Annotated[LiveStation, source.loaded], seed: Seed = DEFAULT_SEED) -> StationAnswer:
         return station.outlook(seed)
 
 
-for each in sources(STATIONS, LiveStation, STATIONS.example):
-    _add_routes(each)
+for station_source in sources(STATIONS, LiveStation, STATIONS.example):
+    _add_routes(station_source)
 
 
 @calculation(router, "quantile-data/trend", "Which distribution do trended quantiles give each year?", TrendQuestion)
@@ -63,7 +65,7 @@ def state_availability(_: Analysing, body: Body) -> calculations.AvailabilityAns
 )
 def network_inference(_: Analysing, body: Body, seed: Seed = DEFAULT_SEED) -> calculations.InferenceAnswer:
     asked = body.parsed(NetworkQuestion)
-    settings = {"seed": seed, "evidence": {name: vars(one) for name, one in asked.evidence.items()}}
+    settings = {"seed": seed, "evidence": {name: vars(evidence) for name, evidence in asked.evidence.items()}}
     return answer_on(asked, calculations.InferenceAnswer, infer(asked, seed), settings)
 
 
@@ -81,18 +83,18 @@ class ObservedRows(Input):
     arcs: list[AskedArc] | None = None
 
 
-def _observed(asked: ObservedRows) -> Observations:
+def _observations_in(asked: ObservedRows) -> Observations:
     names = list(dict.fromkeys(name for row in asked.observations for name in row))
     if not 0 < len(names) <= MOST_COLUMNS:
         raise RefusalError(f"The `observations` need 2 to {MOST_COLUMNS} fields.")
-    return Observations(
-        {name: np.array([row.get(name) for row in asked.observations], dtype=float) for name in names}, None, []
-    )
+    # A value that is missing becomes NaN.
+    columns = {name: np.array([row.get(name) for row in asked.observations], dtype=float) for name in names}
+    return Observations(numbers=columns, times=None, warnings=[])
 
 
-def _arc(text: str) -> tuple[str, str]:
-    parent, sign, child = text.replace("->", ">").partition(">")
-    if not sign:
+def _parse_arc(text: str) -> tuple[str, str]:
+    parent, arrow, child = text.replace("->", ">").partition(">")
+    if not arrow:
         raise RefusalError(f"`arcs` takes parent>child, such as rain>inflow, and not '{shown(text)}'.")
     return parent.strip(), child.strip()
 
@@ -109,12 +111,13 @@ def network_fit(
     sheet: Annotated[str | None, Query(description="For a workbook: the sheet to read")] = None,
     seed: Seed = DEFAULT_SEED,
 ) -> calculations.NetworkFitAnswer:
-    wanted = list(map(_arc, [*(arcs or []), *body.texts("arcs")]))
+    given_arcs = [_parse_arc(text) for text in [*(arcs or []), *body.texts("arcs")]]
     if body.form is None:
         asked = body.parsed(ObservedRows)
-        found, wanted = _observed(asked), [(one.parent, one.child) for one in asked.arcs or ()] or wanted
+        observations = _observations_in(asked)
+        if asked.arcs:
+            given_arcs = [(arc.parent, arc.child) for arc in asked.arcs]
     else:
-        found = calculations.observed_in(site, body.upload(sheet))
-    return calculations.fitted_network(
-        found, [*(columns or []), *body.texts("columns")], wanted or None, weakest_arc, seed
-    )
+        observations = calculations.observed_in(site, body.upload(sheet))
+    given_columns = [*(columns or []), *body.texts("columns")]
+    return calculations.fitted_network(observations, given_columns, given_arcs or None, weakest_arc, seed)

@@ -8,7 +8,8 @@ from fastapi import APIRouter, Query
 
 from app import __version__
 from app.api.concurrency import Analysing, Reading
-from app.api.parameters import Limit, Offset, Period
+from app.api.parameters import DEFAULT_LIMIT, Limit, Offset, Period
+from app.api.paths import API_PREFIX
 from app.db.records import Selection
 from app.kinds.fields import match_key
 from app.kinds.registry import ALL_KINDS, kind_called
@@ -25,27 +26,33 @@ class Health:
     demo: bool
 
 
-@router.get("/api/v1/data-quality", summary="Records that look wrong")
+@router.get(f"{API_PREFIX}/data-quality", summary="Records that look wrong")
 def quality(site: Analysing, limit: Annotated[Limit, Query(description="Per check")] = DEFAULT_FINDINGS) -> Quality:
     return data_quality(site, limit)
 
 
-@router.get("/api/v1/changes", summary="What was overwritten or deleted, the latest first")
+@router.get(f"{API_PREFIX}/changes", summary="What was overwritten or deleted, the latest first")
 def changes(
     site: Reading,
     period: Period,
     kind: Annotated[str | None, Query(description=", ".join(ALL_KINDS))] = None,
     key: Annotated[str | None, Query(description="The record's code, number or id")] = None,
     changed_by: Annotated[str | None, Query(description="The name of an access key")] = None,
-    limit: Limit = 100,
+    limit: Limit = DEFAULT_LIMIT,
     offset: Offset = 0,
 ) -> Changes:
-    equal = {"kind": kind and kind_called(kind).name, "match_key": key and match_key(key), "changed_by": changed_by}
-    selection = Selection({name: value for name, value in equal.items() if value}, period.start, period.end)
+    equal = {
+        "kind": kind_called(kind).name if kind else None,
+        "match_key": match_key(key) if key else None,
+        "changed_by": changed_by,
+    }
+    filled_in = {name: value for name, value in equal.items() if value}
+    selection = Selection(equal=filled_in, start=period.start, end=period.end)
     return list_changes(site, selection, limit, offset)
 
 
 @router.get("/health", summary="200 when the database answers")
 async def health(site: Reading) -> Health:
-    # Not on the threads that routes share, which may all be busy.
-    return Health("ok", __version__, await asyncio.to_thread(site.is_demo))
+    # This does not use the pool of threads that routes share, which may all be busy.
+    is_demo = await asyncio.to_thread(site.is_demo)
+    return Health(status="ok", version=__version__, demo=is_demo)

@@ -9,38 +9,54 @@ from fastapi import APIRouter, Depends, Query
 from pydantic import AfterValidator, Field
 
 from app.api import examples
-from app.api.bodies import Body, takes
+from app.api.bodies import Body
+from app.api.body_schemas import json_body
 from app.api.concurrency import Analysing
 from app.api.file_responses import plot_routes
-from app.api.parameters import Confidence, PositiveValue, Scoped, Significance, Simulated, in_path
+from app.api.parameters import DEFAULT_CONFIDENCE, Confidence, PositiveValue, Scoped, Significance, Simulated, in_path
+from app.api.paths import stored_path
 from app.errors import RefusalError, shown
 from app.kinds.catalogue import MAINTENANCE_GROUPS, OBJECTS, TYPE_CODES
 from app.kinds.fields import LONGEST_CODE, Kind
 from app.plots.canvas import Chart
 from app.services import charts
 from app.services import trends as service
-from app.stats.fault_trees.definition import Input
+from app.stats.defaults import DEFAULT_SIGNIFICANCE
+from app.stats.inputs import Input
 from app.stats.trends.events import System
 from app.stats.trends.trend import TrendSettings
 
 router = APIRouter(tags=["Trends"])
-MOST_TIMES, EARLIEST_TIME = 100_000, 1e-50
+# The kinds whose failures `services.trends` can follow in time.
+SUBJECT_KINDS = (TYPE_CODES, MAINTENANCE_GROUPS, OBJECTS)
+# Bounds the work for one request.
+MAX_FAILURE_TIMES = 100_000
+# Between these, powers and ratios of times stay within the range of a float.
+MIN_TIME = 1e-50
+MAX_TIME = 1e50
 
 
 async def _settings(
     simulation: Simulated,
-    confidence: Confidence = 0.95,
-    significance: Significance = 0.05,
+    confidence: Confidence = DEFAULT_CONFIDENCE,
+    significance: Significance = DEFAULT_SIGNIFICANCE,
     horizon: Annotated[PositiveValue | None, Query(description="Of the forecast; else a fifth of the window")] = None,
 ) -> TrendSettings:
-    return TrendSettings(confidence, significance, horizon, simulation.replicates, simulation.seed)
+    return TrendSettings(
+        confidence=confidence,
+        significance=significance,
+        horizon=horizon,
+        replicates=simulation.replicates,
+        seed=simulation.seed,
+    )
 
 
 Settings = Annotated[TrendSettings, Depends(_settings)]
 LongestGap = Annotated[PositiveValue | None, Query(description="A longer gap between failures ends a segment")]
 
 
-async def _own_type_code() -> None:
+async def _no_type_code() -> None:
+    """The routes of a type-code have no parameter `type_code`."""
     return None
 
 
@@ -51,56 +67,58 @@ async def _chosen_type_code(
 
 
 def _add_routes(kind: Kind) -> None:
-    path, one = f"/{kind.name}/{{code:code}}", f"{'an' if kind is OBJECTS else 'a'} {kind.singular}"
+    path = stored_path(kind)
+    article = "an" if kind.singular[0] in "aeiou" else "a"
+    which = f"{article} {kind.singular}"
 
     def load(
         code: Annotated[str, in_path(kind.example["code"])],
         site: Analysing,
         scope: Scoped,
-        type_code: Annotated[str | None, Depends(_own_type_code if kind is TYPE_CODES else _chosen_type_code)],
+        type_code: Annotated[str | None, Depends(_no_type_code if kind is TYPE_CODES else _chosen_type_code)],
     ) -> service.Subject:
         return service.load_subject(site, kind, code, scope, type_code)
 
     loaded = Depends(load)
 
-    @router.get(f"{path}/trend", summary=f"Is {one} getting worse in calendar time?")
+    @router.get(f"{path}/trend", summary=f"Is {which} getting worse in calendar time?")
     def trend(subject: Annotated[service.Subject, loaded], settings: Settings) -> service.TrendAnswer:
         return subject.trend(settings)
 
-    @router.get(f"{path}/segments", summary=f"Stretches with a steady rate, for {one}")
+    @router.get(f"{path}/segments", summary=f"Stretches with a steady rate, for {which}")
     def segments(
         subject: Annotated[service.Subject, loaded], settings: Settings, longest_gap: LongestGap = None
     ) -> service.SegmentsAnswer:
         return subject.segments(settings, longest_gap)
 
-    @router.get(f"{path}/history", summary=f"Failures and downtime per year, for {one}")
+    @router.get(f"{path}/history", summary=f"Failures and downtime per year, for {which}")
     def history(subject: Annotated[service.Subject, loaded]) -> service.HistoryAnswer:
         return subject.history()
 
-    @plot_routes(router, f"{path}/plots/trend", f"Cumulative failures of {one}")
+    @plot_routes(router, f"{path}/plots/trend", f"Cumulative failures of {which}")
     def trend_plot(subject: Annotated[service.Subject, loaded], settings: Settings) -> Chart:
         return charts.trend(subject, settings)
 
-    @plot_routes(router, f"{path}/plots/gaps", f"Q-Q plot of the gaps between failures of {one}")
+    @plot_routes(router, f"{path}/plots/gaps", f"Q-Q plot of the gaps between failures of {which}")
     def gaps_plot(subject: Annotated[service.Subject, loaded], settings: Settings) -> Chart:
         return charts.gaps(subject, settings)
 
 
-for watched in (TYPE_CODES, MAINTENANCE_GROUPS, OBJECTS):
-    _add_routes(watched)
+for subject_kind in SUBJECT_KINDS:
+    _add_routes(subject_kind)
 
 
 def _not_tiny(time: float) -> float:
-    if 0 < time < EARLIEST_TIME:
-        raise ValueError(f"must be 0 or at least {EARLIEST_TIME:g}")
+    if 0 < time < MIN_TIME:
+        raise ValueError(f"must be 0 or at least {MIN_TIME:g}")
     return time
 
 
-Time = Annotated[float, Field(ge=0, le=1e50), AfterValidator(_not_tiny)]
+Time = Annotated[float, Field(ge=0, le=MAX_TIME), AfterValidator(_not_tiny)]
 
 
-Times = Annotated[list[Time], Field(max_length=MOST_TIMES)]
-End = Annotated[float, Field(ge=EARLIEST_TIME, le=1e50)]
+Times = Annotated[list[Time], Field(max_length=MAX_FAILURE_TIMES)]
+End = Annotated[float, Field(ge=MIN_TIME, le=MAX_TIME)]
 KeepTies = Annotated[bool, Query(description="Count equal times of one system as failures of their own")]
 
 
@@ -114,11 +132,15 @@ class SystemTimes(Input):
     name: Annotated[str, Field(max_length=LONGEST_CODE)] | None = None
 
     def system(self, name: str | None) -> System:
+        """Return the failure times from the start. `name` is None for a request with just one system."""
         if (self.times is None) == (self.gaps is None):
-            raise RefusalError(f"Give either `times` or `gaps`{f' for {name}' if name else ', or else `systems`'}.")
-        # Decimal sums, so that gaps of 0.1 and 0.2 do not pass an end of 0.3.
-        sums = accumulate(Decimal(repr(gap)) for gap in self.gaps or ())
-        return System(list(map(float, sums)) if self.times is None else self.times, self.end, name)
+            ending = f" for {name}" if name else ", or else `systems`"
+            raise RefusalError(f"Give either `times` or `gaps`{ending}.")
+        times = self.times
+        if times is None:
+            # Sum in decimal, so that gaps of 0.1 and 0.2 do not pass an end of 0.3.
+            times = [float(total) for total in accumulate(Decimal(repr(gap)) for gap in self.gaps or ())]
+        return System(times=times, end=self.end, name=name)
 
 
 @dataclass(frozen=True)
@@ -132,26 +154,27 @@ class EventTimes(Input):
     end: End | None = None
     horizon: PositiveValue | None = None
     gaps: Times | None = None
-    systems: Annotated[list[SystemTimes], Field(min_length=1, max_length=MOST_TIMES)] | None = None
+    systems: Annotated[list[SystemTimes], Field(min_length=1, max_length=MAX_FAILURE_TIMES)] | None = None
     keep_ties: bool = False
 
     def settings(self, given: TrendSettings) -> TrendSettings:
+        """Return the query's settings, overruled by those in the body."""
         return replace(given, horizon=self.horizon or given.horizon)
 
     def all_systems(self) -> list[System]:
         if self.systems is None:
-            return [SystemTimes(self.times, self.gaps, self.end).system(None)]
+            return [SystemTimes(times=self.times, gaps=self.gaps, end=self.end).system(None)]
         if self.times is not None or self.gaps is not None:
             raise RefusalError("With `systems`, the `times` or `gaps` belong inside each system.")
-        if sum(len(one.times or one.gaps or ()) for one in self.systems) > MOST_TIMES:
-            raise RefusalError(f"The limit is {MOST_TIMES:,} failures for all systems together.")
+        if sum(len(system.times or system.gaps or ()) for system in self.systems) > MAX_FAILURE_TIMES:
+            raise RefusalError(f"The limit is {MAX_FAILURE_TIMES:,} failures for all systems together.")
         return [
-            replace(one, end=one.end or self.end).system(shown(one.name) or f"system {number}")
-            for number, one in enumerate(self.systems, start=1)
+            replace(system, end=system.end or self.end).system(shown(system.name) or f"system {number}")
+            for number, system in enumerate(self.systems, start=1)
         ]
 
 
-TAKES = takes(EventTimes, examples.EVENT_TIMES)
+TAKES = json_body(EventTimes, examples.EVENT_TIMES)
 
 
 @router.post("/event-data/trend", summary="The trend in your own failure times", openapi_extra=TAKES)

@@ -1,7 +1,6 @@
 """List, search, add, correct and delete: the same pages for every tabular kind, made from its declaration."""
 
 from collections.abc import Mapping
-from datetime import date, datetime
 from typing import Annotated, Any
 from urllib.parse import urlencode
 
@@ -18,150 +17,178 @@ from app.kinds.catalogue import MALFUNCTIONS
 from app.kinds.fields import Field, Kind, match_key
 from app.kinds.registry import kind_called
 from app.services import editing
-from app.services.history import list_changes
+from app.services.batch_writer import Stored
+from app.services.history import Change, list_changes
 from app.services.records import delete_record, read_record
 from app.services.site import Site
 from app.text import counted
-from app.web.rendering import PageRoute, page
+from app.web.page_route import PageRoute
+from app.web.rendering import page
+from app.web.views import records as views
+from app.web.views.faults import refusal_of
 
 router = APIRouter(route_class=PageRoute, include_in_schema=False)
-PAGE_SIZE, MOST_CHANGES_SHOWN = 50, 100
+# These keep a page quick to load and to scan.
+PAGE_SIZE = 50
+MAX_CHANGES_SHOWN = 100
+MAX_CELL_LENGTH = 200
+SEARCH_FIELDS = ("words", "search", "start", "end", "untyped")
+# Beside the filter on the present group, one on the first group would only confuse.
+UNFILTERED_REFERENCES = ("initial_maintenance_group",)
 
 
-async def _kind(kind: str) -> Kind:
+async def _tabular_kind(kind: str) -> Kind:
     found = kind_called(kind, NotFoundError)
     if not found.tabular:
         raise NotFoundError(f"{found.name.capitalize()} do not fit in a table. The overview lists them.")
     return found
 
 
-OfKind = Annotated[Kind, Depends(_kind)]
+OfKind = Annotated[Kind, Depends(_tabular_kind)]
 
 
-def as_typed(value: object) -> str:
-    """A stored value as one would type it. Sent back, it changes nothing."""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, list):
-        return "|".join(value)
-    if isinstance(value, datetime):
-        return value.isoformat(" ", "auto" if value.second or value.microsecond else "minutes")
-    return value.isoformat() if isinstance(value, date) else "" if value is None else str(value)
+def _filter_fields(kind: Kind) -> list[Field]:
+    return [field for field in kind.fields if field.refers_to and field.name not in UNFILTERED_REFERENCES]
 
 
-def _texts(kind: Kind, record: Mapping[str, Any]) -> dict[str, str]:
-    texts = {name: as_typed(record.get(name)) for name in kind.by_name}
-    # At the end of a period, a date alone would take in the whole day.
-    return texts | {one.name: texts[one.name].removesuffix(" 00:00") for one in kind.fields if one.type == "moment"}
+def _search_terms(request: Request, kind: Kind) -> dict[str, str]:
+    """Return the fields of the search form that are filled in."""
+    query = request.query_params
+    names = [*SEARCH_FIELDS, *(field.name for field in _filter_fields(kind))]
+    return validated(dict[str, Code], {name: query[name] for name in names if query.get(name, "").strip()})
 
 
-def _filters(kind: Kind) -> list[Field]:
-    return [one for one in kind.fields if one.refers_to and one.name != "initial_maintenance_group"]
-
-
-def _search(site: Site, kind: Kind, sent: Mapping[str, str]) -> tuple[dict[str, str], Selection]:
-    names = ["words", "search", "start", "end", "untyped", *(one.name for one in _filters(kind))]
-    asked = validated(dict[str, Code], {name: sent[name] for name in names if sent.get(name, "").strip()})
-    return asked, Selection(
-        {name: value for name, value in asked.items() if name in kind.by_name},
-        site.read_time("start", asked.get("start"), ends=False),
-        site.read_time("end", asked.get("end"), ends=True),
-        asked.get("search"),
-        asked.get("words") if "description" in kind.by_name else None,
-        ["type_code"] if kind is MALFUNCTIONS and "untyped" in asked else [],
+def _selection(site: Site, kind: Kind, terms: Mapping[str, str]) -> Selection:
+    return Selection(
+        equal={name: text for name, text in terms.items() if name in kind.by_name},
+        start=site.read_time("start", terms.get("start"), ends=False),
+        end=site.read_time("end", terms.get("end"), ends=True),
+        search=terms.get("search"),
+        words=terms.get("words") if "description" in kind.by_name else None,
+        empty=["type_code"] if kind.is_log and "untyped" in terms else [],
     )
 
 
-def _listing(
-    request: Request, site: Site, kind: Kind, sent: Mapping[str, str], offset: int = 0, done: str = ""
-) -> HTMLResponse:
-    asked, selection = _search(site, kind, sent)
-    found = editing.find_records(site, kind, selection, PAGE_SIZE, offset)
-    rows = [(one["id" if kind.has_id else kind.keys[0].name], _texts(kind, one)) for one in found.items]
+def _list_page(request: Request, site: Site, kind: Kind, offset: int = 0, confirmation: str = "") -> HTMLResponse:
+    terms = _search_terms(request, kind)
+    found = editing.find_records(site, kind, _selection(site, kind, terms), PAGE_SIZE, offset)
+    counts = editing.count_records(site)
     return page(
         request,
         "records.html",
         kind=kind,
-        counts=editing.count_records(site),
-        asked=asked,
-        query=urlencode(asked),
-        filters=_filters(kind),
+        tabs=views.kind_tabs(counts, kind),
+        terms=terms,
+        query=urlencode(terms),
+        filters=_filter_fields(kind),
         suggestions=editing.suggested_codes(site, kind),
-        found=found,
-        rows=rows,
-        shown=[one for one in kind.fields if any(texts[one.name] for _, texts in rows)],
-        offset=offset,
-        page_size=PAGE_SIZE,
-        done=done,
+        records=views.record_table(kind, found.items),
+        paging=views.Paging(offset=offset, shown=len(found.items), total=found.total, page_size=PAGE_SIZE),
+        with_type_code=found.typed,
+        max_cell_length=MAX_CELL_LENGTH,
+        confirmation=confirmation,
         demo=site.is_demo(),
     )
 
 
-def _form(request: Request, site: Site, kind: Kind, key: str | None, **given: Any) -> HTMLResponse:
-    record: dict[str, Any] | None = {}
-    changes = []
+def _record_and_history(site: Site, kind: Kind, key: str) -> tuple[dict[str, Any] | None, list[Change]]:
+    """The record is None if it has been deleted, so that only its history is left."""
+    # PostgreSQL cannot search for a NUL character.
+    of_record = Selection({"kind": kind.name, "match_key": match_key(key.replace("\0", "\ufffd"))})
+    changes = list_changes(site, of_record, MAX_CHANGES_SHOWN, offset=0).items
+    try:
+        return read_record(site, kind, key), changes
+    except NotFoundError:
+        if not changes:
+            raise
+        return None, changes
+
+
+def _form_page(
+    request: Request,
+    site: Site,
+    kind: Kind,
+    key: str | None,
+    *,
+    texts: Mapping[str, str] | None = None,
+    version: str | None = None,
+    error: RefusalError | None = None,
+    stored: Stored | None = None,
+) -> HTMLResponse:
+    """Return the form of the record with this `key`, or without a key that of a new one.
+
+    `texts` and `version` take the place of the stored ones. The version tells, when the form comes back, whether
+    someone else has changed the record meanwhile. `error` or `stored` is the outcome of the form that was just sent.
+    """
+    record: dict[str, Any] | None = None
+    changes: list[Change] = []
     if key is not None:
-        wanted = Selection({"kind": kind.name, "match_key": match_key(key.replace("\0", "\ufffd"))})
-        changes = list_changes(site, wanted, MOST_CHANGES_SHOWN, 0).items
-        try:
-            record = read_record(site, kind, key)
-        except NotFoundError:
-            if not changes:
-                raise
-            record = None
-    values: dict[str, Any] = {
-        "texts": _texts(kind, record or {}),
-        "seen": editing.version_of(record or {}),
-        "error": None,
-        "stored": None,
-    }
+        record, changes = _record_and_history(site, kind, key)
+    if record:
+        # As it is stored, whatever the letter case and spaces in the address.
+        key = views.key_of(kind, record)
+    if texts is None:
+        texts = views.field_texts(kind, record or {})
+    if version is None:
+        version = editing.version_of(record or {})
     return page(
         request,
         "record.html",
         kind=kind,
-        key=record["id" if kind.has_id else kind.keys[0].name] if record else key,
-        record=record,
-        changes=changes,
-        as_typed=as_typed,
+        key=key,
+        title=views.form_title(kind, key),
+        is_new=key is None,
+        is_deleted=key is not None and record is None,
+        has_results=bool(record) and kind in views.KINDS_WITH_RESULTS,
+        logs=views.logs_about(kind) if record else [],
+        controls=[views.form_field(field, texts[field.name]) for field in kind.fields],
+        record_version=version,
+        history=[views.history_row(change) for change in changes],
+        error=refusal_of(error) if error else None,
+        stored=stored,
         suggestions=editing.suggested_codes(site, kind),
         demo=site.is_demo(),
-        **values | given,
     )
 
 
 def _save(request: Request, site: Site, kind: Kind, key: str | None, body: Body, author: str | None) -> HTMLResponse:
     """A refusal is this page's ordinary result, with what was typed still in the form."""
-    texts, version = {name: body.text(name) for name in kind.by_name}, body.text("version")
+    texts = {name: body.text(name) for name in kind.by_name}
+    version = body.text("version")
     try:
         key, stored = editing.save_record(site, kind, texts, author, key, version)
     except RefusalError as error:
-        return _form(request, site, kind, key, texts=texts, seen=version, error=error)
-    return _form(request, site, kind, key, stored=stored)
+        return _form_page(request, site, kind, key, texts=texts, version=version, error=error)
+    return _form_page(request, site, kind, key, stored=stored)
 
 
 @router.get("/records")
 def all_records(request: Request, site: Reading) -> HTMLResponse:
-    return _listing(request, site, MALFUNCTIONS, request.query_params)
+    return _list_page(request, site, MALFUNCTIONS)
 
 
 @router.get("/records/{kind}")
 def records_of_kind(request: Request, kind: OfKind, site: Reading, offset: Offset = 0) -> HTMLResponse:
-    return _listing(request, site, kind, request.query_params, offset)
+    return _list_page(request, site, kind, offset)
 
 
-@router.post("/records/malfunctions/upsert")
+@router.post(f"/records/{MALFUNCTIONS.name}/upsert")
 def give_type_code(request: Request, site: Writing, body: Body, author: Author) -> HTMLResponse:
-    """To all that the search in the address finds."""
-    _, selection = _search(site, MALFUNCTIONS, request.query_params)
-    code, expected = body.text("give"), validated(dict[str, int], {"expected": body.text("expected")})["expected"]
+    """Give one type-code to all malfunctions that the search in the address finds."""
+    selection = _selection(site, MALFUNCTIONS, _search_terms(request, MALFUNCTIONS))
+    code = body.text("give")
+    # How many the user saw. It is validated inside a dict so that a fault names the field.
+    expected = validated(dict[str, int], {"expected": body.text("expected")})["expected"]
     stored = editing.give_type_code(site, selection, code, expected, author)
-    done = f"{counted(stored.updated, 'malfunction')} got the type-code {code.strip()}."
-    return _listing(request, site, MALFUNCTIONS, request.query_params, done=done)
+    confirmation = f"{counted(stored.updated, 'malfunction')} got the type-code {code.strip()}."
+    return _list_page(request, site, MALFUNCTIONS, confirmation=confirmation)
 
 
 @router.get("/add/{kind}")
 def new_record(request: Request, kind: OfKind, site: Reading) -> HTMLResponse:
-    return _form(request, site, kind, None, texts={name: request.query_params.get(name, "") for name in kind.by_name})
+    """The query may fill in fields."""
+    texts = {name: request.query_params.get(name, "") for name in kind.by_name}
+    return _form_page(request, site, kind, None, texts=texts)
 
 
 @router.post("/add/{kind}/upsert")
@@ -171,7 +198,7 @@ def add_record(request: Request, kind: OfKind, site: Writing, body: Body, author
 
 @router.get("/records/{kind}/{key:code}")
 def one_record(request: Request, kind: OfKind, key: str, site: Reading) -> HTMLResponse:
-    return _form(request, site, kind, key)
+    return _form_page(request, site, kind, key)
 
 
 @router.post("/records/{kind}/{key:code}/upsert")
@@ -181,5 +208,5 @@ def change_record(request: Request, kind: OfKind, key: str, site: Writing, body:
     try:
         delete_record(site, kind, key, author)
     except RefusalError as error:
-        return _form(request, site, kind, key, error=error)
-    return _form(request, site, kind, key)
+        return _form_page(request, site, kind, key, error=error)
+    return _form_page(request, site, kind, key)

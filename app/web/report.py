@@ -2,48 +2,61 @@
 
 from datetime import datetime
 
+from app.api.parameters import DEFAULT_CONFIDENCE
 from app.cancellation import with_progress
 from app.services import charts
 from app.services.site import Site
-from app.services.summary import summarise
-from app.stats.bootstrap.constant_rate import FAILURES_TO_ACCEPT
+from app.services.summary import Summary, summarise
+from app.stats.bootstrap.hypothesis_tests import CHI_SQUARE_FAILURES
+from app.stats.defaults import DEFAULT_SIGNIFICANCE
+from app.stats.exposure.ages import ENOUGH_KNOWN
 from app.stats.exposure.window import Scope
-from app.stats.fault_trees.analysis import TreeSettings
 from app.stats.verdict.assessment import BASIC_MODELS
-from app.web.documents import Results as TreeResults
-from app.web.documents import levee_results, station_results, tree_results
+from app.web.documents import results_of_all
 from app.web.rendering import embedded, templates
+from app.web.views.closures import table_by_barrier
+from app.web.views.data_quality import finding_rows
+from app.web.views.type_code import is_worth_plotting, report_sections
+from app.web.views.verdicts import verdicts_of
 
-__all__ = ["MOST_PLOTTED", "TreeResults", "report_html", "tree_results"]
-MOST_PLOTTED = 30
+# Plots take most of the report's time and size.
+MAX_HAZARD_PLOTS = 30
 
 
-def report_html(site: Site, scope: Scope, confidence: float = 0.95, significance: float = 0.05) -> str:
+def _hazard_plots(summary: Summary) -> dict[str, str]:
+    """Return embedded plots by type-code, for those with the strongest evidence against a constant rate."""
+    overview = summary.overview
+    records_by_code = {records.code: records for records in overview.stored}
+    codes = [item.type_code for item in summary.assessments.items if is_worth_plotting(item)]
+    return {
+        code: embedded(charts.cumulative_hazard(overview.subject(records_by_code[code]), BASIC_MODELS))
+        for code in with_progress("Drawing type-codes", codes[:MAX_HAZARD_PLOTS])
+    }
+
+
+def report_html(
+    site: Site, scope: Scope, confidence: float = DEFAULT_CONFIDENCE, significance: float = DEFAULT_SIGNIFICANCE
+) -> str:
     summary = summarise(site, scope, confidence, significance)
-    overview, answer = summary.overview, summary.assessments
-    stored = {one.code: one for one in overview.stored}
-    telling = [
-        one.type_code
-        for one in answer.items
-        if (one.failures or 0) >= FAILURES_TO_ACCEPT or one.verdict in ("increasing", "decreasing")
-    ]
+    assessments = summary.assessments
     return templates.get_template("report.html").render(
+        # Without a root the templates leave out the links, the menu and the script.
         root=None,
-        demo=overview.demo,
+        demo=summary.overview.demo,
         summary=summary,
+        settings=assessments.settings,
         made_at=datetime.now(site.settings.time_zone),
-        shapes=embedded(charts.shapes(answer)),
-        hazards={
-            code: embedded(charts.cumulative_hazard(overview.subject(stored[code]), BASIC_MODELS))
-            for code in with_progress("Drawing type-codes", telling[:MOST_PLOTTED])
-        },
-        bounds={one.barrier: embedded(charts.closure_bounds(one)) for one in summary.barriers if one.closures},
-        documents=[
-            *(
-                tree_results(tree, TreeSettings(confidence=confidence))
-                for tree in with_progress("Solving fault trees", summary.trees)
-            ),
-            *map(levee_results, with_progress("Sampling levees", summary.levees)),
-            *map(station_results, with_progress("Working out stations", summary.stations)),
+        verdicts=verdicts_of(summary),
+        shapes_plot=embedded(charts.shapes(assessments)),
+        sections=report_sections(assessments.items, _hazard_plots(summary)),
+        barriers=table_by_barrier(summary.barriers),
+        closure_plots=[
+            (answer, embedded(charts.closure_bounds(answer))) for answer in summary.barriers if answer.closures
         ],
+        documents=results_of_all(summary, confidence),
+        findings=finding_rows(summary.quality),
+        ages_always_real=scope.origin == "installation",
+        ages_real_if_known=scope.origin == "auto",
+        min_known_share=ENOUGH_KNOWN,
+        chi_square_failures=CHI_SQUARE_FAILURES,
     )
