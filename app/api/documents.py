@@ -1,4 +1,4 @@
-"""Routes for levees and stations. Each analysis has one route for a stored document and one for a document sent along."""
+"""Routes for levees and stations. Each analysis has one for a stored document and one for a document sent along."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass

@@ -73,7 +73,7 @@ def _add_routes(kind: Kind) -> None:
 
     @router.get(f"/{kind.name}", summary=f"List {kind.name}", response_model=schemas.listing(kind), tags=tags)
     def list_records(site: Reading, query: Annotated[filters, Query()]) -> Response:  # type: ignore[valid-type]
-        asked = dict(query)
+        asked: dict[str, Any] = dict(query)
         items, total = records.list_records(site, kind, _selection(site, kind, asked), asked["limit"], asked["offset"])
         return _json({"items": items, "total": total})
 

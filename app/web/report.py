@@ -44,6 +44,7 @@ def report_html(
         root=None,
         demo=summary.overview.demo,
         summary=summary,
+        fingerprint=summary.fingerprint,
         settings=assessments.settings,
         made_at=datetime.now(site.settings.time_zone),
         verdicts=verdicts_of(summary),

@@ -17,7 +17,7 @@ from app.web.views.excerpts import excerpt_of
 # Of each of the two lists under "To act on", so that the section fits on a screen.
 MAX_ACTIONS_SHOWN = 8
 # A type-code that could not be assessed has the verdict None.
-UNDECIDED = ("insufficient_data", None)
+UNDECIDED: tuple[Verdict | None, ...] = ("insufficient_data", None)
 
 
 @dataclass(frozen=True, kw_only=True)
