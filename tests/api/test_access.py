@@ -25,7 +25,9 @@ def guarded(new_database):
 
 
 def test_every_route_in_the_table_is_guarded(guarded):
-    routes = [(method, one.path) for one in iter_route_contexts(guarded.app.routes) for method in one.methods or ()]
+    routes = [
+        (method, route.path) for route in iter_route_contexts(guarded.app.routes) for method in route.methods or ()
+    ]
     assert len(routes) > 150 and ("DELETE", "/added/later") in routes
     for method, template in routes:
         path = re.sub(r"\{[^}]+\}", "x", template)

@@ -43,7 +43,7 @@ def test_from_upserts_to_plots(client, slash):
 
     reports = list(malfunctions())
     codes = {
-        "object": [one["ObjectCode"] for one in reports],
+        "object": [report["ObjectCode"] for report in reports],
         "failure-type-code": ["LBQENM"],
         "maintenance-group": ["B-QE"],
     }
@@ -55,7 +55,7 @@ def test_from_upserts_to_plots(client, slash):
 
     assert call("GET", "/calculate-lifetimes/count") == {"count": 1007}
     lifetimes = call("GET", "/calculate-lifetimes")["lifetimes"]
-    assert Counter(one["censoring"] for one in lifetimes) == {1: 992, 2: 15}
+    assert Counter(lifetime["censoring"] for lifetime in lifetimes) == {1: 992, 2: 15}
     assert {"lifetime": [0, 144], "censoring": 2} in lifetimes and {"lifetime": 53_616, "censoring": 1} in lifetimes
 
     model = "/distribution-model"
@@ -88,7 +88,7 @@ def test_faults_use_the_clients_own_field_names(client):
     problem = json_of(
         client.post("/malfunction/upsert/", json=[next(malfunctions()) | {"EventDate": "31/02/2011"}]), 422
     )
-    assert [(one["row"], one["column"]) for one in problem["errors"]] == [(1, "EventDate")]
+    assert [(fault["row"], fault["column"]) for fault in problem["errors"]] == [(1, "EventDate")]
 
 
 def test_a_time_without_its_date_is_refused(client):

@@ -51,7 +51,7 @@ def test_an_answer_without_a_body_warns_in_its_headers(client):
 def test_an_unknown_form_field_gets_a_warning_too(client):
     def messages(path, content, **fields):
         answer = json_of(client.post(f"/api/v1/{path}", files={"file": ("a.csv", content)}, data=fields))
-        return [one["message"] for one in answer["warnings"] if one["code"] == "unknown_parameter"]
+        return [warning["message"] for warning in answer["warnings"] if warning["code"] == "unknown_parameter"]
 
     assert messages("imports/objects", "code\nA", dry_run="true") == []
     assert "'create_missing'" in messages("imports/objects", "code\nA", create_mising="true")[0]
@@ -73,7 +73,7 @@ def test_times_across_the_end_of_summer_time(client):
 
 def test_a_search_ignores_the_case_of_accented_letters(client):
     client.submit("objects", [{"code": "A", "description": "ÉCLUSE NORD"}, {"code": "ÉCLUSE-2"}, {"code": "B"}])
-    assert [one["code"] for one in client.items("objects", search="écluse")] == ["A", "ÉCLUSE-2"]
+    assert [record["code"] for record in client.items("objects", search="écluse")] == ["A", "ÉCLUSE-2"]
 
 
 def test_an_excel_cell_is_never_cut():

@@ -42,7 +42,8 @@ def test_past_the_simultaneous_analyses_others_are_refused_and_the_rest_goes_on(
         finish.set()
     assert "MAX_ANALYSES" in json_of(refused, 503)["detail"] and refused.headers["retry-after"]
     assert (
-        all(one.status_code == 200 for one in others) and first.result()["total"] == small.read("rate-updates")["total"]
+        all(response.status_code == 200 for response in others)
+        and first.result()["total"] == small.read("rate-updates")["total"]
     )
 
 

@@ -14,11 +14,11 @@ from tests.support.swagger import operations, try_it_out
 @pytest.mark.slow
 def test_every_example_succeeds_on_the_demo_and_gives_what_it_declares(client):
     load_demo(client.site)
-    before = [(one["type_code"], one["verdict"]) for one in client.read("assessments")["items"]]
-    ordered = sorted(operations(client), key=lambda one: ("post", "get", "delete").index(one[0]))
+    before = [(item["type_code"], item["verdict"]) for item in client.read("assessments")["items"]]
+    ordered = sorted(operations(client), key=lambda operation: ("post", "get", "delete").index(operation[0]))
     for method, path, operation in ordered:
         if method == "delete" and path.startswith("/api/v1/barriers"):
-            after = [(one["type_code"], one["verdict"]) for one in client.read("assessments")["items"]]
+            after = [(item["type_code"], item["verdict"]) for item in client.read("assessments")["items"]]
             assert after[: len(before)] == before
         response = try_it_out(client, method, path, operation)
         assert response.is_success, (method, path, response.text[:500])
@@ -31,7 +31,9 @@ def test_every_route_has_a_summary_a_known_tag_and_a_typed_answer(demo):
     tags = [tag["name"] for tag in json_of(demo.get("/openapi.json"))["tags"]]
     for method, path, operation in operations(demo):
         assert operation["summary"] and set(operation["tags"]) <= set(tags), path
-        assert method == "delete" or any(one.get("schema") for one in operation["responses"]["200"]["content"].values())
+        assert method == "delete" or any(
+            content.get("schema") for content in operation["responses"]["200"]["content"].values()
+        )
 
 
 def test_every_reference_in_the_schema_exists(demo):

@@ -21,7 +21,8 @@ def settled(page):
 
 
 def test_from_a_flat_log_to_a_verdict_and_the_report(start_service, new_database, open_page):
-    page, log = open_page(start_service(DATABASE_URL=new_database())), ROOT / "examples/pump-log.csv"
+    page = open_page(start_service(DATABASE_URL=new_database()))
+    log = ROOT / "examples/pump-log.csv"
     rows = [line.split(";") for line in log.read_text().splitlines()[1:]]
     repairs = [row for row in rows if row[2] == "Repair"]
     page.goto("/upload")

@@ -23,7 +23,8 @@ def form_of(client, address):
     fields = {}
     for tag, name, attributes, inside in CONTROL.findall(client.get(address).text):
         found = re.search(r'value="([^"]*)"', attributes) or re.search(r"selected>([^<]*)", inside)
-        fields[name] = unescape(inside if tag == "textarea" else found[1] if found else "").replace("\n", "\r\n")
+        value = found[1] if found else ""
+        fields[name] = unescape(inside if tag == "textarea" else value).replace("\n", "\r\n")
     return fields
 
 
@@ -53,24 +54,26 @@ def test_add_correct_and_delete_with_history(client):
     assert "Someone changed" in post(client, address, seen | {"description": "stale"}).text
     assert "in use by" in post(client, "/records/objects/%3DP%2B1", {"action": "delete"}).text
     assert "is deleted" in post(client, address, {"action": "delete"}).text
-    assert [one["number"] for one in client.items("malfunctions")] == ["007"]
+    assert [record["number"] for record in client.items("malfunctions")] == ["007"]
 
 
 def test_correcting_a_key_moves_the_record(client):
     store_one_of_each(client)
     address = address_of(client, "tests")
     post(client, address, form_of(client, address) | {"tested_at": "2020-02-03"})
-    assert [one["tested_at"] for one in client.items("tests")] == ["2020-02-03T00:00:00"]
+    assert [record["tested_at"] for record in client.items("tests")] == ["2020-02-03T00:00:00"]
 
 
 def test_one_step_gives_a_type_code_to_all_that_words_find(client):
     texts = ["Hose LEAKS", "leak at ÉCLUSE", "planned leak test", "noise", "100% drip"]
-    client.store_type_code("OLD", [("P", f"2020-02-0{day}", {"description": one}) for day, one in enumerate(texts, 1)])
+    client.store_type_code(
+        "OLD", [("P", f"2020-02-0{day}", {"description": text}) for day, text in enumerate(texts, 1)]
+    )
     address = f"/records/malfunctions?words={quote('leak|drip -planned')}"
     assert post(client, address, {"give": "LEAK", "expected": "2"}).status_code == 409
     assert "3 malfunctions got" in post(client, address, {"give": "LEAK", "expected": "3"}).text
-    assert [one["type_code"] for one in client.items("malfunctions")] == ["LEAK", "LEAK", "OLD", "OLD", "LEAK"]
-    assert [client.read("malfunctions", words=one)["total"] for one in ('"leak at"', "%", "écluse")] == [1, 1, 1]
+    assert [record["type_code"] for record in client.items("malfunctions")] == ["LEAK", "LEAK", "OLD", "OLD", "LEAK"]
+    assert [client.read("malfunctions", words=words)["total"] for words in ('"leak at"', "%", "écluse")] == [1, 1, 1]
     assert client.read("malfunctions", search="écluse")["total"] == 1
 
 
@@ -105,7 +108,7 @@ def test_setup_stores_all_rows_or_none(client):
     fields = {"type_code": "T", "components:T": "5", "start:T": "2020-01-01", "installed:T": "2021-01-01"}
     assert "T: Installed is after start" in post(client, "/setup", fields).text and not client.items("populations")
     post(client, "/setup", fields | {"installed:T": "1999-01-01"})
-    assert [(one["components"], one["installed"][:4]) for one in client.items("populations")] == [(5, "1999")]
+    assert [(record["components"], record["installed"][:4]) for record in client.items("populations")] == [(5, "1999")]
 
 
 def test_pasted_lifetimes_get_a_verdict_fits_and_plots(client):
