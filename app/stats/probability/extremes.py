@@ -1,4 +1,12 @@
-"""Gumbel and GEV fits to annual maxima, with profile-likelihood bounds on return levels (Coles, 2001)."""
+"""Gumbel and GEV fits to annual maxima, by maximum likelihood, with profile-likelihood limits (Coles, 2001).
+
+The profile-likelihood limits of a parameter or a return level are its least and greatest value over the region of
+parameters whose log-likelihood is within the chi-square cut-off of the maximum. So one set of points on the boundary
+of that region gives all limits.
+
+A point has the location, the log of the scale and, for a GEV, the shape, all for standardised maxima. Arrays of points
+have shape (2 or 3, points).
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,10 +19,44 @@ from app.cancellation import checkpoint
 from app.stats.likelihood_limits import chi_square_cutoff
 from app.stats.results import AnalysisError, Array, Estimate, finite
 
-FEWEST_MAXIMA, FEWEST_FOR_GEV, MOST_MAXIMA = 3, 10, 1000
+# A Gumbel needs more maxima than its two parameters, and the shape of a GEV needs many more.
+MIN_MAXIMA = 3
+MIN_MAXIMA_FOR_GEV = 10
+# Limits the time of one fit.
+MAX_MAXIMA = 1000
+# Maxima whose standard deviation is below this share of their mean differ only by rounding.
+MIN_RELATIVE_SD = 1e-12
+# In years.
 RETURN_PERIODS = (2, 5, 10, 25, 50, 100, 300, 1000, 3000, 10_000)
-# Below -1 the likelihood has no maximum, and above 1 the mean does not exist.
-SHAPES = (-1.0, 1.5)
+
+# The rows of an array of points.
+LOCATION = 0
+LOG_SCALE = 1
+SHAPE = 2
+# The shapes that are tried. Below -1 the likelihood has no maximum, and from 1 the mean does not exist.
+SHAPE_RANGE = (-1.0, 1.5)
+# An estimate or a confidence limit this close to the end of that range has run into it.
+ESTIMATE_SHAPE_MARGIN = 0.02
+LIMIT_SHAPE_MARGIN = 0.01
+# Stands in for a shape of 0, by which the GEV's formula would divide.
+TINY_SHAPE = 1e-12
+
+# The location and log scale of the Gumbel with mean 0 and standard deviation 1.
+GUMBEL_START = (-0.45, -0.25)
+SIMPLEX_SIZE = 0.1
+NELDER_MEAD_OPTIONS = {"xatol": 1e-9, "fatol": 1e-12, "maxiter": 3000}
+# Stands in for an infinite cost, since Nelder-Mead takes differences of costs.
+MAX_COST = 1e300
+
+# The boundary of the region is found by bisection along rays from the maximum: first a few, to learn its form, and
+# then many. Their number is by the number of parameters.
+PILOT_RAYS = 200
+RAYS = {2: 1500, 3: 6000}
+# In about standard errors.
+MAX_RAY_LENGTH = 60.0
+BISECTIONS = 22
+# Keeps the covariance of the boundary points from being singular.
+COVARIANCE_JITTER = 1e-12
 
 
 @dataclass(frozen=True)
@@ -37,87 +79,127 @@ class ExtremeFit:
     return_levels: list[ReturnLevel] = field(default_factory=list)
 
 
-@np.errstate(all="ignore")
-def _log_likelihood(values: Array, points: Array) -> Array:
-    """Points are columns of location and log scale, and for a GEV its shape."""
-    shape = np.where(points[2] == 0, 1e-12, points[2]) if len(points) > 2 else None
-    reduced = (values[:, None] - points[0]) / np.exp(points[1])
-    if shape is not None:
-        reduced = np.log1p(shape * reduced) / shape
-    total = -(points[1] + (1 if shape is None else 1 + shape) * reduced + np.exp(-reduced)).sum(axis=0)
-    allowed = True if shape is None else (shape > SHAPES[0]) & (shape < SHAPES[1])
-    return np.where(np.isfinite(total) & allowed, total, -np.inf)
+def fit_extremes(maxima: Array, periods: Sequence[float], confidence: float) -> dict[str, ExtremeFit]:
+    """Return the fits "gumbel" and "gev", with return levels for the return `periods` in years."""
+    if not MIN_MAXIMA <= maxima.size <= MAX_MAXIMA:
+        raise AnalysisError(f"A fit takes {MIN_MAXIMA} to {MAX_MAXIMA:,} annual maxima, and there are {maxima.size:,}.")
+    if not maxima.std() > MIN_RELATIVE_SD * abs(maxima.mean()):
+        raise AnalysisError("The annual maxima are all the same, so no distribution can be fitted.")
+    return_periods = np.array(periods, dtype=float)
+    gumbel, gumbel_point = _fit(maxima, "gumbel", np.array(GUMBEL_START), return_periods, confidence)
+    if maxima.size >= MIN_MAXIMA_FOR_GEV:
+        gev, _ = _fit(maxima, "gev", np.append(gumbel_point, 0.0), return_periods, confidence)
+    else:
+        gev = ExtremeFit(status="not_estimable", reason=f"A GEV takes at least {MIN_MAXIMA_FOR_GEV} annual maxima.")
+    return {"gumbel": gumbel, "gev": gev}
 
 
-def _levels(points: Array, periods: Array) -> Array:
-    reduced = -np.log(-np.log1p(-1 / periods))[:, None]
-    return np.asarray(
-        points[0] + np.exp(points[1]) * reduced * (special.exprel(points[2] * reduced) if len(points) > 2 else 1)
-    )
-
-
-def _region(values: Array, best: Array, floor: float) -> Array:
-    """Points on the edge of the likelihood-ratio region, along rays that are spread again as its form shows."""
-    random, root = np.random.default_rng(1), np.eye(best.size) / values.size**0.5
-    for count in (200, 1500 * (best.size - 1) ** 2):
-        rays = random.standard_normal((best.size, count))
-        rays, inside, outside = root @ (rays / np.linalg.norm(rays, axis=0)), np.zeros(count), np.full(count, 60.0)
-        for _ in range(22):
-            checkpoint()
-            middle = (inside + outside) / 2
-            holds = _log_likelihood(values, best[:, None] + rays * middle) >= floor
-            inside, outside = np.where(holds, middle, inside), np.where(holds, outside, middle)
-        edge = best[:, None] + rays * inside
-        root = np.linalg.cholesky(np.cov(edge) + 1e-12 * np.eye(best.size))
-    return np.asarray(edge)
-
-
-def _fit(maxima: Array, name: str, start: Array, periods: Array, confidence: float) -> tuple[ExtremeFit, Array]:
-    centre, spread = maxima.mean(), maxima.std()
-    values, options = (maxima - centre) / spread, {"xatol": 1e-9, "fatol": 1e-12, "maxiter": 3000}
-    simplex = np.vstack([start, start + 0.1 * np.eye(start.size)])
-    found = optimize.minimize(  # type: ignore[call-overload]
-        lambda point: min(-_log_likelihood(values, point[:, None])[0], 1e300),
-        start,
-        method="Nelder-Mead",
-        options=options | {"initial_simplex": simplex},
-    )
-    best = found.x
-    if best.size > 2 and not SHAPES[0] + 0.02 < best[2] < SHAPES[1] - 0.02:
+def _fit(maxima: Array, family: str, start: Array, periods: Array, confidence: float) -> tuple[ExtremeFit, Array]:
+    """Return the fit in the unit of the maxima, and the point of maximum likelihood."""
+    mean = maxima.mean()
+    sd = maxima.std()
+    standardised = (maxima - mean) / sd
+    best, max_log_likelihood = _maximise_likelihood(standardised, start)
+    min_shape, max_shape = SHAPE_RANGE
+    if _has_shape(best) and not min_shape + ESTIMATE_SHAPE_MARGIN < best[SHAPE] < max_shape - ESTIMATE_SHAPE_MARGIN:
         reason = "The likelihood keeps rising towards an extreme shape, so these maxima fix no GEV."
         return ExtremeFit(status="not_estimable", reason=reason), best
-    points = np.column_stack([best, _region(values, best, float(-found.fun - chi_square_cutoff(confidence)))])
-    # Where the region reaches the end of the shapes that are tried, that side has no bound.
-    open_above = best.size > 2 and points[2].max() > SHAPES[1] - 0.01
 
-    def estimate(figures: Array, bounded: bool = True) -> Estimate:
-        return Estimate(float(figures[0]), finite(figures.min()), finite(figures.max()) if bounded else None)
+    boundary = _region_boundary(standardised, best, float(max_log_likelihood - chi_square_cutoff(confidence)))
+    points = np.column_stack([best, boundary])
+    # Where the region reaches the highest shape that is tried, the shape and the return levels have no upper limit.
+    is_open_above = _has_shape(best) and points[SHAPE].max() > max_shape - LIMIT_SHAPE_MARGIN
+    parameters = {
+        "location": _estimate(mean + sd * points[LOCATION]),
+        "scale": _estimate(sd * np.exp(points[LOG_SCALE])),
+    }
+    if _has_shape(best):
+        parameters["shape"] = _estimate(points[SHAPE], is_open_above)
+    return_levels = []
+    for period, levels in zip(periods.tolist(), mean + sd * _return_levels(points, periods), strict=True):
+        level = _estimate(levels, is_open_above)
+        return_levels.append(ReturnLevel(value=level.value, lower=level.lower, upper=level.upper, return_period=period))
 
-    parameters = {"location": estimate(centre + spread * points[0]), "scale": estimate(spread * np.exp(points[1]))}
-    parameters |= {"shape": estimate(points[2], not open_above)} if best.size > 2 else {}
-    levels = zip(centre + spread * _levels(points, periods), periods.tolist(), strict=True)
-    log_likelihood = float(-found.fun - maxima.size * np.log(spread))
-    result = ExtremeFit(
+    # Standardising multiplied each density by sd.
+    log_likelihood = float(max_log_likelihood - maxima.size * np.log(sd))
+    fit = ExtremeFit(
         parameters=parameters,
         log_likelihood=log_likelihood,
         aic=2 * best.size - 2 * log_likelihood,
-        load={"distribution": name, **{key: one.value for key, one in parameters.items()}},
-        return_levels=[
-            ReturnLevel(**vars(estimate(row, not open_above)), return_period=period) for row, period in levels
-        ],
+        load={"distribution": family, **{name: estimate.value for name, estimate in parameters.items()}},
+        return_levels=return_levels,
     )
-    return result, best
+    return fit, best
 
 
-def fit_extremes(maxima: Array, periods: Sequence[float], confidence: float) -> dict[str, ExtremeFit]:
-    if not FEWEST_MAXIMA <= maxima.size <= MOST_MAXIMA:
-        raise AnalysisError(
-            f"A fit takes {FEWEST_MAXIMA} to {MOST_MAXIMA:,} annual maxima, and there are {maxima.size:,}."
-        )
-    if not maxima.std() > 1e-12 * abs(maxima.mean()):
-        raise AnalysisError("The annual maxima are all the same, so no distribution can be fitted.")
-    gumbel, best = _fit(maxima, "gumbel", np.array([-0.45, -0.25]), np.array(periods, dtype=float), confidence)
-    gev = ExtremeFit(status="not_estimable", reason=f"A GEV takes at least {FEWEST_FOR_GEV} annual maxima.")
-    if maxima.size >= FEWEST_FOR_GEV:
-        gev = _fit(maxima, "gev", np.append(best, 0.0), np.array(periods, dtype=float), confidence)[0]
-    return {"gumbel": gumbel, "gev": gev}
+def _has_shape(points: Array) -> bool:
+    return len(points) > SHAPE
+
+
+def _estimate(values: Array, is_open_above: bool = False) -> Estimate:
+    """`values` has a figure at the maximum of the likelihood, followed by its values on the region's boundary."""
+    upper = None if is_open_above else finite(values.max())
+    return Estimate(value=float(values[0]), lower=finite(values.min()), upper=upper)
+
+
+@np.errstate(all="ignore")
+def _log_likelihood(maxima: Array, points: Array) -> Array:
+    """Return the log-likelihood at each point, or minus infinity where the point is impossible or not tried.
+
+        -sum over the maxima x of (ln(scale) + (1 + shape) * y + exp(-y))
+
+    The reduced variate is y = ln(1 + shape * z) / shape, with z = (x - location) / scale. For a Gumbel, y = z.
+    """
+    reduced = (maxima[:, None] - points[LOCATION]) / np.exp(points[LOG_SCALE])
+    if not _has_shape(points):
+        total = -(points[LOG_SCALE] + reduced + np.exp(-reduced)).sum(axis=0)
+        return np.where(np.isfinite(total), total, -np.inf)
+    shape = np.where(points[SHAPE] == 0, TINY_SHAPE, points[SHAPE])
+    reduced = np.log1p(shape * reduced) / shape
+    total = -(points[LOG_SCALE] + (1 + shape) * reduced + np.exp(-reduced)).sum(axis=0)
+    min_shape, max_shape = SHAPE_RANGE
+    return np.where(np.isfinite(total) & (shape > min_shape) & (shape < max_shape), total, -np.inf)
+
+
+def _maximise_likelihood(maxima: Array, start: Array) -> tuple[Array, float]:
+    simplex = np.vstack([start, start + SIMPLEX_SIZE * np.eye(start.size)])
+    result = optimize.minimize(  # type: ignore[call-overload]
+        lambda point: min(-_log_likelihood(maxima, point[:, None])[0], MAX_COST),
+        start,
+        method="Nelder-Mead",
+        options=NELDER_MEAD_OPTIONS | {"initial_simplex": simplex},
+    )
+    return result.x, -result.fun
+
+
+def _return_levels(points: Array, periods: Array) -> Array:
+    """Return the level that is exceeded with probability 1 / T a year, with shape (periods, points).
+
+    level = location + scale * (exp(shape * y) - 1) / shape, where y = -ln(-ln(1 - 1 / T)).
+    """
+    reduced = -np.log(-np.log1p(-1 / periods))[:, None]
+    # exprel(x) = (exp(x) - 1) / x, which is 1 at x = 0.
+    tail_factor = special.exprel(points[SHAPE] * reduced) if _has_shape(points) else 1
+    return np.asarray(points[LOCATION] + np.exp(points[LOG_SCALE]) * reduced * tail_factor)
+
+
+def _region_boundary(maxima: Array, best: Array, min_log_likelihood: float) -> Array:
+    """Return points around `best` at which the log-likelihood has fallen to `min_log_likelihood`."""
+    # A fixed seed, so that the same maxima always give the same limits.
+    random = np.random.default_rng(1)
+    # Stretches the rays to the form of the region, so that they cover its boundary evenly.
+    stretch = np.eye(best.size) / maxima.size**0.5
+    for count in (PILOT_RAYS, RAYS[best.size]):
+        directions = random.standard_normal((best.size, count))
+        rays = stretch @ (directions / np.linalg.norm(directions, axis=0))
+        inside = np.zeros(count)
+        outside = np.full(count, MAX_RAY_LENGTH)
+        for _ in range(BISECTIONS):
+            checkpoint()
+            middle = (inside + outside) / 2
+            is_inside = _log_likelihood(maxima, best[:, None] + rays * middle) >= min_log_likelihood
+            inside = np.where(is_inside, middle, inside)
+            outside = np.where(is_inside, outside, middle)
+        boundary = best[:, None] + rays * inside
+        stretch = np.linalg.cholesky(np.cov(boundary) + COVARIANCE_JITTER * np.eye(best.size))
+    return np.asarray(boundary)

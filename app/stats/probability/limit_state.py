@@ -1,46 +1,47 @@
-"""The probability that a limit state of independent variables is below zero."""
+"""The probability that a limit state Z of independent variables is below zero.
 
-from collections.abc import Mapping, Sequence
+1. Search for design points from many starts (`design_points`). They also give the first-order answers (`form`).
+2. Fit a mixture of normals q to where failure lies, starting from those points (`mixtures`).
+3. Draw normal scores u from q. Then P is the mean of phi(u) / q(u) where Z(u) < 0, and of 0 elsewhere.
+
+A draw for which Z is not a number counts as a failure.
+"""
+
 from dataclasses import dataclass, field
 from typing import Annotated
 
 import numpy as np
 from annotated_types import MaxLen
-from scipy import special
 
 from app.stats.inputs import Input, Name
 from app.stats.probability import design_points
-from app.stats.probability.design_points import Margin
-from app.stats.probability.distributions import Distribution, law_of
+from app.stats.probability.distributions import Distribution, build_distribution
+from app.stats.probability.form import Form, first_order_answers, form_warnings
 from app.stats.probability.formulas import Formulas, check_names
-from app.stats.probability.laws import Constant, Law
 from app.stats.probability.mixtures import Mixture, fitted_mixture
-from app.stats.probability.sampling import Sampling, Tally, beta_of, chance_text, stopped_short
+from app.stats.probability.sampling import Sampling, Tally, beta_of, chance_text, precision_warnings
+from app.stats.probability.variables import Margin, Variables
 from app.stats.results import AnalysisError, Array, Notice
-from app.text import counted, rough, some_of
+from app.text import rough, some_of
 from app.warning_codes import WarningCode
 
-MOST_VARIABLES, BATCH, MOST_DRAWS, MOST_WORK = 100, 1024, 8_000_000, 2_000_000_000
-FORM_MAY_DIFFER = 1.2
+BATCH_SIZE = 1024
+# These limit the time of one analysis. Work is draws times (variables + steps of the formula + parts of the mixture).
+MAX_VARIABLES = 100
+MAX_DRAWS = 8_000_000
+MAX_WORK = 2_000_000_000
+# The rarer outcome is the one to sample. That is survival if under this share of some crude Monte Carlo draws is safe.
+CRUDE_DRAWS = 512
+MIN_SAFE_SHARE = 0.4
 
 
 @dataclass(frozen=True, kw_only=True)
 class LimitState(Input):
     """Below zero is failure. `definitions` name parts of the formula, in any order."""
 
-    variables: Annotated[dict[Name, Distribution | float], MaxLen(MOST_VARIABLES)]
+    variables: Annotated[dict[Name, Distribution | float], MaxLen(MAX_VARIABLES)]
     limit_state: str
     definitions: dict[Name, str] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Form:
-    """The first-order answer at a design point. The `alpha` of a strength is positive."""
-
-    beta: float
-    probability: float
-    alpha: dict[str, float]
-    design_point: dict[str, float]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,147 +59,111 @@ class LimitStateAnalysis:
     warnings: list[Notice]
 
 
-class Variables:
-    """Formulas as functions of the normal scores of the variables that are `random`."""
+def analyse_limit_state(asked: LimitState, sampling: Sampling) -> LimitStateAnalysis:
+    variables, formula = _compile(asked)
+    margin = variables.margin_of(formula)
+    random = np.random.default_rng(sampling.seed)
+    mostly_fails = _mostly_fails(margin, len(variables.random), random)
+    centres, forms = _search(variables, formula, random)
 
-    def __init__(self, formulas: Formulas, laws: Mapping[str, Law]) -> None:
-        self.formulas, self.laws = formulas, laws
-        self.random = [name for name, law in laws.items() if not isinstance(law, Constant)]
-        self._constants = {name: np.array(law.value) for name, law in laws.items() if isinstance(law, Constant)}
+    mixture = fitted_mixture(_margin_of_survival(margin) if mostly_fails else margin, centres, random)
+    work_per_draw = len(variables.random) + len(variables.formulas.needed([formula])) + mixture.weights.size
+    max_draws = min(MAX_DRAWS, MAX_WORK // work_per_draw)
+    tally = _sample_rarer_outcome(margin, mixture, mostly_fails, random, sampling.precision, max_draws)
 
-    @np.errstate(all="ignore")
-    def values(self, scores: Sequence[Array] | Array) -> dict[str, Array]:
-        return self._constants | {name: self.laws[name].at(one) for name, one in zip(self.random, scores, strict=True)}
+    rarer_probability, error = map(float, tally.estimate(tally.column("probability")))
+    probability = float(np.clip(1 - rarer_probability if mostly_fails else rarer_probability, 0, 1))
+    # From the rarer outcome, whose probability has not been rounded to 1.
+    beta = beta_of(min(rarer_probability, 1.0))
+    if beta is not None and mostly_fails:
+        beta = -beta
+    draws = len(tally.batches) * BATCH_SIZE
+    undefined = int(tally.column("undefined").sum())
 
-    def margins(self, steps: Sequence[int], scores: Array) -> Array:
-        results = np.empty((len(steps), scores.shape[1]))
-        for row, values in enumerate(self.formulas.evaluate(steps, self.values(scores))):
-            results[row] = values
-        return results
+    warnings = not_a_number_warnings(undefined, draws) + precision_warnings(probability, error, sampling.precision)
+    if unused := [name for name in asked.variables if name not in variables.distributions]:
+        warnings.append(Notice(WarningCode.UNUSED_VARIABLES, f"The limit state does not use {some_of(unused)}."))
+    index_text = "" if beta is None else f", a reliability index of {rough(beta)}"
+    return LimitStateAnalysis(
+        probability=probability,
+        standard_error=error,
+        beta=beta,
+        explanation=f"The probability of failure is {chance_text(probability)}{index_text}.",
+        form=forms[0] if forms else None,
+        other_design_points=forms[1:],
+        draws=draws,
+        not_a_number=undefined,
+        warnings=warnings + form_warnings(forms, probability, error),
+    )
 
-    def modes(self, formula: int) -> list[Margin]:
-        """The margins of which the formula is the least."""
 
-        def mode(steps: list[int]) -> Margin:
-            return lambda scores: np.asarray(self.margins(steps, scores).max(axis=0))
+def _compile(asked: LimitState) -> tuple[Variables, int]:
+    """Check the input. Return the variables that the limit state uses, and the index of its formula."""
+    check_names([*asked.variables, *asked.definitions])
+    formulas = Formulas(asked.variables, asked.definitions)
+    formula = formulas.add(asked.limit_state, "the limit state")
+    distributions = {name: build_distribution(given, f"'{name}'") for name, given in asked.variables.items()}
+    used = {name: distribution for name, distribution in distributions.items() if name in formulas.inputs[formula]}
+    variables = Variables(formulas, used)
+    if not variables.random:
+        raise AnalysisError(
+            "The limit state has no random variable, so it has no probability. Give one a distribution."
+        )
+    return variables, formula
 
-        return list(map(mode, self.formulas.parts(formula)))
+
+def _mostly_fails(margin: Margin, dimensions: int, random: np.random.Generator) -> bool:
+    values = margin(random.standard_normal((dimensions, CRUDE_DRAWS)))
+    if np.isnan(values).all():
+        raise AnalysisError(
+            "The limit state is not a number in any draw. Look for 0/0, or a root or log of a negative."
+        )
+    return bool((values >= 0).mean() < MIN_SAFE_SHARE)
 
 
-def not_a_number(count: int, draws: int) -> list[Notice]:
+def _search(variables: Variables, formula: int, random: np.random.Generator) -> tuple[Array, list[Form]]:
+    """Return points on the boundary of failure to sample around, and the first-order answers."""
+    margin = variables.margin_of(formula)
+    dimensions = len(variables.random)
+    # The search needs a safe origin. If the origin fails, it looks for the nearest safe points instead.
+    origin_fails = margin(np.zeros((dimensions, 1)))[0] < 0
+    sign = -1.0 if origin_fails else 1.0
+    modes = [] if origin_fails else variables.modes(formula)
+    points, other_points = design_points.search(lambda scores: sign * margin(scores), dimensions, random, modes)
+    fallback_count = 0 if points.size else 1
+    starts = np.hstack([points, other_points[:, :fallback_count]])
+    return np.hstack([points, other_points]), first_order_answers(variables, formula, starts, sign)
+
+
+def _margin_of_survival(margin: Margin) -> Margin:
+    """Return a margin that is below zero exactly where this one is safe."""
+    return lambda scores: np.where(margin(scores) >= 0, -1.0, 1.0)
+
+
+def _sample_rarer_outcome(
+    margin: Margin, mixture: Mixture, mostly_fails: bool, random: np.random.Generator, precision: float, max_draws: int
+) -> Tally:
+    """Estimate the probability of failure, or with `mostly_fails` that of survival, by importance sampling."""
+    tally = Tally()
+
+    def draw_batch() -> dict[str, float]:
+        points = mixture.draw(random, BATCH_SIZE)
+        values = margin(points)
+        is_safe = values >= 0
+        is_counted = is_safe if mostly_fails else ~is_safe
+        probability = mixture.importance(points[:, is_counted]).sum() / BATCH_SIZE
+        return {"probability": probability, "undefined": np.isnan(values).sum()}
+
+    def relative_error() -> float:
+        return float(tally.relative_error(tally.column("probability")))
+
+    tally.sample_until(draw_batch, relative_error, precision, max_draws // BATCH_SIZE)
+    return tally
+
+
+def not_a_number_warnings(count: int, draws: int) -> list[Notice]:
     message = (
         f"In {count:,} of {draws:,} draws the limit state is not a number, as with the root or log of a negative value."
         " Those count as failures, so the probability may be too high."
     )
     return [Notice(WarningCode.NOT_A_NUMBER, message)] if count else []
-
-
-def analyse_limit_state(asked: LimitState, sampling: Sampling) -> LimitStateAnalysis:
-    check_names([*asked.variables, *asked.definitions])
-    formulas = Formulas(asked.variables, asked.definitions)
-    formula = formulas.add(asked.limit_state, "the limit state")
-    laws = {name: law_of(given, f"'{name}'") for name, given in asked.variables.items()}
-    variables = Variables(formulas, {name: law for name, law in laws.items() if name in formulas.inputs[formula]})
-    if not (size := len(variables.random)):
-        raise AnalysisError(
-            "The limit state has no random variable, so it has no probability. Give one a distribution."
-        )
-    random = np.random.default_rng(sampling.seed)
-
-    def margin(scores: Array) -> Array:
-        return np.asarray(variables.margins([formula], scores)[0])
-
-    plain = margin(random.standard_normal((size, 512)))
-    if np.isnan(plain).all():
-        raise AnalysisError(
-            "The limit state is not a number in any draw. Look for 0/0, or a root or log of a negative."
-        )
-    sign = -1.0 if margin(np.zeros((size, 1)))[0] < 0 else 1.0
-    found, edge = design_points.search(
-        lambda scores: sign * margin(scores), size, random, variables.modes(formula) if sign > 0 else ()
-    )
-    forms = _forms(variables, formula, np.hstack([found, edge[:, : 1 * (not found.size)]]), sign)
-    # The rarer side is the one to sample.
-    mostly_fails = bool((plain >= 0).mean() < 0.4)
-    rare: Margin = (lambda scores: np.where(margin(scores) >= 0, -1.0, 1.0)) if mostly_fails else margin
-    mixture = fitted_mixture(rare, np.hstack([found, edge]), random)
-    cost = size + len(formulas.needed([formula])) + mixture.weights.size
-    tally = _sampled(margin, mixture, mostly_fails, random, sampling.precision, min(MOST_DRAWS, MOST_WORK // cost))
-    share, error = map(float, tally.estimate(tally.column("share")))
-    probability, draws = float(np.clip(1 - share if mostly_fails else share, 0, 1)), len(tally.batches) * BATCH
-    beta, undefined = beta_of(min(share, 1.0)), int(tally.column("undefined").sum())
-    beta = -beta if beta is not None and mostly_fails else beta
-    warnings = not_a_number(undefined, draws) + stopped_short(probability, error, sampling.precision)
-    if unused := [name for name in laws if name not in variables.laws]:
-        warnings.append(Notice(WarningCode.UNUSED_VARIABLES, f"The limit state does not use {some_of(unused)}."))
-    return LimitStateAnalysis(
-        probability=probability,
-        standard_error=error,
-        beta=beta,
-        explanation=f"The probability of failure is {chance_text(probability)}"
-        + ("." if beta is None else f", a reliability index of {rough(beta)}."),
-        form=forms[0] if forms else None,
-        other_design_points=forms[1:],
-        draws=draws,
-        not_a_number=undefined,
-        warnings=warnings + _about_form(forms, probability, error),
-    )
-
-
-def _sampled(
-    margin: Margin, mixture: Mixture, safe_side: bool, random: np.random.Generator, precision: float, most: int
-) -> Tally:
-    def draw() -> dict[str, float]:
-        points = mixture.draw(random, BATCH)
-        values = margin(points)
-        share = mixture.importance(points[:, (values >= 0) == safe_side]).sum() / BATCH
-        return {"share": share, "undefined": np.isnan(values).sum()}
-
-    tally = Tally()
-    tally.fill(draw, lambda: float(tally.relative_error(tally.column("share"))), precision, most // BATCH)
-    return tally
-
-
-def _forms(variables: Variables, formula: int, starts: Array, sign: float) -> list[Form]:
-    """Those that matter, the likeliest first."""
-    parts, points = variables.formulas.parts(formula) if sign > 0 else [[formula]], []
-    chances = special.log_ndtr(-np.linalg.norm(starts, axis=0))
-    for start in starts.T[chances > chances.max(initial=-np.inf) - 4][:6]:
-        beyond = start * (1 + 0.12 / max(float(np.linalg.norm(start)), 0.1))
-        steps = min(parts, key=lambda steps: np.nan_to_num(variables.margins(steps, beyond[:, None]).max(), nan=np.inf))
-        point = design_points.polished(lambda scores: sign * variables.margins(steps, scores), start)  # noqa: B023
-        if point is not None and np.linalg.norm(point) < np.linalg.norm(start) + 0.3:
-            points.append(point)
-    # Where the edge has steps, as with empirical values, the search's own point is the best there is.
-    points = points or list(starts.T[:1])
-    forms = []
-    for point in design_points.distinct(np.array(points).reshape(-1, len(starts)).T, 6).T:
-        beta = sign * float(np.linalg.norm(point))
-        direction = -point / beta if abs(beta) > 1e-6 else _slope_at_origin(variables, formula)
-        values = {name: float(value) for name, value in variables.values(point).items()}
-        alpha = dict(zip(variables.random, (direction + 0.0).tolist(), strict=True))
-        if np.isfinite(list(values.values())).all():
-            forms.append(Form(beta, float(special.ndtr(-beta)), alpha, values))
-    return [one for one in forms if special.log_ndtr(-abs(one.beta)) > special.log_ndtr(-abs(forms[0].beta)) - 4]
-
-
-def _slope_at_origin(variables: Variables, formula: int) -> Array:
-    steps = 1e-5 * np.eye(len(variables.random))
-    slope = np.nan_to_num(variables.margins([formula], steps)[0] - variables.margins([formula], -steps)[0])
-    return np.asarray(slope / (np.linalg.norm(slope) or 1.0))
-
-
-def _about_form(forms: list[Form], probability: float, error: float) -> list[Notice]:
-    if not probability:
-        message = "No draw failed, however far out the search went. That suggests 0, and does not prove it."
-        return [Notice(WarningCode.NO_FAILURE_FOUND, message)]
-    if not forms:
-        return [Notice(WarningCode.NO_DESIGN_POINT, "No design point was found, so there is no first-order answer.")]
-    notices, ratio = [], forms[0].probability / probability
-    if len(forms) > 1:
-        message = f"There are at least {counted(len(forms), 'design point')}, and `form` has only the likeliest."
-        notices.append(Notice(WarningCode.SEVERAL_DESIGN_POINTS, f"{message} The sample covers them all."))
-    if not 1 / FORM_MAY_DIFFER < ratio < FORM_MAY_DIFFER and abs(ratio - 1) * probability > 3 * error:
-        message = f"FORM gives {rough(ratio, 2)} times the sampled probability. Use the sampled one."
-        notices.append(Notice(WarningCode.FORM_DIFFERS, message))
-    return notices

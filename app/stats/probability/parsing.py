@@ -1,4 +1,12 @@
-"""Reads a formula into postfix order. Nothing in it is ever run as Python."""
+"""Reads a formula into postfix order, by recursive descent. Nothing in it is ever run as Python.
+
+    sum      = product {("+" | "-") product}
+    product  = signed {("*" | "/") signed}
+    signed   = ("+" | "-") signed | operand ["^" signed]
+    operand  = number | name | function "(" sum {"," sum} ")" | "(" sum ")"
+
+So a power binds before a sign, and from the right: -2^2 is -4, and 2^3^2 is 512.
+"""
 
 import re
 from collections.abc import Collection
@@ -8,17 +16,30 @@ from typing import NoReturn
 from app.stats.results import AnalysisError
 from app.text import nearest_name_hint
 
-LONGEST_FORMULA, DEEPEST_FORMULA = 4000, 50
-ONE_ARGUMENT = ("sqrt", "exp", "log", "sin", "cos", "tan", "abs")
-FUNCTIONS = (*ONE_ARGUMENT, "min", "max")
+# In characters.
+MAX_FORMULA_LENGTH = 4000
+# Keeps the parser well within Python's limit on recursion.
+MAX_FORMULA_DEPTH = 50
+# A number that is much larger would be read as infinity.
+MAX_NUMBER = 1e300
+# An error quotes at most this many characters of a token.
+MAX_QUOTED_LENGTH = 40
+
+UNARY_FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tan", "abs")
+FUNCTIONS = (*UNARY_FUNCTIONS, "min", "max")
 NAME = re.compile(r"[^\W\d]\w*")
+# A number, a name, ** or any other single character.
 TOKEN = re.compile(rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|(?P<name>{NAME.pattern})|\*\*|\S")
+# Operators as they come when pasted from a program or a report.
 SPELLINGS = {"**": "^", "−": "-", "×": "*", "·": "*"}
 
 
 @dataclass(frozen=True)
 class Token:
-    """`kind` is number, name, or an operation on the `arguments` before it."""
+    """`kind` is "number", "name", or an operation that takes the last `arguments` results before it.
+
+    `place` is the position of its first character in the formula, counted from 1.
+    """
 
     kind: str
     text: str
@@ -27,97 +48,125 @@ class Token:
 
 
 def parse(text: str, where: str, names: Collection[str]) -> list[Token]:
-    """`where` says in an error which formula it is."""
-    if len(text) > LONGEST_FORMULA:
-        raise AnalysisError(f"In {where}: the formula is too long. The limit is {LONGEST_FORMULA:,} characters.")
-    return _Parser(text, where, names).whole()
+    """Return the tokens in postfix order. The formula may use `names`; `where` says in an error which one it is."""
+    if len(text) > MAX_FORMULA_LENGTH:
+        raise AnalysisError(f"In {where}: the formula is too long. The limit is {MAX_FORMULA_LENGTH:,} characters.")
+    return _Parser(text, where, names).parse()
+
+
+def _tokenise(text: str) -> list[Token]:
+    tokens = []
+    for match in TOKEN.finditer(text):
+        written = match.group()
+        kind = match.lastgroup or SPELLINGS.get(written, written)
+        tokens.append(Token(kind, written, place=match.start() + 1))
+    return [*tokens, Token("end", "", place=len(text) + 1)]
 
 
 class _Parser:
+    """Has a method for each rule of the grammar, which reads that part and appends it to `output`."""
+
     def __init__(self, text: str, where: str, names: Collection[str]) -> None:
-        found = [
-            Token(one.lastgroup or SPELLINGS.get(one[0], one[0]), one[0], one.start() + 1)
-            for one in TOKEN.finditer(text)
-        ]
-        self.ahead = [Token("end", "", len(text) + 1), *reversed(found)]
-        self.where, self.names, self.depth = where, names, 0
+        self.tokens = _tokenise(text)
+        self.where = where
+        self.names = names
+        self.position = 0
+        self.depth = 0
         self.output: list[Token] = []
 
-    def whole(self) -> list[Token]:
+    def parse(self) -> list[Token]:
         self._sum()
         self._expect("end", "an operator or the end")
         return self.output
 
-    def _fail(self, token: Token, problem: str) -> NoReturn:
-        raise AnalysisError(f"In {self.where}, at character {token.place}: {problem}.")
+    def _sum(self) -> None:
+        self._product()
+        while operator := self._accept("+", "-"):
+            self._product()
+            self._emit(operator.kind, operator, arguments=2)
 
-    def _take(self, *kinds: str) -> Token | None:
-        return self.ahead.pop() if self.ahead[-1].kind in kinds else None
+    def _product(self) -> None:
+        self._signed()
+        while operator := self._accept("*", "/"):
+            self._signed()
+            self._emit(operator.kind, operator, arguments=2)
+
+    def _signed(self) -> None:
+        # Every recursion passes through this rule, so the depth is counted here.
+        self.depth += 1
+        if self.depth > MAX_FORMULA_DEPTH:
+            self._fail(self._next, f"the formula is too deep. The limit is {MAX_FORMULA_DEPTH} levels")
+        if sign := self._accept("+", "-"):
+            self._signed()
+            if sign.kind == "-":
+                self._emit("negative", sign, arguments=1)
+        else:
+            self._operand()
+            if power := self._accept("^"):
+                self._signed()
+                self._emit("^", power, arguments=2)
+        self.depth -= 1
+
+    def _operand(self) -> None:
+        if self._accept("("):
+            self._sum()
+            self._expect(")", "a closing bracket")
+        elif number := self._accept("number"):
+            if float(number.text) > MAX_NUMBER:
+                self._fail(number, "the number is too large")
+            self.output.append(number)
+        elif name := self._accept("name"):
+            if self._accept("("):
+                self._call(name)
+            elif name.text in self.names or name.text == "pi":
+                self.output.append(name)
+            else:
+                self._fail_unknown(name, "name", self.names)
+        else:
+            self._fail_unexpected("a number, a name or a bracket")
+
+    def _call(self, function: Token) -> None:
+        if function.text not in FUNCTIONS:
+            self._fail_unknown(function, "function", FUNCTIONS)
+        self._sum()
+        arguments = 1
+        while self._accept(","):
+            self._sum()
+            arguments += 1
+        self._expect(")", "a comma or a closing bracket")
+        if function.text in UNARY_FUNCTIONS and arguments > 1:
+            self._fail(function, f"{function.text} takes one argument")
+        if function.text not in UNARY_FUNCTIONS and arguments == 1:
+            self._fail(function, f"{function.text} takes two or more arguments")
+        self._emit(function.text, function, arguments)
+
+    @property
+    def _next(self) -> Token:
+        return self.tokens[self.position]
+
+    def _accept(self, *kinds: str) -> Token | None:
+        """Read the next token if it is of one of these kinds."""
+        token = self._next
+        if token.kind not in kinds:
+            return None
+        self.position += 1
+        return token
 
     def _expect(self, kind: str, wanted: str) -> None:
-        if not self._take(kind):
-            self._unexpected(wanted)
-
-    def _unexpected(self, wanted: str) -> NoReturn:
-        token = self.ahead[-1]
-        found = "the formula ends" if token.kind == "end" else f"there is {token.text[:40]!r}"
-        self._fail(token, f"{wanted} is expected, but {found}")
+        if not self._accept(kind):
+            self._fail_unexpected(wanted)
 
     def _emit(self, kind: str, token: Token, arguments: int) -> None:
         self.output.append(Token(kind, token.text, token.place, arguments))
 
-    def _sum(self) -> None:
-        self._product()
-        while token := self._take("+", "-"):
-            self._product()
-            self._emit(token.kind, token, 2)
+    def _fail_unexpected(self, wanted: str) -> NoReturn:
+        token = self._next
+        found = "the formula ends" if token.kind == "end" else f"there is {token.text[:MAX_QUOTED_LENGTH]!r}"
+        self._fail(token, f"{wanted} is expected, but {found}")
 
-    def _product(self) -> None:
-        self._signed()
-        while token := self._take("*", "/"):
-            self._signed()
-            self._emit(token.kind, token, 2)
+    def _fail_unknown(self, token: Token, noun: str, known: Collection[str]) -> NoReturn:
+        hint = nearest_name_hint(token.text, known)
+        self._fail(token, f"the {noun} '{token.text[:MAX_QUOTED_LENGTH]}' is unknown{hint}")
 
-    def _signed(self) -> None:
-        """A power binds before a sign, and from the right: -2^2 is -4, and 2^3^2 is 512."""
-        self.depth += 1
-        if self.depth > DEEPEST_FORMULA:
-            self._fail(self.ahead[-1], f"the formula is too deep. The limit is {DEEPEST_FORMULA} levels")
-        if sign := self._take("+", "-"):
-            self._signed()
-            if sign.kind == "-":
-                self._emit("negative", sign, 1)
-        else:
-            self._single()
-            if power := self._take("^"):
-                self._signed()
-                self._emit("^", power, 2)
-        self.depth -= 1
-
-    def _single(self) -> None:
-        if self._take("("):
-            self._sum()
-            self._expect(")", "a closing bracket")
-        elif (token := self._take("number", "name")) is None:
-            self._unexpected("a number, a name or a bracket")
-        elif token.kind == "name" and self._take("("):
-            self._call(token)
-        elif token.kind == "name" and token.text not in self.names and token.text != "pi":
-            self._fail(token, f"the name '{token.text[:40]}' is unknown{nearest_name_hint(token.text, self.names)}")
-        elif token.kind == "number" and float(token.text) > 1e300:
-            self._fail(token, "the number is too large")
-        else:
-            self.output.append(token)
-
-    def _call(self, token: Token) -> None:
-        if token.text not in FUNCTIONS:
-            self._fail(token, f"the function '{token.text[:40]}' is unknown{nearest_name_hint(token.text, FUNCTIONS)}")
-        self._sum()
-        count = 1
-        while self._take(","):
-            self._sum()
-            count += 1
-        self._expect(")", "a comma or a closing bracket")
-        if (count == 1) != (token.text in ONE_ARGUMENT):
-            self._fail(token, f"{token.text} takes {'one argument' if count > 1 else 'two or more arguments'}")
-        self._emit(token.text, token, count)
+    def _fail(self, token: Token, problem: str) -> NoReturn:
+        raise AnalysisError(f"In {self.where}, at character {token.place}: {problem}.")
