@@ -1,17 +1,26 @@
-"""A levee's flood probability, before and after what it has survived."""
+"""A levee's yearly flood probability, before and after the load that it has survived.
 
-from collections.abc import Sequence
+Behind a barrier that fails to close with probability p:
+
+    P = p * P(flood | the load when it fails) + (1 - p) * P(flood | the load when it closes)
+"""
+
 from dataclasses import dataclass
 
 import numpy as np
 
-from app.stats.levees.definition import LOAD, CheckedLevee, Levee
+from app.stats.levees.checked_levee import CheckedLevee
+from app.stats.levees.definition import LOAD, Levee
+from app.stats.levees.segments import SegmentSampler
 from app.stats.levees.simulation import Simulation
-from app.stats.probability.limit_state import not_a_number
-from app.stats.probability.sampling import Sampling, Tally, beta_of, chance_text, stopped_short
+from app.stats.probability.limit_state import not_a_number_warnings
+from app.stats.probability.sampling import Sampling, Tally, beta_of, chance_text, precision_warnings
 from app.stats.results import Array, Notice, finite
 from app.text import rough
 from app.warning_codes import WarningCode
+
+# If a smaller share of the draws survives the survived load, the warning says that the model may be too pessimistic.
+LOW_RETAINED_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -73,74 +82,43 @@ class LeveeAnalysis:
 
 
 class SampledLevee:
-    """`closing_fails` is the barrier's chance of failing to close, if there is one."""
+    """Samples a levee once, and gives its answers for any probability that the barrier fails to close.
+
+    `closing_fails` is that probability, or None without a barrier.
+    """
 
     def __init__(self, levee: Levee, closing_fails: float | None, sampling: Sampling) -> None:
-        self.levee, self.closing_fails, self.sampling, self.checked = (
-            levee,
-            closing_fails,
-            sampling,
-            CheckedLevee(levee),
-        )
-        self.simulation = Simulation(self.checked, self._shares(closing_fails), sampling)
-        self.after = None if levee.survived_load is None else self.simulation.posterior(levee.survived_load)
-        self.before = self.simulation.prior()
-
-    @staticmethod
-    def _shares(closing_fails: float | None) -> Array:
-        return np.array([1.0] if closing_fails is None else [closing_fails, 1 - closing_fails])
+        self.levee = levee
+        self.closing_fails = closing_fails
+        self.sampling = sampling
+        self.checked = CheckedLevee(levee)
+        self.simulation = Simulation(self.checked, _load_probabilities(closing_fails), sampling)
+        # The posterior comes first, since it can refuse the survived load.
+        self.posterior_tally = None if levee.survived_load is None else self.simulation.posterior(levee.survived_load)
+        self.prior_tally = self.simulation.prior()
 
     def probability(self, closing_fails: float | None, tally: Tally | None = None) -> tuple[float, float]:
-        """With its standard error; by default the one that counts the survived load."""
-        tally = tally or self.after or self.before
-        mean, error = tally.estimate(tally.column("levee") @ self._shares(closing_fails))
+        """Return the flood probability and its standard error: by default the posterior, if there is one."""
+        tally = tally or self.posterior_tally or self.prior_tally
+        mean, error = tally.estimate(tally.column("levee") @ _load_probabilities(closing_fails))
         return float(np.clip(mean, 0, 1)), float(error)
 
-    def _flooding(self, tally: Tally) -> Flooding:
-        probability, error = self.probability(self.closing_fails, tally)
-        causes, by_load = tally.mean("mechanisms").clip(0), tally.mean("levee").clip(0, 1).tolist()
-        fragility, errors = tally.estimate(tally.column("fragility"))
-        rising = np.maximum.accumulate(fragility.clip(0, 1))
-        return Flooding(
-            probability=probability,
-            standard_error=error,
-            beta=beta_of(probability),
-            segments=self._segments(tally, probability),
-            mechanisms=dict(zip(self.checked.mechanisms, (causes / (causes.sum() or 1)).tolist(), strict=True)),
-            fragility=list(map(FragilityPoint, self.simulation.levels.tolist(), rising.tolist(), errors.tolist())),
-            probability_if_barrier_fails=by_load[0] if len(by_load) > 1 else None,
-            probability_if_barrier_closes=by_load[1] if len(by_load) > 1 else None,
-            draws=len(tally.batches) * self.simulation.size,
-            not_a_number=int(tally.column("undefined").sum()),
-        )
-
-    def _segments(self, tally: Tally, whole: float) -> list[SegmentResult]:
-        simulation, results = self.simulation, []
-        chances, errors = tally.estimate(tally.column("segments"))
-        sizes = [simulation.watched_sections(one) + len(one.strengths) + 1 for one in simulation.samplers]
-        figures = np.split(tally.mean("sections"), np.cumsum(sizes)[:-1])
-        for sampler, chance, error, own in zip(
-            simulation.samplers, chances.clip(0, whole).tolist(), errors.tolist(), figures, strict=True
-        ):
-            watched = simulation.watched_sections(sampler)
-            section, direction = float(np.clip(own[:watched].max(), 0, chance)), -own[watched:]
-            names, length = [*(one.name for one in sampler.strengths), LOAD], np.linalg.norm(direction)
-            alpha = dict(zip(names, (direction / length).tolist(), strict=True)) if 0 < length < np.inf else {}
-            factor = finite(chance / section) if section else None
-            results.append(
-                SegmentResult(
-                    sampler.segment.name, chance, error, beta_of(chance), section, factor, sampler.sections, alpha
-                )
-            )
-        return results
-
     def analysis(self) -> LeveeAnalysis:
-        prior, posterior = self._flooding(self.before), self._flooding(self.after) if self.after else None
-        final, required = posterior or prior, self.levee.required_failure_probability
-        warnings = [*self.checked.warnings, *self.simulation.warnings, *not_a_number(prior.not_a_number, prior.draws)]
-        for name, one in (("the prior", prior), ("the posterior", posterior)):
-            warnings += stopped_short(one.probability, one.standard_error, self.sampling.precision, name) if one else []
-        retained = float(np.clip(self.after.column("retained").mean(), 0, 1)) if self.after else None
+        prior = self._flooding(self.prior_tally)
+        warnings = [
+            *self.checked.warnings,
+            *self.simulation.warnings,
+            *not_a_number_warnings(prior.not_a_number, prior.draws),
+            *self._precision_warnings(prior, "the prior"),
+        ]
+        posterior = None
+        retained = None
+        if self.posterior_tally:
+            posterior = self._flooding(self.posterior_tally)
+            retained = float(np.clip(self.posterior_tally.column("retained").mean(), 0, 1))
+            warnings += self._precision_warnings(posterior, "the posterior")
+        final = posterior or prior
+        required = self.levee.required_failure_probability
         return LeveeAnalysis(
             explanation=_explain(self.levee, prior, posterior),
             prior=prior,
@@ -150,88 +128,114 @@ class SampledLevee:
             barrier_failure_probability=self.closing_fails,
             required_failure_probability=required,
             meets_requirement=None if required is None else final.probability <= required,
-            warnings=warnings + _cautions(final, retained, required),
+            warnings=warnings + _result_warnings(final, retained, required),
         )
+
+    def _precision_warnings(self, flooding: Flooding, what: str) -> list[Notice]:
+        return precision_warnings(flooding.probability, flooding.standard_error, self.sampling.precision, what)
+
+    def _flooding(self, tally: Tally) -> Flooding:
+        """The estimator's weights can be negative, so noise can carry a figure out of its range. It is clipped."""
+        probability, error = self.probability(self.closing_fails, tally)
+        by_mechanism = tally.mean("mechanisms").clip(0)
+        mechanism_shares = by_mechanism / (by_mechanism.sum() or 1)
+        if_barrier_fails = None
+        if_barrier_closes = None
+        if self.levee.barrier:
+            if_barrier_fails, if_barrier_closes = tally.mean("levee").clip(0, 1).tolist()
+        return Flooding(
+            probability=probability,
+            standard_error=error,
+            beta=beta_of(probability),
+            segments=self._segments(tally, probability),
+            mechanisms=dict(zip(self.checked.mechanisms, mechanism_shares.tolist(), strict=True)),
+            fragility=self._fragility(tally),
+            probability_if_barrier_fails=if_barrier_fails,
+            probability_if_barrier_closes=if_barrier_closes,
+            draws=len(tally.batches) * self.simulation.batch_size,
+            not_a_number=int(tally.column("undefined").sum()),
+        )
+
+    def _fragility(self, tally: Tally) -> list[FragilityPoint]:
+        probabilities, errors = tally.estimate(tally.column("fragility"))
+        never_falling = np.maximum.accumulate(probabilities.clip(0, 1))
+        return [
+            FragilityPoint(load=float(load), probability=float(probability), standard_error=float(error))
+            for load, probability, error in zip(self.simulation.fragility_loads, never_falling, errors, strict=True)
+        ]
+
+    def _segments(self, tally: Tally, levee_probability: float) -> list[SegmentResult]:
+        """A section is never likelier to fail than its segment, nor a segment than the levee."""
+        probabilities, errors = tally.estimate(tally.column("segments"))
+        probabilities = probabilities.clip(0, levee_probability)
+        # For each segment in turn: its watched sections, its strengths, and the load.
+        remaining = tally.mean("sections")
+        results = []
+        for sampler, probability, error in zip(
+            self.simulation.samplers, probabilities.tolist(), errors.tolist(), strict=True
+        ):
+            by_section, remaining = np.split(remaining, [self.simulation.watched_sections(sampler)])
+            failing_scores, remaining = np.split(remaining, [len(sampler.strengths) + 1])
+            section_probability = float(np.clip(by_section.max(), 0, probability))
+            results.append(
+                SegmentResult(
+                    name=sampler.segment.name,
+                    probability=probability,
+                    standard_error=error,
+                    beta=beta_of(probability),
+                    section_probability=section_probability,
+                    length_factor=finite(probability / section_probability) if section_probability else None,
+                    sections=sampler.sections,
+                    alpha=_alpha(sampler, failing_scores),
+                )
+            )
+        return results
+
+
+def _load_probabilities(closing_fails: float | None) -> Array:
+    """Return the probability of each of `CheckedLevee.loads`."""
+    return np.array([1.0] if closing_fails is None else [closing_fails, 1 - closing_fails])
+
+
+def _alpha(sampler: SegmentSampler, failing_scores: Array) -> dict[str, float]:
+    """Return the unit vector opposite to the mean scores of the failing draws, or nothing if no draw failed."""
+    direction = -failing_scores
+    length = np.linalg.norm(direction)
+    if not 0 < length < np.inf:
+        return {}
+    names = [*(strength.name for strength in sampler.strengths), LOAD]
+    return dict(zip(names, (direction / length).tolist(), strict=True))
 
 
 def _explain(levee: Levee, prior: Flooding, posterior: Flooding | None) -> str:
-    final, text = posterior or prior, f"The yearly flood probability is {chance_text(prior.probability)}"
+    final = posterior or prior
+    text = f"The yearly flood probability is {chance_text(prior.probability)}"
     if posterior:
         text += (
             f", and {chance_text(posterior.probability)} given that the levee survived a load of"
             f" {levee.survived_load:g}"
         )
     if required := levee.required_failure_probability:
-        text += f". That {'meets' if final.probability <= required else 'misses'} the required {chance_text(required)}"
+        outcome = "meets" if final.probability <= required else "misses"
+        text += f". That {outcome} the required {chance_text(required)}"
     if len(final.segments) > 1 and final.probability:
-        weakest = max(final.segments, key=lambda one: one.probability)
-        text += f". {'After the update, the' if posterior else 'The'} weakest segment is {weakest.name}"
+        weakest = max(final.segments, key=lambda segment: segment.probability)
+        opening = "After the update, the" if posterior else "The"
+        text += f". {opening} weakest segment is {weakest.name}"
     return f"{text}."
 
 
-def _cautions(final: Flooding, retained: float | None, required: float | None) -> list[Notice]:
-    notices = []
+def _result_warnings(final: Flooding, retained: float | None, required: float | None) -> list[Notice]:
+    warnings = []
     if not final.probability:
-        notices.append(
-            Notice(
-                WarningCode.NO_FAILURE_FOUND, "No draw failed. That suggests a probability of 0, and does not prove it."
-            )
-        )
+        message = "No draw failed. That suggests a probability of 0, and does not prove it."
+        warnings.append(Notice(WarningCode.NO_FAILURE_FOUND, message))
     if required and abs(final.probability - required) < 2 * final.standard_error:
         message = "The probability lies within two standard errors of the requirement. Ask for a finer `precision`."
-        notices.append(Notice(WarningCode.CLOSE_TO_REQUIREMENT, message))
+        warnings.append(Notice(WarningCode.CLOSE_TO_REQUIREMENT, message))
     if retained is not None:
         message = "The update assumes that the levee is as strong now as when it survived that load."
-        if retained < 0.05:
+        if retained < LOW_RETAINED_SHARE:
             message += f" Only {rough(100 * retained, 2)}% of the draws survive it, so the model may be too gloomy."
-        notices.append(Notice(WarningCode.STRENGTH_ASSUMED_CONSTANT, message))
-    return notices
-
-
-@dataclass(frozen=True)
-class LeveeYear:
-    """`year` counts from the end of the records. `probability` follows the firm verdicts, `constant` none, and
-    `weibull` every fitted Weibull.
-    """
-
-    year: int
-    barrier_failure_probability: float
-    probability: float
-    standard_error: float
-    constant: float
-    weibull: float
-    extrapolated: bool
-
-
-@dataclass(frozen=True, kw_only=True)
-class LeveeOutlook:
-    explanation: str
-    years: list[LeveeYear]
-    required_failure_probability: float | None
-    first_year_beyond_requirement: int | None
-
-
-def outlook(sampled: SampledLevee, closing: Sequence[tuple[float, float, float, bool]]) -> LeveeOutlook:
-    """`closing` has for each year the barrier's chance of failing: firm, constant, Weibull; and if that is far out."""
-    years = [
-        LeveeYear(
-            year,
-            firm,
-            *sampled.probability(firm),
-            sampled.probability(constant)[0],
-            sampled.probability(weibull)[0],
-            beyond,
-        )
-        for year, (firm, constant, weibull, beyond) in enumerate(closing, start=1)
-    ]
-    required = sampled.levee.required_failure_probability
-    first = next((one.year for one in years if required and one.probability > required), None)
-    text = (
-        f"As the barrier ages, the yearly flood probability is {chance_text(years[0].probability)} in year 1 and"
-        f" {rough(years[-1].probability)} in year {len(years)}."
-    )
-    if required:
-        text += f" It {f'misses the requirement from year {first}' if first else 'meets the requirement throughout'}."
-    return LeveeOutlook(
-        explanation=text, years=years, required_failure_probability=required, first_year_beyond_requirement=first
-    )
+        warnings.append(Notice(WarningCode.STRENGTH_ASSUMED_CONSTANT, message))
+    return warnings
