@@ -242,7 +242,7 @@ class Simulation:
         proposals = [sampler.proposal([], unshifted_share=1.0) for sampler in self.samplers]
         system = SystemVariables(self.levee)
         max_batches = min(MAX_PILOT_DRAWS // self.batch_size, self.max_batches)
-        batches = []
+        batches: list[Array] = []
         survivors = 0
         while len(batches) < MIN_PILOT_BATCHES or (survivors < MIN_PILOT_SURVIVORS and len(batches) < max_batches):
             checkpoint()

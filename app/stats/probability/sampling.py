@@ -64,7 +64,7 @@ def uniforms(random: np.random.Generator, dimensions: int, size: int) -> Array:
     points = ((_sobol_integers(size)[:sobol_rows] ^ shift) + 0.5) / 2**SOBOL_BITS
     if dimensions > sobol_rows:
         return np.vstack([points, random.random((dimensions - sobol_rows, size))])
-    return points
+    return np.asarray(points)
 
 
 def choices_and_normals(random: np.random.Generator, weights: Array, dimensions: int, size: int) -> tuple[Array, Array]:
