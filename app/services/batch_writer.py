@@ -1,36 +1,39 @@
 """Stores parsed tables of any kinds in one transaction: all of them or none."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Literal
 
 from sqlalchemy import Connection
 
 from app.db import records
 from app.db.upsert import PREVIEWED, Broken, Upserted, relink, upsert
-from app.errors import FAULTS_SHOWN, Faults, shown
-from app.files.formats.sheets import cell_text
+from app.errors import Faults
 from app.files.importer.tables import Table
-from app.kinds.catalogue import MAINTENANCE_GROUPS, OBJECTS, REPLACEMENTS, TYPE_CODES
+from app.kinds.catalogue import MAINTENANCE_GROUPS, OBJECTS
 from app.kinds.documents import FAULT_TREES
-from app.kinds.fields import LONGEST_TEXT, OMITTED, Kind, loose_key, match_key, record_id
-from app.kinds.registry import ALL_KINDS
-from app.services.batch_warnings import cautions, refuse_other_events
-from app.services.documents import checked_references, document_of
+from app.kinds.fields import LOG_NUMBER, OMITTED, Kind, loose_key, match_key
+from app.kinds.registry import ALL_KINDS, CREATABLE_KINDS
+from app.services.batch_warnings import refuse_reused_numbers, warnings_about_batch
+from app.services.documents import checked_references
 from app.services.history import as_listed
-from app.services.references import Spellings, not_found, resolve_references, unknown_in_event
-from app.services.row_identity import identify
-from app.stats.fault_trees.definition import Tree
+from app.services.references import Spellings, not_found, resolve_references, unknown_type_code_message
+from app.services.repeated_rows import merge_repeated_rows
+from app.services.row_identity import identify_rows
 from app.stats.results import AnalysisError, Notice
-from app.text import counted, some_of
-from app.warning_codes import WarningCode
 
-CREATABLE = (OBJECTS.name, MAINTENANCE_GROUPS.name, TYPE_CODES.name)
+# The names of the kinds of which `create_missing` adds a record when a row refers to an unknown code.
+CREATABLE = tuple(kind.name for kind in CREATABLE_KINDS)
+# A code of punctuation alone has no loose key. A space stands in for it, since that matches nothing.
+_NO_LOOSE_KEY = " "
 
 
 @dataclass(frozen=True, kw_only=True)
 class Stored:
+    """The numbers of records that were created, updated and left unchanged."""
+
     created: int
     updated: int
     unchanged: int
@@ -39,7 +42,7 @@ class Stored:
 
 @dataclass(frozen=True)
 class RowChange:
-    """`before` and `after` have the key, and the fields that differ."""
+    """What one row changes. `before` and `after` hold the record's key and the fields that differ."""
 
     kind: str
     sheet: str | None
@@ -49,13 +52,21 @@ class RowChange:
     after: dict[str, Any]
 
 
-def tree_of(record: Mapping[Any, Any]) -> Tree:
-    return document_of(Tree, record)
-
-
 @dataclass
-class Writer:
-    """Faults are only gathered, so that one answer can name those of every table. The caller raises them."""
+class BatchWriter:
+    """Writes tables within the caller's transaction.
+
+    Faults are only collected, so that one answer can name those of every table. The caller must raise them before the
+    transaction ends, which rolls it back.
+
+    Attributes:
+        author: The name under which changes enter the history.
+        create_missing: Whether a reference to an unknown code of a `CREATABLE` kind adds that record.
+        created_missing: The codes that were added in that way, by kind.
+        changes: The first rows that changed something, as a preview.
+        overwrite: Whether a log may give stored numbers to other events.
+        _events: The object and time of each log number in the batch so far. None unless it has several logs.
+    """
 
     connection: Connection
     author: str | None
@@ -67,162 +78,176 @@ class Writer:
     _events: dict[str, tuple[Any, ...]] | None = None
 
     def store_all(self, tables: Sequence[Table]) -> list[tuple[Table, Stored]]:
-        in_order = sorted(tables, key=lambda table: list(ALL_KINDS).index(table.kind.name))
-        self._events = {} if sum(table.kind.is_log for table in tables) > 1 else None
-        return [(table, self.store(table)) for table in in_order]
+        """Store each table after those that it may refer to, and return them in that order with their counts."""
+        storing_order = list(ALL_KINDS)
+        ordered_tables = sorted(tables, key=lambda table: storing_order.index(table.kind.name))
+        has_several_logs = sum(table.kind.is_log for table in tables) > 1
+        self._events = {} if has_several_logs else None
+        return [(table, self.store(table)) for table in ordered_tables]
 
     def store(self, table: Table) -> Stored:
-        kind = table.kind
-        resolve_references(
-            self.connection, table, self.faults, self._create if self.create_missing else None, CREATABLE
-        )
-        if table.from_file:
-            identify(self.connection, table, self.faults, self.overwrite)
-        if kind.is_log and self._events is not None:
-            self._check_against_other_tables(table, self._events)
-        keys = _merge_repeats(table, self.faults)
+        """Store one table. It is changed in place: codes get their stored spelling, and faulty rows are dropped."""
+        keys = self._prepare_rows(table)
         if not keys:
             return Stored(created=0, updated=0, unchanged=0, warnings=table.warnings)
-        done = self._upsert(kind, keys, table.columns, table.from_file)
-        if not self.overwrite and not self.faults.total:
-            refuse_other_events(table, done)
-        table.warnings += cautions(table, done)
-        for broken in done.broken:
-            self._report(table, broken)
-        self._preview(table, done)
-        if kind is TYPE_CODES:
-            stored = records.with_keys(self.connection, kind, keys)
-            relink(self.connection, kind, {one["code"]: one["maintenance_groups"] for one in stored})
-        elif kind is REPLACEMENTS and "type_codes" in table.columns:
-            stored = records.with_keys(self.connection, kind, keys)
-            relink(self.connection, kind, {one["id"]: one["type_codes"] for one in stored})
-        elif not kind.tabular:
-            self._check_documents(table, keys)
-        return Stored(created=done.created, updated=done.updated, unchanged=done.unchanged, warnings=table.warnings)
 
-    def _check_against_other_tables(self, table: Table, events: dict[str, tuple[Any, ...]]) -> None:
-        """One sheet or file of a batch may not overwrite a failure of another."""
-        if not {"object", "detected_at"} <= table.columns.keys():
+        upserted = self._upsert(table.kind, keys, table.columns, table.from_file)
+        if not self.overwrite and not self.faults.total:
+            refuse_reused_numbers(table, upserted)
+        table.warnings += warnings_about_batch(table, upserted)
+        for broken in upserted.broken:
+            table.report(self.faults, broken.places, partial(_describe_broken_rule, table, broken))
+        self._add_to_preview(table, upserted)
+
+        if table.kind.tabular:
+            self._relink_lists(table, keys)
+        else:
+            self._check_and_relink_documents(table, keys)
+        return Stored(
+            created=upserted.created, updated=upserted.updated, unchanged=upserted.unchanged, warnings=table.warnings
+        )
+
+    def _prepare_rows(self, table: Table) -> list[str]:
+        """Settle what each row refers to and which record it is. Return the match keys of the rows that are left."""
+        create = self._create_missing_records if self.create_missing else None
+        resolve_references(self.connection, table, self.faults, create, CREATABLE)
+        if table.from_file:
+            identify_rows(self.connection, table, self.faults, self.overwrite)
+        if table.kind.is_log and self._events is not None:
+            self._check_against_earlier_logs(table, self._events)
+        return merge_repeated_rows(table, self.faults)
+
+    def _check_against_earlier_logs(self, table: Table, earlier_events: dict[str, tuple[Any, ...]]) -> None:
+        """Report the rows that would overwrite a failure from another sheet or file of the same batch."""
+        if "object" not in table.columns or "detected_at" not in table.columns:
             return
-        keys = list(map(match_key, table.columns["number"]))
-        own = list(zip(table.columns["object"], table.columns["detected_at"], strict=True))
-        clashes = [place for place, key in enumerate(keys) if events.get(key, own[place]) != own[place]]
+        numbers = table.columns[LOG_NUMBER]
+        keys = list(map(match_key, numbers))
+        events = list(zip(table.columns["object"], table.columns["detected_at"], strict=True))
+        clashes = [
+            index for index, key in enumerate(keys) if key in earlier_events and earlier_events[key] != events[index]
+        ]
         message = "stands for another object or time in an earlier sheet or file"
-        table.report(self.faults, clashes, lambda place: ("number", table.columns["number"][place], message))
-        events.update(zip(keys, own, strict=True))
+        table.report(self.faults, clashes, lambda index: (LOG_NUMBER, numbers[index], message))
+        earlier_events.update(zip(keys, events, strict=True))
 
     def _upsert(
         self, kind: Kind, keys: list[str], columns: Mapping[str, Sequence[Any]], from_file: bool = False
     ) -> Upserted:
-        # A code of punctuation alone has no loose key; a space stands in for it and matches nothing.
-        loose = {"loose_key": [loose_key(code) or " " for code in columns["code"]]} if kind is OBJECTS else {}
-        return upsert(self.connection, kind, {"match_key": keys, **columns, **loose}, self.author, from_file)
+        """Upsert the columns together with the keys by which the records are looked up."""
+        with_keys = {"match_key": keys, **columns}
+        if kind is OBJECTS:
+            with_keys["loose_key"] = [loose_key(code) or _NO_LOOSE_KEY for code in columns["code"]]
+        return upsert(self.connection, kind, with_keys, self.author, from_file)
 
-    def _create(self, kind: Kind, typed: Sequence[str], source: Table) -> None:
-        codes: dict[str, str] = {}
-        for code in typed:
-            codes.setdefault(match_key(code), code)
-        columns: dict[str, list[Any]] = {"code": list(codes.values())}
-        if kind is OBJECTS and "maintenance_group" in source.columns:
-            known = set(records.stored_codes(self.connection, MAINTENANCE_GROUPS).values())
-            groups = defaultdict(set)
-            for code, group in set(zip(source.columns["object"], source.columns["maintenance_group"], strict=True)):
-                groups[match_key(code)].update({group} & known)
-            columns["maintenance_group"] = [groups[key].pop() if len(groups[key]) == 1 else None for key in codes]
-        self._upsert(kind, list(codes), columns)
-        self.created_missing.setdefault(kind.name, []).extend(codes.values())
+    def _create_missing_records(self, kind: Kind, codes: Sequence[str], referring_table: Table) -> None:
+        """Add a record for each code, in the spelling in which it comes first."""
+        code_by_key: dict[str, str] = {}
+        for code in codes:
+            code_by_key.setdefault(match_key(code), code)
+        keys = list(code_by_key)
+        columns: dict[str, list[Any]] = {"code": list(code_by_key.values())}
+        if kind is OBJECTS and "maintenance_group" in referring_table.columns:
+            columns["maintenance_group"] = self._groups_of_new_objects(keys, referring_table)
+        self._upsert(kind, keys, columns)
+        self.created_missing.setdefault(kind.name, []).extend(code_by_key.values())
 
-    def _report(self, table: Table, broken: Broken) -> None:
-        def describe(index: int) -> tuple[str, Any, str]:
-            if broken.earlier is None and table.from_file and broken.field not in table.columns:
-                return broken.field, None, f"is required for a new record; name its column: Header={broken.field}"
-            if broken.earlier is None:
-                return broken.field, None, "is required for a new record"
-            later, earlier = (
-                table.columns[name][index] if name in table.columns else OMITTED
-                for name in (broken.field, broken.earlier)
-            )
-            if later is OMITTED:
-                return broken.earlier, earlier, f"is after the stored {broken.field}"
-            if earlier is OMITTED:
-                return broken.field, later, f"is before the stored {broken.earlier}"
-            if table.kind.by_name[broken.field].required:
-                return broken.earlier, earlier, f"is after {broken.field} ({later})"
-            return broken.field, later, f"is before {broken.earlier} ({earlier})"
+    def _groups_of_new_objects(self, object_keys: Iterable[str], table: Table) -> list[str | None]:
+        """Return each object's maintenance group if its rows in `table` name exactly one stored group, else None."""
+        stored_groups = set(records.stored_codes(self.connection, MAINTENANCE_GROUPS).values())
+        groups_by_object: dict[str, set[str]] = defaultdict(set)
+        for code, group in set(zip(table.columns["object"], table.columns["maintenance_group"], strict=True)):
+            object_key = match_key(code)
+            if group in stored_groups:
+                groups_by_object[object_key].add(group)
+        named_groups = (groups_by_object[key] for key in object_keys)
+        return [groups.pop() if len(groups) == 1 else None for groups in named_groups]
 
-        table.report(self.faults, broken.places, describe)
+    def _add_to_preview(self, table: Table, upserted: Upserted) -> None:
+        room_left = PREVIEWED - len(self.changes)
+        for index, old_record, new_record in upserted.preview[:room_left]:
+            self.changes.append(_row_change(table, index, old_record, new_record))
 
-    def _preview(self, table: Table, done: Upserted) -> None:
+    def _relink_lists(self, table: Table, keys: list[str]) -> None:
+        """Copy each list of codes that the table gives into its link table, where a foreign key guards the codes."""
         kind = table.kind
-        for place, stored, new in done.preview[: PREVIEWED - len(self.changes)]:
-            before, after = as_listed(kind, stored or {}), as_listed(kind, new)
-            names = [name for name in after if kind.by_name[name].key or before.get(name) != after[name]]
-            old = {name: before[name] for name in names} if before else None
-            action: Literal["create", "update"] = "update" if before else "create"
-            self.changes.append(
-                RowChange(kind.name, table.sheet, table.rows[place], action, old, {name: after[name] for name in names})
-            )
+        owner_field = "id" if kind.has_id else kind.keys[0].name
+        for link in kind.links:
+            if link.field is None or link.field not in table.columns:
+                continue
+            # Read back what is stored, since a row that omits the list keeps the stored one.
+            stored = records.with_keys(self.connection, kind, keys)
+            relink(self.connection, kind, {record[owner_field]: record[link.field] for record in stored})
 
-    def _check_documents(self, table: Table, keys: list[str]) -> None:
-        """After the merge, because a row may bring only a part and rely on the stored rest."""
-        kind, problems = table.kind, {}
-        links: dict[Kind, dict[str, list[str]]] = defaultdict(dict)
+    def _check_and_relink_documents(self, table: Table, keys: list[str]) -> None:
+        """Check each document, and copy the codes that it names into the link tables.
+
+        This comes after the upsert, because a row may bring only a part of a document and rely on the stored rest.
+        """
+        kind = table.kind
+        problem_by_index: dict[int, str] = {}
+        links_by_target: dict[Kind, dict[str, list[str]]] = defaultdict(dict)
         for record in records.with_keys(self.connection, kind, keys):
             try:
                 for target, codes in checked_references(kind, record).items():
-                    links[target][record["code"]] = self._stored_codes(kind, target, codes)
+                    links_by_target[target][record["code"]] = self._stored_spellings(kind, target, codes)
             except AnalysisError as error:
-                problems[keys.index(match_key(record["code"]))] = str(error).rstrip(".")
-        place = "gates" if kind is FAULT_TREES else None
-        table.report(self.faults, sorted(problems), lambda index: (place, None, problems[index]))
-        for target, own in links.items():
-            relink(self.connection, kind, own, target)
+                index = keys.index(match_key(record["code"]))
+                problem_by_index[index] = str(error).rstrip(".")
 
-    def _stored_codes(self, kind: Kind, target: Kind, codes: list[str]) -> list[str]:
-        found = Spellings(self.connection, target, codes)
-        if found.unknown and kind is FAULT_TREES:
-            raise AnalysisError(unknown_in_event(self.connection, found.unknown[0]))
-        if found.unknown:
-            raise AnalysisError(str(not_found(self.connection, target, found.unknown[0])))
-        return list(found.stored.values())
+        faulty_field = "gates" if kind is FAULT_TREES else None
+        table.report(self.faults, sorted(problem_by_index), lambda index: (faulty_field, None, problem_by_index[index]))
+        for target, codes_by_document in links_by_target.items():
+            relink(self.connection, kind, codes_by_document, target)
+
+    def _stored_spellings(self, document_kind: Kind, target: Kind, codes: list[str]) -> list[str]:
+        """Return the codes of kind `target` as they are stored. Raise an AnalysisError if one is unknown."""
+        spellings = Spellings(self.connection, target, codes)
+        if not spellings.unknown:
+            return list(spellings.stored.values())
+        first_unknown = spellings.unknown[0]
+        if document_kind is FAULT_TREES:
+            raise AnalysisError(unknown_type_code_message(self.connection, first_unknown))
+        raise AnalysisError(str(not_found(self.connection, target, first_unknown)))
 
 
-def _merge_repeats(table: Table, faults: Faults) -> list[str]:
-    """Leaves one row for each key, in place, and returns the keys."""
-    parts = [table.columns[one.name] for one in table.kind.keys]
-    keys = list(map(record_id, zip(*parts, strict=True)) if table.kind.has_id else map(match_key, parts[0]))
-    if len(set(keys)) == len(keys):
-        return keys
-    values = [(name, cells) for name, cells in table.columns.items() if not table.kind.by_name[name].key]
-    adding_up = table.from_file and any(table.kind.by_name[name].adds_up for name, _ in values)
-    firsts: dict[str, int] = {}
-    conflicts: dict[int, tuple[str | None, Any, str]] = {}
-    conflicting = []
-    for index, key in enumerate(keys):
-        first = firsts.setdefault(key, index)
-        for name, cells in values if first != index else ():
-            if cells[first] is OMITTED:
-                cells[first] = cells[index]
-            elif table.from_file and table.kind.by_name[name].adds_up and cells[index] is not OMITTED:
-                # An empty list stands for all.
-                cells[first] = cells[first] and cells[index] and tuple(dict.fromkeys(cells[first] + cells[index]))
-            elif adding_up and name == "description":
-                texts = [*(cells[first] or "").split("\n"), cell_text(cells[index])]
-                cells[first] = "\n".join(dict.fromkeys(filter(None, texts)))[:LONGEST_TEXT] or None
-            elif cells[index] is not OMITTED and cells[index] != cells[first]:
-                conflicting.append(index)
-                if len(conflicts) < FAULTS_SHOWN:
-                    same = " and ".join(one.name for one in table.kind.keys)
-                    other = shown(cells[first]) or ""
-                    message = f"differs from row {table.rows[first]}, which has the same {same} and '{other}'"
-                    conflicts[index] = name, cells[index], message
-                break
-    table.report(faults, conflicting, conflicts.__getitem__)
-    repeats = set(range(len(keys))).difference(firsts.values())
-    rows = some_of([str(table.rows[index]) for index in sorted(repeats)])
-    message = f"{counted(len(repeats), 'row')} of {table.kind.name} repeated an earlier one and counted once: {rows}."
-    if adding_up:
-        message = f"{counted(len(repeats), 'row')} of {table.kind.name} added to an earlier one with its key: {rows}."
-    table.warnings.append(Notice(WarningCode.REPEATED_ROWS, message))
-    table.drop(repeats)
-    return list(firsts)
+def _describe_broken_rule(table: Table, broken: Broken, index: int) -> tuple[str, Any, str]:
+    """Return the field, value and message for a row that lacks a required field or has two times out of order."""
+    if broken.earlier is not None:
+        return _describe_times_out_of_order(table, index, earlier_field=broken.earlier, later_field=broken.field)
+    message = "is required for a new record"
+    if table.from_file and broken.field not in table.columns:
+        message += f"; name its column: Header={broken.field}"
+    return broken.field, None, message
+
+
+def _describe_times_out_of_order(
+    table: Table, index: int, earlier_field: str, later_field: str
+) -> tuple[str, Any, str]:
+    """Blame the time that the row gives. If it gives both, blame the one that is optional."""
+    earlier = table.columns[earlier_field][index] if earlier_field in table.columns else OMITTED
+    later = table.columns[later_field][index] if later_field in table.columns else OMITTED
+    if later is OMITTED:
+        return earlier_field, earlier, f"is after the stored {later_field}"
+    if earlier is OMITTED:
+        return later_field, later, f"is before the stored {earlier_field}"
+    if table.kind.by_name[later_field].required:
+        return earlier_field, earlier, f"is after {later_field} ({later})"
+    return later_field, later, f"is before {earlier_field} ({earlier})"
+
+
+def _row_change(
+    table: Table, index: int, old_record: Mapping[str, Any] | None, new_record: Mapping[str, Any]
+) -> RowChange:
+    kind = table.kind
+    before = as_listed(kind, old_record or {})
+    after = as_listed(kind, new_record)
+    shown_fields = [name for name in after if kind.by_name[name].key or before.get(name) != after[name]]
+    return RowChange(
+        kind=kind.name,
+        sheet=table.sheet,
+        row=table.rows[index],
+        action="update" if before else "create",
+        before={name: before[name] for name in shown_fields} if before else None,
+        after={name: after[name] for name in shown_fields},
+    )

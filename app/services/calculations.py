@@ -9,7 +9,7 @@ import numpy as np
 from app.errors import RefusalError
 from app.files.datasets.observations import Observations, read_observations, with_years
 from app.files.importer.reading import Upload
-from app.services.provenance import Built, Provenance, combine, fingerprint, provenance
+from app.services.provenance import AnswerT, Provenance, build_answer, fingerprint, provenance
 from app.services.site import Site
 from app.stats.levees.model_uncertainty import ModelUncertainty
 from app.stats.levees.sections import LengthEffect, SurvivalUpdate
@@ -76,9 +76,9 @@ class NetworkFitAnswer(Provenance, NetworkFit):
 
 
 def answer_on(
-    asked: object, answer: type[Built], result: object, settings: Mapping[str, Any] | None = None, **more: Any
-) -> Built:
-    return combine(answer, provenance(fingerprint(asked), False, settings or {}), result, **more)
+    asked: object, answer: type[AnswerT], result: object, settings: Mapping[str, Any] | None = None, **more: Any
+) -> AnswerT:
+    return build_answer(answer, provenance(fingerprint(asked), False, settings or {}), result, **more)
 
 
 def observed_in(site: Site, upload: Upload) -> Observations:

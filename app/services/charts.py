@@ -18,7 +18,7 @@ from app.plots import (
 )
 from app.plots.canvas import Chart, Heading
 from app.plots.tree_layout import DEFAULT_DEPTH
-from app.services.chart_cache import kept_chart
+from app.services.chart_cache import cached_chart
 from app.services.closures import INCOMPLETE, ClosureAnswer
 from app.services.fault_trees import (
     ComparisonAnswer,
@@ -28,6 +28,7 @@ from app.services.fault_trees import (
     TreeAnalysisAnswer,
     TreeAnswer,
 )
+from app.services.lifetime_answers import TypeCodeAnswer
 from app.services.lifetime_data import BareLifetimes
 from app.services.lifetime_sets import (
     BareAnswer,
@@ -37,7 +38,7 @@ from app.services.lifetime_sets import (
     BareRegression,
     BareRepairs,
 )
-from app.services.lifetimes import FitMethod, Simulation, TypeCode, TypeCodeAnswer
+from app.services.lifetimes import FitMethod, Simulation, TypeCode
 from app.services.overview import Assessments
 from app.services.pooling import PooledAnswer, PooledItem, SetsAnswer
 from app.services.repeats import HeterogeneityAnswer, RepairAnswer
@@ -69,32 +70,32 @@ def _of(subject: Fitted) -> Heading:
     return _watched(subject.records, subject.lifetimes.exposure, subject.data.failures, subject.demo)
 
 
-@kept_chart
+@cached_chart
 def lifetimes(subject: TypeCode) -> Chart:
     return timelines.timelines(_of(subject), subject.lifetimes)
 
 
-@kept_chart
+@cached_chart
 def probability(subject: Fitted, model: str) -> Chart:
     return curves.probability(_of(subject), subject.data, subject.fit(model), subject.confidence)
 
 
-@kept_chart
+@cached_chart
 def cumulative_hazard(subject: Fitted, models: Sequence[str]) -> Chart:
     return curves.cumulative_hazard(_of(subject), subject.data, list(map(subject.fit, models)), subject.confidence)
 
 
-@kept_chart
+@cached_chart
 def hazard(subject: Fitted, models: Sequence[str]) -> Chart:
     return curves.hazard(_of(subject), subject.data, list(map(subject.fit, models)), subject.confidence)
 
 
-@kept_chart
+@cached_chart
 def survival(subject: Fitted, models: Sequence[str]) -> Chart:
     return curves.survival(_of(subject), subject.data, list(map(subject.fit, models)), subject.confidence)
 
 
-@kept_chart
+@cached_chart
 def bootstrap(
     subject: Fitted, simulation: Simulation, models: Sequence[str], method: FitMethod, impute: Imputation
 ) -> Chart:
@@ -122,12 +123,12 @@ def _fitted(answer: Assessments) -> list[overview.Row]:
     ]
 
 
-@kept_chart
+@cached_chart
 def shapes(answer: Assessments) -> Chart:
     return overview.shapes(Heading(demo=answer.demo_data), _fitted(answer), answer.total, answer.settings["confidence"])
 
 
-@kept_chart
+@cached_chart
 def aic_differences(answer: Assessments) -> Chart:
     return overview.aic_differences(Heading(demo=answer.demo_data), _fitted(answer), answer.total)
 
@@ -136,13 +137,13 @@ def _of_events(subject: Subject) -> Heading:
     return _watched(subject.records, subject.exposure, len(subject.events.records), subject.demo)
 
 
-@kept_chart
+@cached_chart
 def trend(subject: Subject, settings: TrendSettings) -> Chart:
     window, result = (subject.exposure.start, subject.exposure.end), subject.trend(settings)
     return trends.cumulative_failures(_of_events(subject), subject.events, result, window, settings.confidence)
 
 
-@kept_chart
+@cached_chart
 def gaps(subject: Subject, settings: TrendSettings) -> Chart:
     shares = subject.events.shares(settings.seed)
     fits = examine(subject.events, shares, settings).gap_fits
@@ -157,12 +158,12 @@ def _of_barrier(answer: ClosureAnswer) -> Heading:
     return Heading(answer.barrier, answer.name, f"{data}. {INCOMPLETE.message}" if answer.demo_data else data)
 
 
-@kept_chart
+@cached_chart
 def closure_bounds(answer: ClosureAnswer) -> Chart:
     return closures.bounds(_of_barrier(answer), answer, answer.by_type)
 
 
-@kept_chart
+@cached_chart
 def closure_posterior(answer: ClosureAnswer) -> Chart:
     return closures.posterior(_of_barrier(answer), answer, answer.settings["confidence"])
 
@@ -171,17 +172,17 @@ def _of_tree(answer: TreeAnswer, data: str = "") -> Heading:
     return Heading(answer.code, answer.description, data, answer.demo_data)
 
 
-@kept_chart
+@cached_chart
 def outlook(answer: OutlookAnswer) -> Chart:
     return fault_trees.outlook(_of_tree(answer), answer)
 
 
-@kept_chart
+@cached_chart
 def importance(answer: TreeAnalysisAnswer) -> Chart:
     return fault_trees.importance(_of_tree(answer, f"Top probability {rough(answer.probability)}"), answer)
 
 
-@kept_chart
+@cached_chart
 def tree(source: FaultTree, answer: TreeAnalysisAnswer, gate: str | None = None, depth: int = DEFAULT_DEPTH) -> Chart:
     if gate and gate not in source.tree.gates:
         raise AnalysisError(f"There is no gate '{gate[:60]}'{nearest_name_hint(gate[:200], source.tree.gates)}.")
@@ -204,7 +205,7 @@ def _of_answer(answer: TypeCodeAnswer | BareAnswer) -> Heading:
     return Heading(answer.type_code, answer.description, data, answer.demo_data)
 
 
-@kept_chart
+@cached_chart
 def pooled(answer: PooledAnswer | BarePooled) -> Chart:
     items: list[tuple[str, Share]] = [
         (one.type_code if isinstance(one, PooledItem) else one.name, one) for one in answer.items
@@ -212,16 +213,16 @@ def pooled(answer: PooledAnswer | BarePooled) -> Chart:
     return few_failures.pooled(Heading(demo=answer.demo_data), answer, items, answer.settings["confidence"])
 
 
-@kept_chart
+@cached_chart
 def hazard_ratios(answer: SetsAnswer | BareComparison | BareRegression) -> Chart:
     return few_failures.hazard_ratios(_of_answer(answer), answer, answer.settings["confidence"])
 
 
-@kept_chart
+@cached_chart
 def unlike_objects(answer: HeterogeneityAnswer | BareHeterogeneity) -> Chart:
     return few_failures.unlike_objects(_of_answer(answer), answer, answer.settings["confidence"])
 
 
-@kept_chart
+@cached_chart
 def repair_profile(answer: RepairAnswer | BareRepairs) -> Chart:
     return few_failures.repair_profile(_of_answer(answer), answer, answer.settings["confidence"])

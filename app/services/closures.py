@@ -12,7 +12,7 @@ from app.db.records import Selection
 from app.errors import RefusalError
 from app.files.cells.dates import as_written
 from app.kinds.catalogue import BARRIERS, CLOSURES
-from app.services.provenance import Provenance, combine, fingerprint, provenance
+from app.services.provenance import Provenance, build_answer, fingerprint, provenance
 from app.services.references import require
 from app.services.site import Site
 from app.stats.closures import Reliability, closure_reliability
@@ -89,7 +89,9 @@ def reliability_of(connection: Connection, barrier: Mapping[Any, Any], question:
             required=required,
         )
         gates = [one["gates_failed"] for one in chosen if one["gates_failed"]]
-        return combine(RecordedReliability, reliability, gates_failed=sum(gates), closures_with_failed_gates=len(gates))
+        return build_answer(
+            RecordedReliability, reliability, gates_failed=sum(gates), closures_with_failed_gates=len(gates)
+        )
 
     pooled = analyse(closures)
     warnings = [POOLED] * (len({one["type"] for one in closures}) > 1) + [INCOMPLETE] * demo
@@ -104,7 +106,7 @@ def reliability_of(connection: Connection, barrier: Mapping[Any, Any], question:
         )
     used = [(one["id"], one["type"], one["result"], one["gates_failed"]) for one in closures]
     settings = vars(question) | {"end": question.end and as_written(question.end)}
-    return combine(
+    return build_answer(
         ClosureAnswer,
         provenance(fingerprint(required, used), demo, settings),
         pooled,
@@ -122,4 +124,4 @@ def bare_reliability(
         raise RefusalError(f"There cannot be more failures ({failures:,}) than closures ({closures:,}).")
     settings = {"confidence": confidence, "prior_probability": prior, "required_probability": required}
     result = closure_reliability(closures, failures, confidence, prior_probability=prior, required=required)
-    return combine(BareClosureAnswer, provenance(fingerprint(closures, failures), False, settings), result)
+    return build_answer(BareClosureAnswer, provenance(fingerprint(closures, failures), False, settings), result)

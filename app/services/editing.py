@@ -14,7 +14,7 @@ from app.files.importer.tables import Table, table_of_records
 from app.kinds.catalogue import MALFUNCTIONS
 from app.kinds.fields import Kind, match_key, record_id
 from app.kinds.registry import TABULAR_KINDS
-from app.services.batch_writer import Stored, Writer
+from app.services.batch_writer import BatchWriter, Stored
 from app.services.provenance import fingerprint
 from app.services.records import as_shown
 from app.services.references import require
@@ -58,7 +58,7 @@ def version_of(record: Mapping[str, Any]) -> str:
     return fingerprint(list(record.values()))
 
 
-def _write(site: Site, table: Table, writer: Writer) -> Stored:
+def _write(site: Site, table: Table, writer: BatchWriter) -> Stored:
     reader, faults = site.json_reader(), writer.faults
     parse_table(table, reader, faults)
     table.warnings += assumptions(reader)
@@ -82,7 +82,7 @@ def save_record(
     with site.database.writing() as connection:
         if key is not None:
             _check_unchanged(connection, kind, key, version)
-        stored = _write(site, table, Writer(connection, author, faults))
+        stored = _write(site, table, BatchWriter(connection, author, faults))
         parts = [table.columns[one.name][0] for one in kind.keys]
         new_key = record_id(parts) if kind.has_id else parts[0]
         if key is None or match_key(new_key) != match_key(key):
@@ -104,4 +104,4 @@ def give_type_code(site: Site, selection: Selection, type_code: str, expected: i
             raise ConflictError(f"The search now finds {total:,} malfunctions, not {expected:,}. Look at them again.")
         faults, batch = Faults(), [{"number": row["number"], "type_code": type_code} for row in rows]
         table = table_of_records(MALFUNCTIONS, batch, faults)
-        return _write(site, table, Writer(connection, author, faults, create_missing=True))
+        return _write(site, table, BatchWriter(connection, author, faults, create_missing=True))

@@ -14,7 +14,7 @@ from app.files.importer.reading import NOTES_SHEET
 from app.kinds.documents import FAULT_TREES
 from app.kinds.fields import Kind
 from app.kinds.registry import ALL_KINDS, TABULAR_KINDS
-from app.services.importing import DEMO_LABEL
+from app.services.demo import DEMO_LABEL
 from app.services.overview import Assessments, RateUpdates
 from app.services.provenance import Provenance
 from app.services.records import as_shown

@@ -14,21 +14,21 @@ from app.files.importer.tables import table_of_records
 from app.kinds.catalogue import BARRIERS
 from app.kinds.documents import FAULT_TREES
 from app.kinds.fields import match_key
-from app.services.batch_writer import Stored, tree_of
-from app.services.cache import kept
-from app.services.documents import DocumentAnswer, about, sent_record
+from app.services.batch_writer import Stored
+from app.services.cache import cached
+from app.services.documents import DocumentAnswer, document_fields, sent_record, tree_of
 from app.services.provenance import (
-    Built,
+    AnswerT,
     Provenance,
     basis_of,
-    combine,
+    build_answer,
     fingerprint,
     log_setting,
     provenance,
     scope_settings,
 )
 from app.services.records import store_table
-from app.services.references import not_found, require, unknown_in_event
+from app.services.references import not_found, require, unknown_type_code_message
 from app.services.site import Site
 from app.stats.exposure.records import Records
 from app.stats.exposure.window import Scope
@@ -87,7 +87,7 @@ class Live:
         self.stored: list[Records] = subjects.type_codes(connection, list(map(match_key, typed))) if typed else []
         found = {match_key(one.code): TypeCodeRates(one, self._now, self.scope) for one in self.stored}
         if unknown := [code for code in typed if match_key(code) not in found]:
-            raise RefusalError(unknown_in_event(connection, unknown[0]))
+            raise RefusalError(unknown_type_code_message(connection, unknown[0]))
         self.rates = {code: found[match_key(code)] for code in typed}
         self.demo = bool(typed) and records.is_demo(connection)
 
@@ -109,12 +109,12 @@ class Live:
     def warnings(self) -> list[Notice]:
         return [notice for rates in self.rates.values() for notice in rates.warnings]
 
-    def answer(self, answer: type[Built], settings: dict[str, Any], *parts: Any, **more: Any) -> Built:
+    def answer(self, answer: type[AnswerT], settings: dict[str, Any], *parts: Any, **more: Any) -> AnswerT:
         settings = settings | (scope_settings(self.scope) if self.rates else {})
         for one in self.rates.values():
             settings |= log_setting(one.records, one.judgement.rivals if one.follows_weibull else ())
         source = provenance(self.fingerprint, self.demo, settings)
-        return combine(answer, source, *parts, {"warnings": self.warnings}, **more)
+        return build_answer(answer, source, *parts, {"warnings": self.warnings}, **more)
 
 
 class FaultTree:
@@ -125,7 +125,7 @@ class FaultTree:
         self.tree.check()
         barrier = require(connection, BARRIERS, record["barrier"]) if record.get("barrier") else {}
         self.live = Live(site, connection, self.tree, barrier.get("required_failure_probability"), scope)
-        self.about: dict[str, Any] = about(record) | {"barrier": barrier.get("code"), "warnings": warnings}
+        self.about: dict[str, Any] = document_fields(record) | {"barrier": barrier.get("code"), "warnings": warnings}
 
     @property
     def basis(self) -> tuple[object, ...]:
@@ -159,12 +159,12 @@ class FaultTree:
         record, warnings = read_open_psa(data, mission_time)
         return cls.from_json(site, record | ({"top": top} if top else {}), warnings, scope)
 
-    @kept
+    @cached
     def analysis(self, settings: TreeSettings) -> TreeAnalysisAnswer:
         result = analyse_tree(self.tree, self.live.rates, self.live.required, settings)
         return self.live.answer(TreeAnalysisAnswer, vars(settings), self.about, result)
 
-    @kept
+    @cached
     def outlook(self, years: int, confidence: float) -> OutlookAnswer:
         result = outlook(self.tree, self.live.rates, self.live.required, years, confidence)
         return self.live.answer(OutlookAnswer, {"years": years, "confidence": confidence}, self.about, result)

@@ -6,10 +6,10 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from app.services.cache import kept
-from app.services.documents import DocumentAnswer, about, document_of
+from app.services.cache import cached
+from app.services.documents import DocumentAnswer, document_fields, document_of
 from app.services.fault_trees import FaultTree
-from app.services.provenance import Built, combine, fingerprint, provenance, scope_settings
+from app.services.provenance import AnswerT, build_answer, fingerprint, provenance, scope_settings
 from app.services.site import Site
 from app.stats.exposure.window import Scope
 from app.stats.fault_trees.analysis import TreeSettings
@@ -40,7 +40,7 @@ class LeveeOutlookAnswer(DocumentAnswer, LeveeOutlook):
 
 class LiveLevee:
     def __init__(self, site: Site, connection: Connection, record: Mapping[Any, Any], scope: Scope) -> None:
-        self.levee, self.about, self.scope = document_of(Levee, record), about(record), scope
+        self.levee, self.about, self.scope = document_of(Levee, record), document_fields(record), scope
         barrier = self.levee.barrier
         self.tree = (
             FaultTree.named(site, connection, barrier.fault_tree, scope) if barrier and barrier.fault_tree else None
@@ -62,17 +62,17 @@ class LiveLevee:
             self._sampled[sampling] = SampledLevee(self.levee, closing, sampling), warnings
         return self._sampled[sampling]
 
-    def _answer(self, answer: type[Built], settings: dict[str, Any], *parts: Any, **more: Any) -> Built:
+    def _answer(self, answer: type[AnswerT], settings: dict[str, Any], *parts: Any, **more: Any) -> AnswerT:
         settings = settings | (scope_settings(self.scope) if self.tree else {})
         source = provenance(self.fingerprint, bool(self.tree and self.tree.live.demo), settings)
-        return combine(answer, source, self.about, *parts, **more)
+        return build_answer(answer, source, self.about, *parts, **more)
 
-    @kept
+    @cached
     def analysis(self, sampling: Sampling) -> LeveeAnswer:
         sampled, warnings = self._sample(sampling)
         return self._answer(LeveeAnswer, vars(sampling), sampled.analysis(), warnings=warnings)
 
-    @kept
+    @cached
     def outlook(self, years: int, sampling: Sampling) -> LeveeOutlookAnswer:
         if self.tree is None:
             raise AnalysisError(

@@ -17,7 +17,7 @@ from app.kinds.bare_lifetimes import BARE_LIFETIMES
 from app.kinds.fields import OMITTED
 from app.services.importing import ImportOptions, read_uploads, unused_columns_warning
 from app.services.lifetimes import FitMethod, Simulation
-from app.services.provenance import Built, Provenance, combine, fingerprint, provenance
+from app.services.provenance import AnswerT, Provenance, build_answer, fingerprint, provenance
 from app.services.site import Site
 from app.stats.bootstrap.bare_simulators import Resampler, bare_simulator
 from app.stats.bootstrap.hypothesis_tests import Tester
@@ -77,13 +77,13 @@ class BareLifetimes:
     rows: LifetimeData | None = None
     covariates: Mapping[str, Array | list[str]] = field(default_factory=dict)
 
-    def answer(self, answer: type[Built], settings: dict[str, Any], *parts: Any, **more: Any) -> Built:
+    def answer(self, answer: type[AnswerT], settings: dict[str, Any], *parts: Any, **more: Any) -> AnswerT:
         data = self.rows or self.data
         parts_used = [column.tobytes() for column in (data.lower, data.upper, data.entry, data.count)]
         further = [(name, np.asarray(values).tolist()) for name, values in self.covariates.items()]
         settings = settings | ({"shape": self.shape} if self.shape else {})
         source = provenance(fingerprint(*parts_used, *further), False, settings)
-        return combine(answer, source, {"warnings": self.warnings}, *parts, **more)
+        return build_answer(answer, source, {"warnings": self.warnings}, *parts, **more)
 
     def fit(self, model: str) -> Fit:
         return fit(model_named(model, self.shape), self.data)

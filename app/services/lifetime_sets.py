@@ -7,7 +7,7 @@ from typing import Any
 from app.errors import RefusalError
 from app.services.lifetime_data import BareLifetimes
 from app.services.lifetimes import Simulation
-from app.services.provenance import Built, Provenance
+from app.services.provenance import AnswerT, Provenance
 from app.stats.bootstrap.bare_simulators import bare_simulator
 from app.stats.lifetime_data import Counts, LifetimeData
 from app.stats.pooling.comparison import Comparison, compare_sets
@@ -68,7 +68,7 @@ class LifetimeSets:
         self.by, names = next(iter(lifetimes.covariates.items()))
         self.names = list(map(str, names))
 
-    def _answer(self, answer: type[Built], settings: dict[str, Any], *parts: Any, **more: Any) -> Built:
+    def _answer(self, answer: type[AnswerT], settings: dict[str, Any], *parts: Any, **more: Any) -> AnswerT:
         settings |= {"confidence": self.confidence, "significance": self.significance}
         return self.lifetimes.answer(answer, settings, *parts, counts=self.lifetimes.data.counts, **more)
 

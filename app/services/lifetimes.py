@@ -1,6 +1,9 @@
-"""The analyses of one type-code's lifetimes."""
+"""The analyses of one type-code: records -> exposure -> lifetimes -> fits -> test -> verdict.
 
-from collections.abc import Mapping, Sequence
+The mathematics is in `app.stats`. This module feeds it the stored records, and adds provenance to what it returns.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
@@ -9,131 +12,113 @@ from typing import Any, Literal
 from app.db import records, subjects
 from app.kinds.catalogue import TYPE_CODES
 from app.kinds.fields import match_key
-from app.services.cache import kept
+from app.services.cache import cached
+from app.services.lifetime_answers import (
+    AssessmentAnswer,
+    CurvesAnswer,
+    FitsAnswer,
+    GoodnessAnswer,
+    ImputationAnswer,
+    LifetimesAnswer,
+    RateUpdateAnswer,
+    ReplacementAnswer,
+)
 from app.services.provenance import (
-    Built,
-    Watched,
+    AnswerT,
     basis_of,
-    combine,
+    build_answer,
     fingerprint,
     log_setting,
     provenance,
     scope_settings,
-    watched,
+    window_fields,
 )
 from app.services.references import not_found
 from app.services.site import Site
 from app.stats.bootstrap.bare_simulators import Resampler
 from app.stats.bootstrap.exposure_simulator import ExposureSimulator
-from app.stats.bootstrap.hypothesis_tests import RESAMPLING_WARNING, ImputationCheck, SharedReplicates, Tester
+from app.stats.bootstrap.hypothesis_tests import RESAMPLING_WARNING, SharedReplicates, Tester
 from app.stats.defaults import DEFAULT_SEED, DEFAULT_SIGNIFICANCE
-from app.stats.estimation.fit_summaries import ModelFit, about_fits, describe_fit, describe_fits
+from app.stats.estimation.fit_summaries import about_fits, describe_fit, describe_fits
 from app.stats.estimation.fitting import Fit, fit, fit_each
 from app.stats.estimation.models import EXPONENTIAL, WEIBULL, model_named
 from app.stats.estimation.profile_likelihood import find_edges
 from app.stats.exposure.notices import about_unknown_ages
 from app.stats.exposure.positions import find_exposure
 from app.stats.exposure.records import Records
-from app.stats.exposure.renewals import Lifetime, Lifetimes
+from app.stats.exposure.renewals import Lifetimes
 from app.stats.exposure.window import Scope
-from app.stats.lifetime_data import Counts, Imputation, LifetimeData
-from app.stats.planning.curves import Curves, all_curves
-from app.stats.planning.rate_update import RateUpdate, stated_rate, update_rate
-from app.stats.planning.replacement_age import Replacement, replacement_under
-from app.stats.planning.risk_model_check import RiskModelCheck, check_risk_model
-from app.stats.results import AnalysisError, Estimate, Notice, OpenEstimate, TestResult, Verdict
+from app.stats.lifetime_data import Imputation, LifetimeData
+from app.stats.planning.curves import all_curves
+from app.stats.planning.rate_update import stated_rate, update_rate
+from app.stats.planning.replacement_age import replacement_under
+from app.stats.planning.risk_model_check import check_risk_model
+from app.stats.results import AnalysisError, Notice
 from app.stats.trends.events import Events
 from app.stats.trends.trend import doubts_about_lifetimes
-from app.stats.verdict.assessment import BASIC_MODELS, Assessment, assess
+from app.stats.verdict.assessment import BASIC_MODELS, assess
 from app.stats.verdict.judgement import Judgement, judge, rivals_of
-from app.stats.verdict.rivals.standing import Rival, Standing, doubt_text
+from app.stats.verdict.rivals.standing import Rival, doubt_text
 from app.warning_codes import WarningCode
 
+# Where a test's replicates come from: simulation under the fitted model, or resampling of the observed lifetimes.
 FitMethod = Literal["simulated", "resampling"]
+
+_NO_INTERVALS_WARNING = Notice(
+    WarningCode.NO_INTERVALS, "No failure lies in an interval, so there are no midpoints to distort the fit."
+)
 
 
 @dataclass(frozen=True)
 class Simulation:
-    """Without `replicates`: 1,000, or fewer for very large data."""
+    """The size and seed of a bootstrap. Without `replicates` there are 1,000, or fewer for very large data."""
 
     replicates: int | None = None
     seed: int = DEFAULT_SEED
 
-    def used_by(self, tester: Tester) -> dict[str, int]:
+    def settings_used_by(self, tester: Tester) -> dict[str, int]:
+        """Return the settings for an answer, with the number of replicates that `tester` settled on."""
         return {"replicates": tester.replicates, "seed": self.seed}
 
 
-@dataclass(frozen=True, kw_only=True)
-class TypeCodeAnswer(Watched):
-    type_code: str
-    description: str | None
-    counts: Counts
-
-
-@dataclass(frozen=True, kw_only=True)
-class LifetimesAnswer(TypeCodeAnswer):
-    items: list[Lifetime]
-
-
-@dataclass(frozen=True, kw_only=True)
-class FitsAnswer(TypeCodeAnswer):
-    fits: dict[str, ModelFit]
-
-
-@dataclass(frozen=True, kw_only=True)
-class AssessmentAnswer(TypeCodeAnswer, Assessment):
-    """Is the rate constant? Times are in hours and rates per hour."""
-
-    risk_model: RiskModelCheck | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class GoodnessAnswer(TypeCodeAnswer):
-    goodness_of_fit: dict[str, TestResult]
-
-
-@dataclass(frozen=True, kw_only=True)
-class ImputationAnswer(TypeCodeAnswer):
-    models: dict[str, ImputationCheck]
-
-
-@dataclass(frozen=True, kw_only=True)
-class CurvesAnswer(TypeCodeAnswer, Curves):
-    """`nelson_aalen` is a cumulative hazard; `kaplan_meier` and `turnbull` are survival curves."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class RateUpdateAnswer(TypeCodeAnswer, RateUpdate):
-    verdict: Verdict
-    standing: Standing | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class ReplacementAnswer(TypeCodeAnswer, Replacement):
-    weibull: Mapping[str, Estimate | OpenEstimate]
-    verdict: Verdict | None = None
-    standing: Standing | None = None
-
-
 def load_type_code(site: Site, code: str) -> tuple[Records, bool]:
-    """Also whether it is demo data."""
+    """Return the type-code's records, and whether they are demo data."""
     with site.database.snapshot() as connection:
-        found = subjects.type_codes(connection, [match_key(code)])
-        if not found:
+        matches = subjects.type_codes(connection, [match_key(code)])
+        if not matches:
             raise not_found(connection, TYPE_CODES, code)
-        return found[0], records.is_demo(connection)
+        return matches[0], records.is_demo(connection)
 
 
 class TypeCode:
-    """One type-code within one scope. A `shape` is that of the Weibull, known from elsewhere."""
+    """One type-code within one scope, with a method for each analysis. Times are in hours and rates per hour.
+
+    Making one raises an AnalysisError if the records and the scope give no window or no number of components.
+
+    Attributes:
+        records: All stored records that bear on the type-code.
+        demo: Whether they are demo data.
+        scope: What the request says to overrule the records, such as another window.
+        confidence: The level of all confidence limits.
+        shape: The Weibull shape, if it is known from elsewhere. Set it before the first analysis.
+    """
 
     shape: float | None = None
 
     def __init__(self, stored: Records, demo: bool, scope: Scope, confidence: float, now: datetime) -> None:
-        self.records, self.demo, self.scope, self.confidence = stored, demo, scope, confidence
-        self._now, self._exposure = now, find_exposure(stored, scope, now)
+        self.records = stored
+        self.demo = demo
+        self.scope = scope
+        self.confidence = confidence
+        self._now = now
+        self._exposure = find_exposure(stored, scope, now)
         self._fits: dict[str, Fit] = {}
-        self._replicates: SharedReplicates = {}
+        self._shared_replicates: SharedReplicates = {}
+
+    @classmethod
+    def load(cls, site: Site, code: str, scope: Scope, confidence: float) -> "TypeCode":
+        stored, is_demo = load_type_code(site, code)
+        return cls(stored, is_demo, scope, confidence, site.now())
 
     @cached_property
     def lifetimes(self) -> Lifetimes:
@@ -141,15 +126,13 @@ class TypeCode:
 
     @property
     def data(self) -> LifetimeData:
+        """The lifetimes as the arrays that the fitter takes."""
         return self.lifetimes.data
 
     @property
     def basis(self) -> tuple[object, ...]:
+        """All that the cached analyses depend on, besides their arguments."""
         return basis_of(self.records, self.scope, self._now), self.demo, self.confidence, self.shape
-
-    @classmethod
-    def load(cls, site: Site, code: str, scope: Scope, confidence: float) -> "TypeCode":
-        return cls(*load_type_code(site, code), scope, confidence, site.now())
 
     @cached_property
     def fingerprint(self) -> str:
@@ -157,17 +140,25 @@ class TypeCode:
 
     @cached_property
     def judgement(self) -> Judgement:
+        """The verdict and its rivals under the default settings, for analyses that only need to warn of them."""
         return judge(self.lifetimes, self.tester(Simulation()), DEFAULT_SIGNIFICANCE)
 
     def answer(
-        self, answer: type[Built], settings: dict[str, Any], *parts: Any, rivals: Sequence[Rival] = (), **more: Any
-    ) -> Built:
-        settings = scope_settings(self.scope) | {"confidence": self.confidence} | settings
-        settings |= log_setting(self.records, rivals) | ({"shape": self.shape} if self.shape else {})
-        return combine(
+        self, answer: type[AnswerT], settings: dict[str, Any], *parts: Any, rivals: Sequence[Rival] = (), **more: Any
+    ) -> AnswerT:
+        """Build an answer of the type `answer` from `parts` and `more`, with all that a `TypeCodeAnswer` has.
+
+        `rivals` are those that the answer rests on. They only decide whether the settings get a `log_fingerprint`.
+        """
+        all_settings = scope_settings(self.scope) | {"confidence": self.confidence} | settings
+        all_settings |= log_setting(self.records, rivals)
+        if self.shape:
+            all_settings["shape"] = self.shape
+        return build_answer(
             answer,
-            provenance(self.fingerprint, self.demo, settings),
-            watched(self.lifetimes.exposure, self.lifetimes.origin) | {"warnings": self.lifetimes.warnings},
+            provenance(self.fingerprint, self.demo, all_settings),
+            window_fields(self.lifetimes.exposure, self.lifetimes.origin),
+            {"warnings": self.lifetimes.warnings},
             *parts,
             type_code=self.records.code,
             description=self.records.description,
@@ -176,42 +167,57 @@ class TypeCode:
         )
 
     def fit(self, model: str) -> Fit:
+        """Return the maximum-likelihood fit of the model with this name, with the known `shape` if there is one."""
         if self.shape:
+            # Not saved in `_fits`: the tests share those, and need the shape to be free.
             return fit(model_named(model, self.shape), self.data)
         if model not in self._fits:
             self._fits[model] = fit(model_named(model, None), self.data)
         return self._fits[model]
 
     @staticmethod
-    def prepare(company: Sequence["TypeCode"], replicates: SharedReplicates) -> None:
-        """Finds their basic fits with bounds in shared batches, and lets them share `replicates`."""
-        for model in (EXPONENTIAL, WEIBULL) if company else ():
-            fits = fit_each(model, [one.data for one in company])
-            find_edges([one for one in fits if one.reason is None], company[0].confidence)
-            for subject, own in zip(company, fits, strict=True):
-                subject._fits[model.name], subject._replicates = own, replicates
+    def fit_in_batch(batch: Sequence["TypeCode"], replicates: SharedReplicates) -> None:
+        """Fit the exponential and the Weibull, with confidence limits, to many type-codes at once.
+
+        This gives the same figures as one at a time, but faster. The type-codes must have the same `confidence`. Their
+        tests will share `replicates`.
+        """
+        if not batch:
+            return
+        confidence = batch[0].confidence
+        for model in (EXPONENTIAL, WEIBULL):
+            fits = fit_each(model, [subject.data for subject in batch])
+            find_edges([fitted for fitted in fits if fitted.reason is None], confidence)
+            for subject, fitted in zip(batch, fits, strict=True):
+                subject._fits[model.name] = fitted
+                subject._shared_replicates = replicates
 
     def tester(self, simulation: Simulation, method: FitMethod = "simulated") -> Tester:
+        """Return the runner of the bootstrap tests, which reuses the fits that are already made."""
         simulator = ExposureSimulator(self.lifetimes) if method == "simulated" else Resampler(self.data)
-        return Tester(self.data, simulator, simulation.replicates, simulation.seed).sharing(
-            self._fits, self._replicates
-        )
+        tester = Tester(self.data, simulator, simulation.replicates, simulation.seed)
+        return tester.sharing(self._fits, self._shared_replicates)
 
     def listing(self) -> LifetimesAnswer:
+        """Return the lifetimes themselves."""
         return self.answer(LifetimesAnswer, {}, items=self.lifetimes.items)
 
-    @kept
+    @cached
     def fits(self, models: Sequence[str] = BASIC_MODELS) -> FitsAnswer:
-        fits = list(map(self.fit, models))
-        described, warnings = describe_fits(fits, self.data, self.confidence), about_fits(fits, self.data)
-        return self.answer(FitsAnswer, {"models": models}, fits=described, warnings=warnings)
+        fits = [self.fit(model) for model in models]
+        summaries = describe_fits(fits, self.data, self.confidence)
+        return self.answer(FitsAnswer, {"models": models}, fits=summaries, warnings=about_fits(fits, self.data))
 
-    @kept
+    @cached
     def assessment(
         self, simulation: Simulation, significance: float, models: Sequence[str] = (), goodness_of_fit: bool = True
     ) -> AssessmentAnswer:
+        """Test whether the rate is constant, weigh the rivals of the verdict, and check the risk model's rate.
+
+        `models` are fitted besides the exponential and the Weibull.
+        """
         tester = self.tester(simulation)
-        result = assess(
+        assessment = assess(
             tester,
             models,
             self.confidence,
@@ -221,87 +227,124 @@ class TypeCode:
             by_real_age=self.lifetimes.exposure.by_real_age,
         )
         events = Events.of_records(self.records, self.lifetimes.exposure)
-        settings = simulation.used_by(tester) | {"significance": significance, "models": sorted(result.fits)}
-        doubts = doubts_about_lifetimes(events, result.verdict, significance)
+        calendar_time_warnings = doubts_about_lifetimes(events, assessment.verdict, significance)
         risk_model = check_risk_model(self.lifetimes, self.confidence)
+        settings = {
+            **simulation.settings_used_by(tester),
+            "significance": significance,
+            "models": sorted(assessment.fits),
+        }
         return self.answer(
-            AssessmentAnswer, settings, result, rivals=result.rivals, warnings=doubts, risk_model=risk_model
+            AssessmentAnswer,
+            settings,
+            assessment,
+            rivals=assessment.rivals,
+            warnings=calendar_time_warnings,
+            risk_model=risk_model,
         )
 
-    @kept
+    @cached
     def goodness_of_fit(
         self, simulation: Simulation, models: Sequence[str], method: FitMethod, impute: Imputation
     ) -> GoodnessAnswer:
         tester = self.tester(simulation, method)
         tests = {model: tester.goodness_of_fit(model, impute) for model in models}
-        settings = simulation.used_by(tester) | {"models": models, "method": method, "impute": impute}
-        warnings = tester.warnings + [RESAMPLING_WARNING] * (method == "resampling")
+        settings = simulation.settings_used_by(tester) | {"models": models, "method": method, "impute": impute}
+        warnings = list(tester.warnings)
+        if method == "resampling":
+            warnings.append(RESAMPLING_WARNING)
         return self.answer(GoodnessAnswer, settings, goodness_of_fit=tests, warnings=warnings)
 
-    @kept
+    @cached
     def imputation_check(self, simulation: Simulation, models: Sequence[str]) -> ImputationAnswer:
+        """Show what it does to each fit to put hidden failures at the midpoints of their intervals."""
         tester = self.tester(simulation, "resampling")
         checks = {model: tester.imputation_check(model, self.confidence) for model in models}
-        idle = Notice(
-            WarningCode.NO_INTERVALS, "No failure lies in an interval, so there are no midpoints to distort the fit."
-        )
-        warnings = tester.warnings + [idle] * (not self.data.counts.interval)
-        settings = simulation.used_by(tester) | {"models": models}
+        warnings = list(tester.warnings)
+        if not self.data.counts.interval:
+            warnings.append(_NO_INTERVALS_WARNING)
+        settings = simulation.settings_used_by(tester) | {"models": models}
         return self.answer(ImputationAnswer, settings, models=checks, warnings=warnings)
 
-    @kept
+    @cached
     def curves(self, models: Sequence[str], horizon: float, age: float | None = None) -> CurvesAnswer:
-        fits, ages = list(map(self.fit, models)), self.lifetimes.final_ages
-        curves = all_curves(fits, self.data, ages, horizon, self.confidence, "hours", age)
-        settings = {"models": models, "horizon": horizon} | ({} if age is None else {"age": age})
+        """Return the fitted and non-parametric curves, and the failures to expect in the next `horizon` hours.
+
+        With `age`, in hours, the answer also has the figures for one component of that age.
+        """
+        fits = [self.fit(model) for model in models]
+        curves = all_curves(fits, self.data, self.lifetimes.final_ages, horizon, self.confidence, "hours", age)
+        settings: dict[str, Any] = {"models": models, "horizon": horizon}
+        if age is not None:
+            settings["age"] = age
+        # Rivals question a shape that was fitted to the records. They have no bearing on a given shape, or on none.
         if self.shape or list(models) == [EXPONENTIAL.name]:
             return self.answer(CurvesAnswer, settings, curves)
-        judged = self.judgement
-        return self.answer(CurvesAnswer, settings, curves, rivals=judged.rivals, warnings=judged.doubts)
+        judgement = self.judgement
+        return self.answer(CurvesAnswer, settings, curves, rivals=judgement.rivals, warnings=judgement.doubts)
 
-    @kept
+    @cached
     def rate_update(
         self, prior_rate: float | None, prior_shape: float, simulation: Simulation, significance: float
     ) -> RateUpdateAnswer:
-        data, tester = self.data, self.tester(simulation)
+        """Update a gamma prior on a constant rate with the failures and the exposure, and warn if it is not constant.
+
+        The prior's mean is `prior_rate`, per hour, or else the rate that the populations give.
+        """
+        data = self.data
+        tester = self.tester(simulation)
         if data.exposure <= 0:
             raise AnalysisError(f"No component of {self.records.code} was in service in this window.")
         update = update_rate(
             data.failures, data.exposure, prior_rate, stated_rate(self.records), prior_shape, self.confidence
         )
-        judged = judge(self.lifetimes, tester, significance)
-        warnings = judged.doubts
-        if judged.standing == "firm":
-            clock = "age" if self.lifetimes.exposure.by_real_age else "time"
-            message = f"The rate is {judged.verdict} with {clock}, so one constant rate describes it poorly."
-            warnings = [Notice(WarningCode.RATE_NOT_CONSTANT, message)]
-        settings = {"prior_rate": prior_rate, "prior_shape": prior_shape, "significance": significance}
+        judgement = judge(self.lifetimes, tester, significance)
+        settings = {
+            "prior_rate": prior_rate,
+            "prior_shape": prior_shape,
+            "significance": significance,
+            **simulation.settings_used_by(tester),
+        }
         return self.answer(
             RateUpdateAnswer,
-            settings | simulation.used_by(tester),
+            settings,
             update,
-            verdict=judged.verdict,
-            standing=judged.standing,
-            rivals=judged.rivals,
-            warnings=warnings,
+            verdict=judgement.verdict,
+            standing=judgement.standing,
+            rivals=judgement.rivals,
+            warnings=self._warnings_against_constant_rate(judgement),
         )
 
-    @kept
+    def _warnings_against_constant_rate(self, judgement: Judgement) -> list[Notice]:
+        if judgement.standing != "firm":
+            return judgement.doubts
+        clock = "age" if self.lifetimes.exposure.by_real_age else "time"
+        message = f"The rate is {judgement.verdict} with {clock}, so one constant rate describes it poorly."
+        return [Notice(WarningCode.RATE_NOT_CONSTANT, message)]
+
+    @cached
     def replacement_age(self, preventive_cost: float, failure_cost: float) -> ReplacementAnswer:
+        """Return the age of preventive replacement with the lowest cost per hour under the fitted Weibull.
+
+        If a rival explains the verdict, the explanation leads with that.
+        """
         fitted = self.fit(WEIBULL.name)
         weibull = describe_fit(fitted, self.data, self.confidence)
-        best, judged = replacement_under(weibull, preventive_cost, failure_cost, self.data.longest), self.judgement
-        doubts = [] if self.shape else judged.doubts
-        if doubts:
-            explanation = f"{doubt_text(judged.rivals)} If the fitted Weibull holds all the same: {best.explanation}"
-            best = replace(best, explanation=explanation)
+        replacement = replacement_under(weibull, preventive_cost, failure_cost, self.data.longest)
+        judgement = self.judgement
+        rival_warnings = [] if self.shape else judgement.doubts
+        if rival_warnings:
+            explanation = (
+                f"{doubt_text(judgement.rivals)} If the fitted Weibull holds all the same: {replacement.explanation}"
+            )
+            replacement = replace(replacement, explanation=explanation)
         return self.answer(
             ReplacementAnswer,
             {"preventive_cost": preventive_cost, "failure_cost": failure_cost},
-            best,
+            replacement,
             weibull=weibull.parameters,
-            verdict=judged.verdict,
-            standing=judged.standing,
-            rivals=judged.rivals,
-            warnings=doubts + about_fits([fitted], self.data) + about_unknown_ages(self.lifetimes.exposure),
+            verdict=judgement.verdict,
+            standing=judgement.standing,
+            rivals=judgement.rivals,
+            warnings=rival_warnings + about_fits([fitted], self.data) + about_unknown_ages(self.lifetimes.exposure),
         )

@@ -1,23 +1,24 @@
-"""All type-codes at once. One that cannot be analysed says why, and does not stop the rest."""
+"""All type-codes side by side. One that cannot be analysed says why, and does not stop the rest."""
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeVar
 
 from sqlalchemy import Connection
 
 from app.cancellation import report_progress, with_progress
 from app.db import records, subjects
-from app.services.cache import is_kept
+from app.services.cache import is_cached
+from app.services.lifetime_answers import TypeCodeAnswer
 from app.services.lifetimes import Simulation, TypeCode
 from app.services.provenance import (
-    Built,
-    Moment,
+    AnswerT,
     Provenance,
+    WallClockTime,
     basis_of,
-    combine,
+    build_answer,
     fingerprint,
     provenance,
     scope_settings,
@@ -41,9 +42,18 @@ from app.stats.verdict.assessment import AicDifference
 from app.stats.verdict.rivals.standing import Rival, Standing
 from app.warning_codes import WarningCode
 
+# Above any p-value, so that the type-codes without one sort last.
+_SORTS_AFTER_ANY_P_VALUE = 2.0
+_MAY_BE_CHANCE_WARNING = Notice(
+    WarningCode.MAY_BE_CHANCE,
+    "Among this many type-codes, a p-value as low as this one's can be chance. See `adjusted_p_value`.",
+)
+
 
 @dataclass(frozen=True, kw_only=True)
-class Item:
+class OverviewItem:
+    """One type-code in an overview. If its `status` is `not_assessable`, `reason` says why and it has no figures."""
+
     type_code: str
     description: str | None
     status: Literal["ok", "not_assessable"] = "ok"
@@ -53,16 +63,19 @@ class Item:
     explanation: str
     failures: int | None = None
     components: int | None = None
-    start: Moment | None = None
-    end: Moment | None = None
+    start: WallClockTime | None = None
+    end: WallClockTime | None = None
     origin: Origin | None = None
     data_fingerprint: str
     warnings: list[Notice] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
-class AssessmentItem(Item):
-    """`adjusted_p_value` allows for having tested all type-codes; the verdict rests on the plain one."""
+class AssessmentItem(OverviewItem):
+    """The assessment of one type-code, or the `reason` why there is none.
+
+    The verdict rests on `p_value`. `adjusted_p_value` allows for having tested all type-codes (Benjamini-Hochberg).
+    """
 
     p_value: float | None = None
     adjusted_p_value: float | None = None
@@ -79,7 +92,9 @@ class AssessmentItem(Item):
 
 
 @dataclass(frozen=True, kw_only=True)
-class RateUpdateItem(Item):
+class RateUpdateItem(OverviewItem):
+    """The Bayesian update of one type-code's constant rate, per hour, or the `reason` why there is none."""
+
     exposure_hours: float | None = None
     prior: GammaPrior | None = None
     posterior: GammaPosterior | None = None
@@ -87,7 +102,7 @@ class RateUpdateItem(Item):
 
 @dataclass(frozen=True, kw_only=True)
 class Assessments(Provenance):
-    """The strongest evidence against a constant rate comes first."""
+    """The assessment of every type-code. The strongest evidence against a constant rate comes first."""
 
     items: list[AssessmentItem]
     total: int
@@ -95,12 +110,30 @@ class Assessments(Provenance):
 
 @dataclass(frozen=True, kw_only=True)
 class RateUpdates(Provenance):
+    """The Bayesian update of every type-code's constant rate."""
+
     items: list[RateUpdateItem]
     total: int
 
 
+_ItemT = TypeVar("_ItemT", bound=OverviewItem)
+# A cached method of TypeCode, such as TypeCode.assessment.
+_Analysis = Callable[..., TypeCodeAnswer]
+
+
 @dataclass(frozen=True)
 class Overview:
+    """The records of several type-codes, read in one snapshot, with the analyses of them all.
+
+    Attributes:
+        now: The site's time when they were read, which is where an open window ends.
+        stored: The records of each type-code.
+        demo: Whether they are demo data.
+        scope: What the request says to overrule the records. It holds for every type-code.
+        confidence: The level of all confidence limits.
+        groups: The maintenance groups by code. Only pooling within some of them needs these.
+    """
+
     now: datetime
     stored: list[Records]
     demo: bool
@@ -111,97 +144,150 @@ class Overview:
 
     @classmethod
     def load(cls, site: Site, scope: Scope, confidence: float) -> Self:
+        """Read all type-codes in a snapshot of their own."""
         with site.database.snapshot() as connection:
             return cls.read(site, connection, scope, confidence)
 
     @classmethod
     def read(cls, site: Site, connection: Connection, scope: Scope, confidence: float) -> Self:
-        return cls(site.now(), subjects.type_codes(connection, None), records.is_demo(connection), scope, confidence)
+        """Read all type-codes in the caller's snapshot."""
+        return cls(
+            now=site.now(),
+            stored=subjects.type_codes(connection, None),
+            demo=records.is_demo(connection),
+            scope=scope,
+            confidence=confidence,
+        )
 
     @property
     def basis(self) -> tuple[object, ...]:
-        return (
-            [basis_of(one, self.scope, self.now) for one in self.stored],
-            self.scope,
-            self.demo,
-            self.confidence,
-            self.groups,
-        )
+        """All that a cached analysis of this overview depends on, besides its arguments."""
+        type_code_bases = [basis_of(stored, self.scope, self.now) for stored in self.stored]
+        return type_code_bases, self.scope, self.demo, self.confidence, self.groups
 
     def subject(self, stored: Records) -> TypeCode:
+        """Return the `TypeCode` of these records. It is made once, so that analyses share its lifetimes and fits."""
         if stored.code not in self._subjects:
             self._subjects[stored.code] = TypeCode(stored, self.demo, self.scope, self.confidence, self.now)
         return self._subjects[stored.code]
 
-    def _prepare(self, analyse: Callable[..., Any], arguments: Sequence[object]) -> None:
-        unknown = []
-        for stored in self.stored:
-            with suppress(AnalysisError):
-                subject = self.subject(stored)
-                if not is_kept(analyse, subject, *arguments) and subject.data.failures:
-                    unknown.append(subject)
-        TypeCode.prepare(unknown, {})
-
-    def _each(self, kind: type[Built], analyse: Callable[..., Any], *arguments: object) -> list[Built]:
-        """`analyse` is a method of a type-code."""
-        report_progress("Fitting")
-        self._prepare(analyse, arguments)
-        names, items = {one.name for one in fields(kind)}, []  # type: ignore[arg-type]
-        for stored in with_progress("Assessing type-codes", self.stored):
-            values: dict[str, Any] = {"type_code": stored.code, "description": stored.description}
-            try:
-                answer = analyse(self.subject(stored), *arguments)
-                values |= vars(answer) | {"failures": answer.counts.exact + answer.counts.interval}
-            except AnalysisError as error:
-                values |= {"status": "not_assessable", "reason": str(error), "explanation": str(error)}
-                values["data_fingerprint"] = fingerprint(stored)
-            items.append(kind(**{name: value for name, value in values.items() if name in names}))
-        return items
-
     def affordable(self, simulation: Simulation) -> Simulation:
-        """The limit on replicates times failures holds for the request as a whole."""
+        """Apply the limit on replicates times failures to all type-codes together.
+
+        Too many replicates are refused if the request asked for them. The default number is lowered to fit.
+        """
         reports = sum(len(member.reports) for stored in self.stored for member in stored.members)
         if simulation.replicates is not None:
+            # Called for the error that it raises.
             affordable_replicates(simulation.replicates, reports)
-        elif reports * DEFAULT_REPLICATES > MAX_WORK:
+            return simulation
+        if reports * DEFAULT_REPLICATES > MAX_WORK:
             return replace(simulation, replicates=max(MAX_WORK // reports, MIN_REPLICATES))
         return simulation
 
-    def _answer(self, answer: type[Built], items: list[Any], simulation: Simulation, settings: dict[str, Any]) -> Built:
-        settings |= {"replicates": simulation.replicates or DEFAULT_REPLICATES, "seed": simulation.seed}
-        parts = sorted(item.data_fingerprint for item in items)
-        source = provenance(
-            fingerprint(*parts), self.demo, scope_settings(self.scope) | {"confidence": self.confidence} | settings
-        )
-        return combine(answer, source, items=items, total=len(items))
-
     def assessments(self, simulation: Simulation, significance: float, goodness_of_fit: bool = False) -> Assessments:
+        """Assess every type-code, and adjust the p-values for the number of type-codes that were tested."""
         simulation = self.affordable(simulation)
-        items = self._each(AssessmentItem, TypeCode.assessment, simulation, significance, (), goodness_of_fit)
-        items = [
-            replace(one, p_value=one.constant_rate_test.p_value) if one.constant_rate_test else one for one in items
-        ]
-        items.sort(key=_weakness)
-        adjusted = false_discovery_adjusted([item.p_value for item in items if item.p_value is not None])
-        items[: len(adjusted)] = [
-            _with_adjusted(item, p, significance) for item, p in zip(items, adjusted, strict=False)
-        ]
+        further_models = ()
+        arguments = (simulation, significance, further_models, goodness_of_fit)
+        items = [_with_p_value(item) for item in self._analyse_all(AssessmentItem, TypeCode.assessment, arguments)]
+        items.sort(key=_strongest_evidence_first)
+        items = _with_adjusted_p_values(items, significance)
         return self._answer(Assessments, items, simulation, {"significance": significance})
 
     def rate_updates(self, prior_shape: float, simulation: Simulation, significance: float) -> RateUpdates:
+        """Update every type-code's constant rate, each from the prior rate that its own populations give."""
         simulation = self.affordable(simulation)
-        items = self._each(RateUpdateItem, TypeCode.rate_update, None, prior_shape, simulation, significance)
+        prior_rate = None
+        arguments = (prior_rate, prior_shape, simulation, significance)
+        items = self._analyse_all(RateUpdateItem, TypeCode.rate_update, arguments)
         return self._answer(RateUpdates, items, simulation, {"prior_shape": prior_shape, "significance": significance})
 
+    def _analyse_all(self, item_type: type[_ItemT], analysis: _Analysis, arguments: Sequence[object]) -> list[_ItemT]:
+        """Run `analysis` on each type-code, and make an item of the fields that its answer shares with `item_type`."""
+        report_progress("Fitting")
+        self._fit_uncached(analysis, arguments)
+        item_fields = {item_field.name for item_field in fields(item_type)}
+        items = []
+        for stored in with_progress("Assessing type-codes", self.stored):
+            try:
+                answer = analysis(self.subject(stored), *arguments)
+            except AnalysisError as error:
+                items.append(_not_assessable(item_type, stored, str(error)))
+                continue
+            values = {name: value for name, value in vars(answer).items() if name in item_fields}
+            values["failures"] = answer.counts.exact + answer.counts.interval
+            items.append(item_type(**values))
+        return items
 
-def _weakness(item: AssessmentItem) -> tuple[float, float, bool]:
-    statistic = item.constant_rate_test.statistic if item.constant_rate_test else None
-    return 2.0 if item.p_value is None else item.p_value, -(statistic or 0), item.status != "ok"
+    def _fit_uncached(self, analysis: _Analysis, arguments: Sequence[object]) -> None:
+        """Fit in one batch the type-codes that have failures and whose answer is not in the cache."""
+        batch = []
+        for stored in self.stored:
+            # The analysis itself will raise the same error, and its item then reports it.
+            with suppress(AnalysisError):
+                subject = self.subject(stored)
+                if not is_cached(analysis, subject, *arguments) and subject.data.failures:
+                    batch.append(subject)
+        TypeCode.fit_in_batch(batch, replicates={})
+
+    def _answer(
+        self,
+        answer_type: type[AnswerT],
+        items: Sequence[OverviewItem],
+        simulation: Simulation,
+        settings: dict[str, Any],
+    ) -> AnswerT:
+        all_settings = {
+            **scope_settings(self.scope),
+            "confidence": self.confidence,
+            **settings,
+            "replicates": simulation.replicates or DEFAULT_REPLICATES,
+            "seed": simulation.seed,
+        }
+        # Sorted, so that the fingerprint does not depend on the order of the items.
+        item_fingerprints = sorted(item.data_fingerprint for item in items)
+        source = provenance(fingerprint(*item_fingerprints), self.demo, all_settings)
+        return build_answer(answer_type, source, items=items, total=len(items))
 
 
-def _with_adjusted(item: AssessmentItem, p: float, significance: float) -> AssessmentItem:
-    message = "Among this many type-codes, a p-value as low as this one's can be chance. See `adjusted_p_value`."
-    doubtful = item.verdict in ("increasing", "decreasing") and p > significance
-    return replace(
-        item, adjusted_p_value=p, warnings=item.warnings + [Notice(WarningCode.MAY_BE_CHANCE, message)] * doubtful
+def _not_assessable(item_type: type[_ItemT], stored: Records, reason: str) -> _ItemT:
+    return item_type(
+        type_code=stored.code,
+        description=stored.description,
+        status="not_assessable",
+        reason=reason,
+        explanation=reason,
+        data_fingerprint=fingerprint(stored),
     )
+
+
+def _with_p_value(item: AssessmentItem) -> AssessmentItem:
+    if item.constant_rate_test is None:
+        return item
+    return replace(item, p_value=item.constant_rate_test.p_value)
+
+
+def _strongest_evidence_first(item: AssessmentItem) -> tuple[float, float, bool]:
+    """Return a sort key: the lowest p-value first, then the largest statistic, and the unassessable last."""
+    p_value = _SORTS_AFTER_ANY_P_VALUE if item.p_value is None else item.p_value
+    statistic = item.constant_rate_test.statistic if item.constant_rate_test else None
+    return p_value, -(statistic or 0), item.status != "ok"
+
+
+def _with_adjusted_p_values(items: list[AssessmentItem], significance: float) -> list[AssessmentItem]:
+    """Add the p-values adjusted for the false discovery rate (Benjamini and Hochberg, 1995).
+
+    A rising or falling rate whose adjusted p-value is not significant keeps its verdict, and gets a warning. The items
+    without a p-value come last.
+    """
+    tested = [item for item in items if item.p_value is not None]
+    untested = [item for item in items if item.p_value is None]
+    adjusted_p_values = false_discovery_adjusted([item.p_value for item in items if item.p_value is not None])
+    adjusted_items = []
+    for item, adjusted_p_value in zip(tested, adjusted_p_values, strict=True):
+        warnings = list(item.warnings)
+        if item.verdict in ("increasing", "decreasing") and adjusted_p_value > significance:
+            warnings.append(_MAY_BE_CHANCE_WARNING)
+        adjusted_items.append(replace(item, adjusted_p_value=adjusted_p_value, warnings=warnings))
+    return adjusted_items + untested

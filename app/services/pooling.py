@@ -8,10 +8,11 @@ from typing import Literal
 from app.db import records, subjects
 from app.kinds.catalogue import BARRIERS, MAINTENANCE_GROUPS, TYPE_CODES
 from app.kinds.fields import match_key
-from app.services.cache import kept
-from app.services.lifetimes import Simulation, TypeCode, TypeCodeAnswer
+from app.services.cache import cached
+from app.services.lifetime_answers import TypeCodeAnswer
+from app.services.lifetimes import Simulation, TypeCode
 from app.services.overview import Overview
-from app.services.provenance import Provenance, combine, fingerprint, log_setting, provenance, scope_settings
+from app.services.provenance import Provenance, build_answer, fingerprint, log_setting, provenance, scope_settings
 from app.services.references import not_found, require
 from app.services.site import Site
 from app.stats.bootstrap.exposure_simulator import ExposureSimulator
@@ -101,7 +102,7 @@ def _within(subject: TypeCode, wanted: set[str] | None, groups: Mapping[str, Gro
     return part_of(subject.lifetimes, [one for name, own in found.items() if name in wanted for one in own])
 
 
-@kept
+@cached
 def pooled(
     overview: Overview,
     simulation: Simulation,
@@ -152,7 +153,7 @@ def pooled(
         settings |= log_setting(one.records, found.result.rivals)
     source = provenance(fingerprint(*overview.stored, sorted(wanted or ())), overview.demo, settings)
     items.sort(key=lambda one: -(one.failures or 0))
-    return combine(PooledAnswer, source, found.result, items=items + left_out, warnings=warnings)
+    return build_answer(PooledAnswer, source, found.result, items=items + left_out, warnings=warnings)
 
 
 def stored_groups(site: Site) -> dict[str, Group]:
@@ -160,7 +161,7 @@ def stored_groups(site: Site) -> dict[str, Group]:
         return subjects.groups(connection)
 
 
-@kept
+@cached
 def comparison(
     subject: TypeCode,
     groups: Mapping[str, Group],

@@ -1,4 +1,4 @@
-"""What every analysis says about itself: its settings, its data and the software."""
+"""What every answer says about itself: its settings, its data and the software that made it."""
 
 import hashlib
 from collections.abc import Mapping, Sequence
@@ -17,17 +17,22 @@ from app.stats.results import AnalysisError, Notice
 from app.stats.verdict.rivals.standing import Rival
 from app.stats.verdict.rivals.weighing import used_the_log
 
-Built = TypeVar("Built")
-Moment = Annotated[
+AnswerT = TypeVar("AnswerT")
+# A datetime, or a bare date for the end of a period that includes its last day. Each is written in its own ISO form.
+WallClockTime = Annotated[
     date,
-    PlainSerializer(lambda moment: moment.isoformat()),
+    PlainSerializer(lambda time: time.isoformat()),
     WithJsonSchema({"type": "string", "description": "Wall-clock time of the site. A bare date ends with its day."}),
 ]
+_FINGERPRINT_HEX_DIGITS = 16
 
 
 @dataclass(frozen=True, kw_only=True)
 class Provenance:
-    """Equal fingerprints, settings and versions give equal answers. `demo_data`: the dates are simulated."""
+    """Where an answer comes from. Equal fingerprints, settings and software versions give equal answers.
+
+    If `demo_data` is true, the answer rests on the demo's simulated dates.
+    """
 
     settings: dict[str, Any]
     software_version: str
@@ -37,22 +42,31 @@ class Provenance:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Watched(Provenance):
+class WindowedAnswer(Provenance):
+    """An answer about `components` that were watched from `start` to `end`. Its durations are in `unit`."""
+
     unit: str
-    start: Moment
-    end: Moment
+    start: WallClockTime
+    end: WallClockTime
     components: int
     origin: Annotated[Origin, Field(description="Where ages count from: the one that was used")]
 
 
 def fingerprint(*data: object) -> str:
-    """A description is no part of what an analysis uses."""
-    used = [replace(one, description=None) if isinstance(one, Records) else one for one in data]
-    return hashlib.sha256(repr(used).encode()).hexdigest()[:16]
+    """Return a short hash of the data behind an answer. A subject's description is left out, as no analysis uses it.
+
+    The hash is taken of `repr(data)`, and users compare it between releases. So the names of the classes and fields
+    that go into it, their order, and the choice between a list and a tuple must all stay as they are.
+    """
+    parts = [replace(part, description=None) if isinstance(part, Records) else part for part in data]
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:_FINGERPRINT_HEX_DIGITS]
 
 
 def basis_of(records: Records, scope: Scope, now: datetime) -> tuple[object, ...]:
-    """All that the lifetimes follow from. The clock only counts as far as it moves the window."""
+    """Return all that a subject's lifetimes follow from, for the cache's digest.
+
+    It holds the window in place of `now`, so that the passing of time matters only to a window with an open end.
+    """
     try:
         return records, scope, find_window(records, scope, now)
     except AnalysisError as error:
@@ -60,13 +74,18 @@ def basis_of(records: Records, scope: Scope, now: datetime) -> tuple[object, ...
 
 
 def log_setting(records: Records, rivals: Sequence[Rival] = ()) -> dict[str, str]:
-    """For an answer that also depends on the site's other malfunctions: by a rival, or since its start is guessed."""
-    if used_the_log(rivals) or not (records.populations or records.span):
+    """Return the setting `log_fingerprint` if the answer also depends on the site's other malfunctions, else nothing.
+
+    It does if a rival used them, or if no record says when the subject's window starts.
+    """
+    has_stated_start = bool(records.populations or records.span)
+    if used_the_log(rivals) or not has_stated_start:
         return {"log_fingerprint": fingerprint(records.log)}
     return {}
 
 
 def provenance(data_fingerprint: str, demo: bool, settings: Mapping[str, Any]) -> Provenance:
+    """Return the provenance of an answer by this version of the software, as yet without warnings."""
     return Provenance(
         settings=dict(settings),
         software_version=__version__,
@@ -77,10 +96,12 @@ def provenance(data_fingerprint: str, demo: bool, settings: Mapping[str, Any]) -
 
 
 def scope_settings(scope: Scope) -> dict[str, Any]:
-    return vars(scope) | {"end": scope.end and as_written(scope.end)}
+    """Return the scope as settings that can be sent again as they are."""
+    return vars(scope) | {"end": as_written(scope.end) if scope.end else None}
 
 
-def watched(exposure: Exposure, origin: Origin) -> dict[str, Any]:
+def window_fields(exposure: Exposure, origin: Origin) -> dict[str, Any]:
+    """Return the values of the fields that `WindowedAnswer` adds."""
     return {
         "unit": "hours",
         "start": exposure.start,
@@ -90,13 +111,18 @@ def watched(exposure: Exposure, origin: Origin) -> dict[str, Any]:
     }
 
 
-def combine(answer: type[Built], *parts: Any, **more: Any) -> Built:
-    """Fills an answer from the like-named fields of its parts. Their warnings add up."""
+def build_answer(answer_type: type[AnswerT], *parts: Any, **more: Any) -> AnswerT:
+    """Build the dataclass `answer_type` from the fields of the same name in `parts` and `more`.
+
+    A part is a dataclass or a dict. A later value replaces an earlier one, except that `warnings` add up, in order and
+    without repeats. Values for which the answer has no field are left out.
+    """
     values: dict[str, Any] = {}
     warnings: list[Notice] = []
     for part in (*parts, more):
-        given = part if isinstance(part, dict) else vars(part)
-        values |= given
-        warnings += given.get("warnings", ())
+        part_values = part if isinstance(part, dict) else vars(part)
+        values |= part_values
+        warnings += part_values.get("warnings", ())
     values["warnings"] = list(dict.fromkeys(warnings))
-    return answer(**{one.name: values[one.name] for one in fields(answer)})  # type: ignore[arg-type]
+    field_names = [field.name for field in fields(answer_type)]  # type: ignore[arg-type]
+    return answer_type(**{name: values[name] for name in field_names})

@@ -11,7 +11,7 @@ from app.files.cells.values import ValueReader
 from app.files.importer.parsing import assumptions, parse_table
 from app.files.importer.tables import Table, table_of_records
 from app.kinds.fields import Kind
-from app.services.batch_writer import Stored, Writer
+from app.services.batch_writer import BatchWriter, Stored
 from app.services.references import not_found, require
 from app.services.site import Site
 from app.stats.results import Notice
@@ -40,7 +40,7 @@ def store_table(
     if dry_run:
         table.warnings.insert(0, Notice(WarningCode.DRY_RUN, "This was a dry run: nothing was stored."))
     with site.database.writing(keep=not dry_run) as connection:
-        stored = Writer(connection, author, faults).store(table)
+        stored = BatchWriter(connection, author, faults).store(table)
         faults.raise_any()
     return stored
 

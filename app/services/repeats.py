@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from app.services.cache import kept
-from app.services.lifetimes import TypeCode, TypeCodeAnswer
+from app.services.cache import cached
+from app.services.lifetime_answers import TypeCodeAnswer
+from app.services.lifetimes import TypeCode
 from app.stats.exposure.notices import about_unknown_ages
 from app.stats.repeats.frailty import Heterogeneity, heterogeneity
 from app.stats.repeats.histories import Histories
@@ -34,13 +35,13 @@ def _doubts(subject: TypeCode) -> list[Notice]:
     return subject.judgement.doubts + ([QUICK_REPEATS] if repeats_merged(subject.lifetimes) else [])
 
 
-@kept
+@cached
 def unlike_objects(subject: TypeCode, significance: float) -> HeterogeneityAnswer:
     found = heterogeneity(Histories.of(subject.lifetimes), subject.confidence, significance)
     return subject.answer(HeterogeneityAnswer, {"significance": significance}, found, warnings=_doubts(subject))
 
 
-@kept
+@cached
 def repairs(subject: TypeCode, horizon: float, significance: float) -> RepairAnswer:
     found = repair_quality(Histories.of(subject.lifetimes), horizon, subject.confidence, significance)
     warnings = _doubts(subject) + about_unknown_ages(subject.lifetimes.exposure)

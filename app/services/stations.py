@@ -9,10 +9,10 @@ from sqlalchemy import Connection
 from app.db import records
 from app.errors import RefusalError
 from app.kinds.catalogue import TYPE_CODES
-from app.services.cache import kept
-from app.services.documents import DocumentAnswer, about, document_of
+from app.services.cache import cached
+from app.services.documents import DocumentAnswer, document_fields, document_of
 from app.services.fault_trees import FaultTree
-from app.services.provenance import combine, fingerprint, provenance, scope_settings
+from app.services.provenance import build_answer, fingerprint, provenance, scope_settings
 from app.services.references import not_found
 from app.services.site import Site
 from app.stats.exposure.window import Scope
@@ -28,7 +28,7 @@ class StationAnswer(DocumentAnswer, StationOutlook):
 
 class LiveStation:
     def __init__(self, site: Site, connection: Connection, record: Mapping[Any, Any], scope: Scope) -> None:
-        self.station, self.about, self.scope = document_of(Station, record), about(record), scope
+        self.station, self.about, self.scope = document_of(Station, record), document_fields(record), scope
         self.station.check()
         self.trees: dict[str, FaultTree] = {}
         for pump in self.station.pumps:
@@ -46,7 +46,7 @@ class LiveStation:
     def basis(self) -> tuple[object, ...]:
         return self.station, self.about, self.scope, self.trees
 
-    @kept
+    @cached
     def outlook(self, seed: int) -> StationAnswer:
         checked, down, warnings = CheckedStation(self.station, seed), {}, []
         for name, tree in self.trees.items():
@@ -54,4 +54,4 @@ class LiveStation:
             warnings += own + tree.live.warnings
         settings = {"seed": seed} | (scope_settings(self.scope) if self.trees else {})
         source = provenance(self.fingerprint, any(tree.live.demo for tree in self.trees.values()), settings)
-        return combine(StationAnswer, source, self.about, station_outlook(checked, down), warnings=warnings)
+        return build_answer(StationAnswer, source, self.about, station_outlook(checked, down), warnings=warnings)

@@ -8,18 +8,18 @@ from typing import Any
 from app.db import records, subjects
 from app.kinds.catalogue import OBJECTS, TYPE_CODES
 from app.kinds.fields import Kind, match_key
-from app.services.cache import kept
+from app.services.cache import cached
 from app.services.lifetimes import load_type_code
 from app.services.provenance import (
-    Built,
+    AnswerT,
     Provenance,
-    Watched,
-    combine,
+    WindowedAnswer,
+    build_answer,
     fingerprint,
     log_setting,
     provenance,
     scope_settings,
-    watched,
+    window_fields,
 )
 from app.services.references import require
 from app.services.site import Site
@@ -35,7 +35,7 @@ from app.warning_codes import WarningCode
 
 
 @dataclass(frozen=True, kw_only=True)
-class SubjectAnswer(Watched):
+class SubjectAnswer(WindowedAnswer):
     """Times are hours since `start`."""
 
     kind: str
@@ -98,13 +98,13 @@ class Subject:
     def basis(self) -> tuple[object, ...]:
         return self.kind.name, self.records, self.demo, self.type_code, self.asked, self.exposure
 
-    def _answer(self, answer: type[Built], settings: dict[str, Any], *parts: Any, **more: Any) -> Built:
-        return combine(
+    def _answer(self, answer: type[AnswerT], settings: dict[str, Any], *parts: Any, **more: Any) -> AnswerT:
+        return build_answer(
             answer,
             provenance(
                 fingerprint(self.records), self.demo, scope_settings(self.asked) | log_setting(self.records) | settings
             ),
-            watched(self.exposure, self.exposure.origin) | {"warnings": self.warnings + self.exposure.warnings},
+            window_fields(self.exposure, self.exposure.origin) | {"warnings": self.warnings + self.exposure.warnings},
             *parts,
             kind=self.kind.name,
             code=self.records.code,
@@ -113,11 +113,11 @@ class Subject:
             **more,
         )
 
-    @kept
+    @cached
     def trend(self, settings: TrendSettings) -> TrendAnswer:
         return self._answer(TrendAnswer, vars(settings), analyse_trend(self.events, settings))
 
-    @kept
+    @cached
     def segments(self, settings: TrendSettings, longest_gap: float | None) -> SegmentsAnswer:
         found = find_segments(self.events, settings, longest_gap)
         return self._answer(SegmentsAnswer, vars(settings) | {"longest_gap": longest_gap}, found)
@@ -164,14 +164,16 @@ def _bare_source(systems: Sequence[System], keep_ties: bool, settings: dict[str,
 
 def trend_of_systems(systems: Sequence[System], keep_ties: bool, settings: TrendSettings) -> BareTrend:
     found = analyse_trend(Events.of_systems(systems, keep_ties), settings)
-    return combine(BareTrend, _bare_source(systems, keep_ties, vars(settings)), found)
+    return build_answer(BareTrend, _bare_source(systems, keep_ties, vars(settings)), found)
 
 
 def segments_of_systems(
     systems: Sequence[System], keep_ties: bool, settings: TrendSettings, longest_gap: float | None
 ) -> BareSegments:
     found = find_segments(Events.of_systems(systems, keep_ties), settings, longest_gap)
-    return combine(BareSegments, _bare_source(systems, keep_ties, vars(settings) | {"longest_gap": longest_gap}), found)
+    return build_answer(
+        BareSegments, _bare_source(systems, keep_ties, vars(settings) | {"longest_gap": longest_gap}), found
+    )
 
 
 def bare_trend(times: Sequence[float], end: float | None, settings: TrendSettings) -> BareTrend:

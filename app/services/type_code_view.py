@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.services import pooling, repeats
-from app.services.cache import kept
-from app.services.lifetimes import AssessmentAnswer, TypeCode
+from app.services.cache import cached
+from app.services.lifetime_answers import AssessmentAnswer
+from app.services.lifetimes import TypeCode
 from app.services.site import Site
 from app.stats.defaults import DEFAULT_SEED
 from app.stats.estimation.fitting import fit
@@ -31,7 +32,7 @@ class Finding:
     query: str = ""
 
 
-@kept
+@cached
 def next_year(subject: TypeCode, answer: AssessmentAnswer) -> Forecast | None:
     """By the Weibull if the verdict is firm, else by a constant rate."""
     data, model = subject.data, WEIBULL if answer.standing == "firm" else EXPONENTIAL
