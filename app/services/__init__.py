@@ -17,7 +17,9 @@ Records in, in the order that a batch passes through
     demo                    loads the demo data
 
 Records out
-    records, history, exporting, backups, data_quality
+    records, history        the records as they are, and what was overwritten or deleted
+    exporting, backups      files for people, and for restoring the database
+    data_quality            what looks wrong in the stored records
 
 From stored records to a verdict
     lifetimes               the analyses of one type-code; `lifetime_answers` has their answers
@@ -27,11 +29,19 @@ From stored records to a verdict
 
 Documents, whose rates are read live from the records
     documents               what the three kinds share
-    fault_trees, levees, stations
+    live_rates              the failure rates of basic events that name a type-code
+    fault_trees             a tree's analysis and outlook, and Open-PSA XML in and out
+    maintenance             the comparison of maintenance strategies
+    levees, stations        these take a barrier's or a pump's failures from a fault tree
 
 Data that comes with the request
-    lifetime_data, lifetime_sets, calculations
+    lifetime_reading        checks bare lifetimes from JSON or a file
+    lifetime_data           their fits, verdict, curves and replacement age
+    lifetime_sets           their analyses by covariate, set or object
+    calculations            limit states, extremes and networks
 
 For pages and plots
-    summary, type_code_view, charts, document_charts
+    summary                 the first page and the report
+    type_code_view          the further findings on a type-code's page
+    charts, document_charts the chart behind each plot route
 """

@@ -1,22 +1,37 @@
-"""The data-quality report."""
+"""The data-quality report: codes that look like slips of the pen, and the checks of `app.db.quality`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
 from app.db import records
-from app.db.quality import CHECKS, run_check
-from app.kinds.catalogue import MAINTENANCE_GROUPS, OBJECTS, TYPE_CODES
+from app.db.quality import CHECKS, Check, run_check
+from app.kinds.fields import Kind
 from app.kinds.lookalikes import lookalikes
+from app.kinds.registry import CREATABLE_KINDS
 from app.services.site import Site
 
+# The findings that are listed for each check, unless the request gives a limit.
 DEFAULT_FINDINGS = 100
+
+
+class _Lookalike(NamedTuple):
+    finding_code: str
+    wording: str
+
+
+# For each way in which `lookalikes` finds that one code resembles another.
+_LOOKALIKES = {
+    "truncation": _Lookalike(finding_code="truncated_code", wording="cut short"),
+    "respelling": _Lookalike(finding_code="respelt_code", wording="spelt otherwise"),
+}
 
 
 @dataclass(frozen=True)
 class QualityFinding:
-    """`records` has the codes, numbers or ids of the records of `kind` that it is about."""
+    """Something that may be wrong. `records` has the codes, numbers or ids of the records of `kind` concerned."""
 
     code: str
     kind: str
@@ -26,7 +41,7 @@ class QualityFinding:
 
 @dataclass(frozen=True)
 class Quality:
-    """`counts` has every check's number of findings, also those that `limit` leaves out of `items`."""
+    """The findings. `counts` has their number for every check, including those that `limit` leaves out of `items`."""
 
     items: list[QualityFinding]
     total: int
@@ -34,28 +49,43 @@ class Quality:
 
 
 def data_quality(site: Site, limit: int) -> Quality:
+    """Run all checks in a snapshot of their own."""
     with site.database.snapshot() as connection:
         return quality_of(connection, limit)
 
 
 def quality_of(connection: Connection, limit: int) -> Quality:
-    items: list[QualityFinding] = []
-    counts = dict.fromkeys(["truncated_code", "respelt_code", *(check.code for check in CHECKS)], 0)
-    for kind in (MAINTENANCE_GROUPS, TYPE_CODES, OBJECTS):
-        for how, pairs in lookalikes(sorted(records.stored_codes(connection, kind).values())).items():
-            code, looks = (
-                ("truncated_code", "cut short") if how == "truncation" else ("respelt_code", "spelt otherwise")
-            )
-            counts[code] += len(pairs)
-            items += [
-                QualityFinding(code, kind.name, [odd, usual], f"The {kind.singular} {odd} looks like {usual} {looks}.")
-                for odd, usual in islice(pairs, limit)
-            ]
+    """Run all checks in the caller's snapshot, and list at most `limit` findings for each check and kind."""
+    findings: list[QualityFinding] = []
+    counts = {lookalike.finding_code: 0 for lookalike in _LOOKALIKES.values()}
+    counts |= {check.code: 0 for check in CHECKS}
+
+    # An import can create records of these kinds from a mere reference, so a mistyped code becomes a record.
+    for kind in CREATABLE_KINDS:
+        codes = sorted(records.stored_codes(connection, kind).values())
+        for resemblance, pairs in lookalikes(codes).items():
+            lookalike = _LOOKALIKES[resemblance]
+            counts[lookalike.finding_code] += len(pairs)
+            findings += [_lookalike_finding(kind, lookalike, odd, usual) for odd, usual in pairs[:limit]]
+
     for check in CHECKS:
         rows, total = run_check(connection, check, limit)
         counts[check.code] += total
-        items += [
-            QualityFinding(check.code, check.kind, list(row[: check.records]), check.message.format(*row))
-            for row in rows
-        ]
-    return Quality(items, sum(counts.values()), counts)
+        findings += [_check_finding(check, row) for row in rows]
+    return Quality(items=findings, total=sum(counts.values()), counts=counts)
+
+
+def _lookalike_finding(kind: Kind, lookalike: _Lookalike, odd_code: str, usual_code: str) -> QualityFinding:
+    return QualityFinding(
+        code=lookalike.finding_code,
+        kind=kind.name,
+        records=[odd_code, usual_code],
+        message=f"The {kind.singular} {odd_code} looks like {usual_code} {lookalike.wording}.",
+    )
+
+
+def _check_finding(check: Check, row: Sequence[Any]) -> QualityFinding:
+    # A check's query gives the codes of its records first, and its message takes the columns by number.
+    return QualityFinding(
+        code=check.code, kind=check.kind, records=list(row[: check.records]), message=check.message.format(*row)
+    )

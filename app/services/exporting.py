@@ -1,4 +1,4 @@
-"""Records and results as files."""
+"""Records and results as files. An export of records can be imported again, and then changes nothing."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,142 +12,206 @@ from app.errors import RefusalError
 from app.files.formats.writers import MEDIA_TYPES, ExportFormat, Output, write_csv, write_workbook
 from app.files.importer.reading import NOTES_SHEET
 from app.kinds.documents import FAULT_TREES
-from app.kinds.fields import Kind
-from app.kinds.registry import ALL_KINDS, TABULAR_KINDS
+from app.kinds.fields import Field, Kind
+from app.kinds.registry import ALL_KINDS, DOCUMENT_KINDS, TABULAR_KINDS
 from app.services.demo import DEMO_LABEL
-from app.services.overview import Assessments, RateUpdates
+from app.services.overview import AssessmentItem, Assessments, RateUpdateItem, RateUpdates
 from app.services.provenance import Provenance
-from app.services.records import as_shown
+from app.services.records import record_formatter
 from app.services.site import Site
 from app.stats.results import Estimate, Notice
 
 RecordFormat = Literal["csv", "csv-semicolon", "xlsx", "json"]
+# Fields of these types are formatted as text, so that a spreadsheet does not turn 007 into 7, or 1:200 into a time.
 TEXT_TYPES = ("code", "codes", "text", "choice", "probability")
 
 
 @dataclass(frozen=True)
 class Download:
+    """A file for the client to save under `name`."""
+
     name: str
     media_type: str
     content: bytes
 
 
-def _output(kind: Kind, rows: Iterable[Mapping[str, Any]]) -> Output:
-    return Output(
-        list(kind.by_name),
-        ([row[name] for name in kind.by_name] for row in rows),
-        frozenset(one.name for one in kind.fields if one.type in TEXT_TYPES),
-        frozenset(one.name for one in kind.fields if one.type == "period_end"),
-    )
+def _json_file(stem: str, content: object) -> Download:
+    return Download(name=f"{stem}.json", media_type="application/json", content=to_json(content))
 
 
-def _rows(connection: Connection, kind: Kind) -> Iterable[dict[str, Any]]:
-    return map(as_shown(kind), records.every(connection, kind))
+def _workbook_file(stem: str, sheets: Mapping[str, Output]) -> Download:
+    return Download(name=f"{stem}.xlsx", media_type=MEDIA_TYPES["xlsx"], content=write_workbook(sheets))
 
 
-def _as_json(connection: Connection, kind: Kind) -> list[dict[str, Any]]:
-    return [{name: row[name] for name in kind.by_name} for row in _rows(connection, kind)]
+def _table_file(stem: str, table: Output, file_format: ExportFormat) -> Download:
+    if file_format == "xlsx":
+        return _workbook_file(stem, {stem: table})
+    content = write_csv(table, semicolons=file_format == "csv-semicolon")
+    return Download(name=f"{stem}.csv", media_type=MEDIA_TYPES["csv"], content=content)
 
 
-def _table(name: str, output: Output, form: ExportFormat) -> Download:
-    if form == "xlsx":
-        return Download(f"{name}.xlsx", MEDIA_TYPES["xlsx"], write_workbook({name: output}))
-    return Download(f"{name}.csv", MEDIA_TYPES["csv"], write_csv(output, semicolons=form == "csv-semicolon"))
+# Records
 
 
 def export_kind(site: Site, kind: Kind, form: RecordFormat | None) -> Download:
-    form = form or ("csv" if kind.tabular else "json")
+    """Return all records of one kind. Without a format, a tabular kind comes as CSV and a document as JSON."""
+    if form is None:
+        form = "csv" if kind.tabular else "json"
     with site.database.snapshot() as connection:
         if form == "json":
-            return Download(f"{kind.name}.json", "application/json", to_json(_as_json(connection, kind)))
+            return _json_file(kind.name, _json_records(connection, kind))
         if not kind.tabular:
-            other = ", or its `open-psa` route" if kind is FAULT_TREES else ""
-            raise RefusalError(f"A {kind.singular} does not fit in a table. Use format=json{other}.")
-        return _table(kind.name, _output(kind, _rows(connection, kind)), form)
-
-
-def _notes(*remarks: str) -> Output:
-    """What each column means. An import passes over this sheet."""
-    rows = [
-        [kind.name, one.name, "key" if one.key else "required" * one.required, one.about, ", ".join(one.choices)]
-        for kind in TABULAR_KINDS
-        for one in kind.fields
-    ]
-    return Output(["sheet", "column", "role", "meaning", "choices"], [*rows, [], *([remark] for remark in remarks)])
+            alternative = ", or its `open-psa` route" if kind is FAULT_TREES else ""
+            raise RefusalError(f"A {kind.singular} does not fit in a table. Use format=json{alternative}.")
+        return _table_file(kind.name, _record_table(kind, _all_records(connection, kind)), form)
 
 
 def export_everything(site: Site, form: Literal["xlsx", "json"]) -> Download:
+    """Return all kinds in one file, from one snapshot. A workbook leaves out the documents."""
     with site.database.snapshot() as connection:
         if form == "json":
-            document = {name: _as_json(connection, kind) for name, kind in ALL_KINDS.items()}
-            return Download("barrierlife.json", "application/json", to_json(document))
-        sheets = {kind.name: _output(kind, _rows(connection, kind)) for kind in TABULAR_KINDS}
-        remarks = ["Fault trees, levees and stations do not fit in a sheet: the JSON export has them."]
-        sheets[NOTES_SHEET] = _notes(*remarks, *[DEMO_LABEL] * records.is_demo(connection))
-        return Download("barrierlife.xlsx", MEDIA_TYPES["xlsx"], write_workbook(sheets))
+            records_by_kind = {name: _json_records(connection, kind) for name, kind in ALL_KINDS.items()}
+            return _json_file("barrierlife", records_by_kind)
+        sheets = {kind.name: _record_table(kind, _all_records(connection, kind)) for kind in TABULAR_KINDS}
+        remarks = [_remark_on_documents()]
+        if records.is_demo(connection):
+            remarks.append(DEMO_LABEL)
+        sheets[NOTES_SHEET] = _notes_sheet(remarks)
+        return _workbook_file("barrierlife", sheets)
 
 
 def template() -> Download:
-    sheets = {kind.name: _output(kind, []) for kind in TABULAR_KINDS} | {NOTES_SHEET: _notes()}
-    return Download("barrierlife-template.xlsx", MEDIA_TYPES["xlsx"], write_workbook(sheets))
+    """Return a workbook to fill in, with the headers of every tabular kind."""
+    sheets = {kind.name: _record_table(kind, rows=[]) for kind in TABULAR_KINDS}
+    sheets[NOTES_SHEET] = _notes_sheet(remarks=[])
+    return _workbook_file("barrierlife-template", sheets)
 
 
-def _bounded(name: str, estimate: Estimate | None) -> dict[str, float | None]:
-    value, lower, upper = (estimate.value, estimate.lower, estimate.upper) if estimate else (None, None, None)
-    return {name: value, f"{name}_lower": lower, f"{name}_upper": upper}
+def _all_records(connection: Connection, kind: Kind) -> Iterable[dict[str, Any]]:
+    """Stream the records from the database. They must be consumed before the snapshot ends."""
+    return map(record_formatter(kind), records.every(connection, kind))
 
 
-def _results(name: str, rows: Sequence[Mapping[str, Any]], answer: Provenance, form: ExportFormat) -> Download:
-    source = {
+def _json_records(connection: Connection, kind: Kind) -> list[dict[str, Any]]:
+    return [{name: record[name] for name in kind.by_name} for record in _all_records(connection, kind)]
+
+
+def _record_table(kind: Kind, rows: Iterable[Mapping[str, Any]]) -> Output:
+    return Output(
+        headers=list(kind.by_name),
+        rows=([row[name] for name in kind.by_name] for row in rows),
+        text_columns=frozenset(field.name for field in kind.fields if field.type in TEXT_TYPES),
+        period_ends=frozenset(field.name for field in kind.fields if field.type == "period_end"),
+    )
+
+
+def _notes_sheet(remarks: Sequence[str]) -> Output:
+    """Return the sheet that says what each column means, with the remarks below it. An import skips this sheet."""
+    rows = [
+        [kind.name, field.name, _role_of(field), field.about, ", ".join(field.choices)]
+        for kind in TABULAR_KINDS
+        for field in kind.fields
+    ]
+    empty_row: list[str] = []
+    rows.append(empty_row)
+    rows += [[remark] for remark in remarks]
+    return Output(headers=["sheet", "column", "role", "meaning", "choices"], rows=rows)
+
+
+def _role_of(field: Field) -> str:
+    if field.key:
+        return "key"
+    return "required" if field.required else ""
+
+
+def _remark_on_documents() -> str:
+    *other_names, last_name = (kind.name.replace("-", " ") for kind in DOCUMENT_KINDS)
+    names = f"{', '.join(other_names)} and {last_name}".capitalize()
+    return f"{names} do not fit in a sheet: the JSON export has them."
+
+
+# Results
+
+
+def assessment_table(answer: Assessments, form: ExportFormat) -> Download:
+    """Return the assessments with one row for each type-code."""
+    return _results_file("assessments", [_assessment_row(item) for item in answer.items], answer, form)
+
+
+def rate_table(answer: RateUpdates, form: ExportFormat) -> Download:
+    """Return the rate updates with one row for each type-code."""
+    return _results_file("rate-updates", [_rate_update_row(item) for item in answer.items], answer, form)
+
+
+def _assessment_row(item: AssessmentItem) -> dict[str, Any]:
+    risk_model = item.risk_model
+    return {
+        "type_code": item.type_code,
+        "description": item.description,
+        "verdict": item.verdict,
+        "standing": item.standing,
+        "failures": item.failures,
+        "components": item.components,
+        "start": item.start,
+        "end": item.end,
+        **_estimate_columns("rate_per_hour", item.estimate("exponential", "rate")),
+        **_estimate_columns("shape", item.estimate("weibull", "shape")),
+        **_estimate_columns("scale_hours", item.estimate("weibull", "scale")),
+        "p_value": item.p_value,
+        "adjusted_p_value": item.adjusted_p_value,
+        "aic_difference": item.aic_difference.value if item.aic_difference else None,
+        "explanation": item.explanation,
+        "warnings": _warning_codes(item.warnings),
+        "rivals": [rival.code for rival in item.rivals if rival.explains],
+        "origin": item.origin,
+        "risk_model_rate_per_hour": risk_model.rate if risk_model else None,
+        "risk_model_expected_failures": risk_model.expected if risk_model else None,
+        "risk_model_finding": risk_model.finding if risk_model else None,
+        **_estimate_columns("observed_over_expected", risk_model.ratio if risk_model else None),
+    }
+
+
+def _rate_update_row(item: RateUpdateItem) -> dict[str, Any]:
+    return {
+        "type_code": item.type_code,
+        "description": item.description,
+        "failures": item.failures,
+        "exposure_hours": item.exposure_hours,
+        "verdict": item.verdict,
+        "standing": item.standing,
+        "prior_rate_per_hour": item.prior.value if item.prior else None,
+        **_estimate_columns("posterior_rate_per_hour", item.posterior),
+        "explanation": item.explanation,
+        "warnings": _warning_codes(item.warnings),
+    }
+
+
+def _estimate_columns(name: str, estimate: Estimate | None) -> dict[str, float | None]:
+    return {
+        name: estimate.value if estimate else None,
+        f"{name}_lower": estimate.lower if estimate else None,
+        f"{name}_upper": estimate.upper if estimate else None,
+    }
+
+
+def _warning_codes(warnings: list[Notice]) -> list[str]:
+    return [warning.code for warning in warnings]
+
+
+def _results_file(
+    stem: str, rows: Sequence[Mapping[str, Any]], answer: Provenance, file_format: ExportFormat
+) -> Download:
+    """Every row ends with the answer's provenance, so that a row that is copied elsewhere can still be traced."""
+    provenance_columns = {
         "confidence": answer.settings["confidence"],
         "software_version": answer.software_version,
         "data_fingerprint": answer.data_fingerprint,
         "demo_data": answer.demo_data,
     }
-    headers = [*(rows[0] if rows else ["type_code"]), *source]
-    return _table(name, Output(headers, [[*row.values(), *source.values()] for row in rows]), form)
-
-
-def _codes(warnings: list[Notice]) -> list[str]:
-    return [warning.code for warning in warnings]
-
-
-def assessment_table(answer: Assessments, form: ExportFormat) -> Download:
-    rows = [
-        {
-            name: getattr(one, name)
-            for name in ("type_code", "description", "verdict", "standing", "failures", "components", "start", "end")
-        }
-        | _bounded("rate_per_hour", one.estimate("exponential", "rate"))
-        | _bounded("shape", one.estimate("weibull", "shape"))
-        | _bounded("scale_hours", one.estimate("weibull", "scale"))
-        | {
-            "p_value": one.p_value,
-            "adjusted_p_value": one.adjusted_p_value,
-            "aic_difference": one.aic_difference and one.aic_difference.value,
-            "explanation": one.explanation,
-            "warnings": _codes(one.warnings),
-            "rivals": [rival.code for rival in one.rivals if rival.explains],
-            "origin": one.origin,
-            "risk_model_rate_per_hour": one.risk_model and one.risk_model.rate,
-            "risk_model_expected_failures": one.risk_model and one.risk_model.expected,
-            "risk_model_finding": one.risk_model and one.risk_model.finding,
-        }
-        | _bounded("observed_over_expected", one.risk_model.ratio if one.risk_model else None)
-        for one in answer.items
-    ]
-    return _results("assessments", rows, answer, form)
-
-
-def rate_table(answer: RateUpdates, form: ExportFormat) -> Download:
-    rows = [
-        {
-            name: getattr(one, name)
-            for name in ("type_code", "description", "failures", "exposure_hours", "verdict", "standing")
-        }
-        | {"prior_rate_per_hour": one.prior and one.prior.value}
-        | _bounded("posterior_rate_per_hour", one.posterior)
-        | {"explanation": one.explanation, "warnings": _codes(one.warnings)}
-        for one in answer.items
-    ]
-    return _results("rate-updates", rows, answer, form)
+    result_headers = list(rows[0]) if rows else ["type_code"]
+    provenance_cells = list(provenance_columns.values())
+    table = Output(
+        headers=[*result_headers, *provenance_columns],
+        rows=[[row[header] for header in result_headers] + provenance_cells for row in rows],
+    )
+    return _table_file(stem, table, file_format)

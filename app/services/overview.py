@@ -37,7 +37,7 @@ from app.stats.exposure.window import Origin, Scope
 from app.stats.lifetime_data import Counts
 from app.stats.planning.rate_update import GammaPosterior, GammaPrior
 from app.stats.planning.risk_model_check import RiskModelCheck
-from app.stats.results import AnalysisError, Estimate, Notice, TestResult, Verdict
+from app.stats.results import VERDICTS_OF_CHANGE, AnalysisError, Estimate, Notice, TestResult, Verdict
 from app.stats.verdict.assessment import AicDifference
 from app.stats.verdict.rivals.standing import Rival, Standing
 from app.warning_codes import WarningCode
@@ -287,7 +287,7 @@ def _with_adjusted_p_values(items: list[AssessmentItem], significance: float) ->
     adjusted_items = []
     for item, adjusted_p_value in zip(tested, adjusted_p_values, strict=True):
         warnings = list(item.warnings)
-        if item.verdict in ("increasing", "decreasing") and adjusted_p_value > significance:
+        if item.verdict in VERDICTS_OF_CHANGE and adjusted_p_value > significance:
             warnings.append(_MAY_BE_CHANCE_WARNING)
         adjusted_items.append(replace(item, adjusted_p_value=adjusted_p_value, warnings=warnings))
     return adjusted_items + untested

@@ -1,9 +1,11 @@
-"""Several type-codes together, and the sets within one."""
+"""Several type-codes under one Weibull shape, and the comparison of the groups or barriers within one type-code."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
+
+from sqlalchemy import Connection
 
 from app.db import records, subjects
 from app.kinds.catalogue import BARRIERS, MAINTENANCE_GROUPS, TYPE_CODES
@@ -24,7 +26,8 @@ from app.stats.pooling.comparison import Comparison, compare_sets
 from app.stats.pooling.pooled import Pooled, PoolSettings, Share, pool, shares_of
 from app.stats.pooling.regression import RegressionModel
 from app.stats.pooling.sets import by_group, part_of
-from app.stats.results import AnalysisError, Notice
+from app.stats.results import AnalysisError, Notice, Verdict
+from app.stats.verdict.rivals.standing import Rival
 from app.stats.verdict.rivals.weighing import weigh_rivals
 from app.text import some_of
 from app.warning_codes import WarningCode
@@ -34,7 +37,7 @@ CompareBy = Literal["maintenance_group", "barrier"]
 
 @dataclass(frozen=True)
 class PoolChoice:
-    """The type-codes to pool; each part that is given narrows them down."""
+    """Which type-codes to pool. By default all are, and each field that is given narrows them down."""
 
     type_codes: Sequence[str] = ()
     maintenance_group: str | None = None
@@ -43,6 +46,8 @@ class PoolChoice:
 
 @dataclass(frozen=True, kw_only=True)
 class PooledItem(Share):
+    """One type-code in a pool: its `scale` under the shared shape, and the `own_shape` that it has alone."""
+
     type_code: str
     description: str | None
     components: int | None = None
@@ -50,7 +55,10 @@ class PooledItem(Share):
 
 @dataclass(frozen=True, kw_only=True)
 class PooledAnswer(Provenance, Pooled):
-    """Scales are in hours. `items` has the type-codes with the most failures first."""
+    """One Weibull shape for several type-codes, and a scale in hours for each.
+
+    `items` has the type-codes with the most failures first.
+    """
 
     items: list[PooledItem]
 
@@ -63,43 +71,56 @@ class SetsAnswer(TypeCodeAnswer, Comparison):
 def pooled_assessment(
     site: Site, choice: PoolChoice, scope: Scope, confidence: float, simulation: Simulation, significance: float
 ) -> PooledAnswer:
+    """Load the chosen type-codes, and pool them."""
     with site.database.snapshot() as connection:
-        stored = subjects.type_codes(connection, list(map(match_key, choice.type_codes)) or None)
-        known = {match_key(one.code) for one in stored}
-        if unknown := [code for code in choice.type_codes if match_key(code) not in known]:
-            raise not_found(connection, TYPE_CODES, unknown[0])
+        type_codes = _load_type_codes(connection, choice.type_codes)
         groups = subjects.groups(connection)
-        wanted = set(groups) if choice.maintenance_group or choice.barrier else None
-        if wanted is not None and choice.maintenance_group:
-            wanted &= {require(connection, MAINTENANCE_GROUPS, choice.maintenance_group)["code"]}
-        if choice.barrier:
-            barrier = require(connection, BARRIERS, choice.barrier)["code"]
-            wanted = {name for name in wanted or () if groups[name].barrier == barrier}
-        demo = records.is_demo(connection)
-    if wanted is not None:
-        stored = [one for one in stored if wanted & _groups_of(one)]
-        if not stored:
+        chosen_groups = _chosen_groups(connection, choice, groups)
+        is_demo = records.is_demo(connection)
+    if chosen_groups is not None:
+        type_codes = [stored for stored in type_codes if chosen_groups & _groups_of(stored)]
+        if not type_codes:
             raise AnalysisError(
                 "No type-code belongs to this choice. A type-code names its `maintenance_groups`, and each group"
                 " its `barrier`."
             )
-    overview = Overview(site.now(), stored, demo, scope, confidence, groups)
-    return pooled(overview, simulation, significance, choice, wanted)
+    overview = Overview(
+        now=site.now(), stored=type_codes, demo=is_demo, scope=scope, confidence=confidence, groups=groups
+    )
+    return pooled(overview, simulation, significance, choice, chosen_groups)
+
+
+def _load_type_codes(connection: Connection, codes: Sequence[str]) -> list[Records]:
+    """Return the records of these type-codes, or of all if `codes` is empty."""
+    keys = [match_key(code) for code in codes]
+    type_codes = subjects.type_codes(connection, keys or None)
+    stored_keys = {match_key(stored.code) for stored in type_codes}
+    for code in codes:
+        if match_key(code) not in stored_keys:
+            raise not_found(connection, TYPE_CODES, code)
+    return type_codes
+
+
+def _chosen_groups(connection: Connection, choice: PoolChoice, groups: Mapping[str, Group]) -> set[str] | None:
+    """Return the codes of the maintenance groups that pass the choice, or None if it does not restrict them."""
+    if not choice.maintenance_group and not choice.barrier:
+        return None
+    chosen = set(groups)
+    if choice.maintenance_group:
+        chosen &= {require(connection, MAINTENANCE_GROUPS, choice.maintenance_group)["code"]}
+    if choice.barrier:
+        barrier = require(connection, BARRIERS, choice.barrier)["code"]
+        chosen = {code for code in chosen if groups[code].barrier == barrier}
+    return chosen
 
 
 def _groups_of(stored: Records) -> set[str | None]:
+    """Return the type-code's own maintenance groups, or else those of its objects."""
     return set(stored.groups) or {member.group for member in stored.members}
 
 
-def _sizes(groups: Mapping[str, Group]) -> dict[str, int | None]:
-    return {name: group.components for name, group in groups.items()}
-
-
-def _within(subject: TypeCode, wanted: set[str] | None, groups: Mapping[str, Group]) -> Lifetimes:
-    if wanted is None or _groups_of(subject.records) <= wanted:
-        return subject.lifetimes
-    found = by_group(subject.lifetimes, _sizes(groups))[0]
-    return part_of(subject.lifetimes, [one for name, own in found.items() if name in wanted for one in own])
+def _group_sizes(groups: Mapping[str, Group]) -> dict[str, int | None]:
+    return {code: group.components for code, group in groups.items()}
 
 
 @cached
@@ -110,53 +131,107 @@ def pooled(
     choice: PoolChoice | None = None,
     wanted: set[str] | None = None,
 ) -> PooledAnswer:
-    """Of every type-code in the overview; with `wanted`, of its components in those groups."""
-    parts: list[Lifetimes] = []
-    left_out: list[PooledItem] = []
+    """Test for a constant rate in all type-codes of the overview together, under one Weibull shape.
+
+    With `wanted`, only the components in those maintenance groups count. `choice` is only repeated in the settings.
+    """
+    sets, left_out = _lifetimes_to_pool(overview, wanted)
+    sets_with_failures = [lifetimes for lifetimes in sets if lifetimes.failures]
+    has_real_ages = [lifetimes.exposure.by_real_age for lifetimes in sets_with_failures]
+
+    def rivals_of(verdict: Verdict, replicates: int) -> list[Rival]:
+        return weigh_rivals(sets_with_failures, verdict, significance, replicates, simulation.seed)
+
+    data = [lifetimes.data for lifetimes in sets]
+    simulators = [ExposureSimulator(lifetimes) if lifetimes.failures else None for lifetimes in sets]
+    pool_settings = PoolSettings(
+        confidence=overview.confidence,
+        significance=significance,
+        replicates=simulation.replicates,
+        seed=simulation.seed,
+    )
+    pooling = pool(data, simulators, pool_settings, "type-code", rivals_of, all(has_real_ages))
+    shares = shares_of(data, pooling.scales, overview.confidence)
+    items = [_pooled_item(lifetimes, share) for lifetimes, share in zip(sets, shares, strict=True)]
+    items.sort(key=lambda item: -(item.failures or 0))
+
+    settings = {
+        **scope_settings(overview.scope),
+        **vars(choice or PoolChoice()),
+        "confidence": overview.confidence,
+        "significance": significance,
+        "replicates": pooling.replicates,
+        "seed": simulation.seed,
+        **_log_setting_of_pool(sets, pooling.result.rivals),
+    }
+    source = provenance(fingerprint(*overview.stored, sorted(wanted or ())), overview.demo, settings)
+    warnings = _pool_warnings(left_out, has_real_ages)
+    return build_answer(PooledAnswer, source, pooling.result, items=items + left_out, warnings=warnings)
+
+
+def _lifetimes_to_pool(overview: Overview, chosen_groups: set[str] | None) -> tuple[list[Lifetimes], list[PooledItem]]:
+    """Return the lifetimes of each type-code that has them, and for each other one an item that says why not."""
+    sets = []
+    left_out = []
     for stored in overview.stored:
         try:
-            parts.append(_within(overview.subject(stored), wanted, overview.groups))
+            sets.append(_lifetimes_in_groups(overview.subject(stored), chosen_groups, overview.groups))
         except AnalysisError as error:
             left_out.append(PooledItem(type_code=stored.code, description=stored.description, reason=str(error)))
-    failed = [one for one in parts if one.failures]
-    by_real_age = {one.exposure.by_real_age for one in failed}
-    found = pool(
-        [one.data for one in parts],
-        [ExposureSimulator(one) if one.failures else None for one in parts],
-        PoolSettings(overview.confidence, significance, simulation.replicates, simulation.seed),
-        "type-code",
-        lambda verdict, replicates: weigh_rivals(failed, verdict, significance, replicates, simulation.seed),
-        all(by_real_age),
+    return sets, left_out
+
+
+def _lifetimes_in_groups(subject: TypeCode, chosen_groups: set[str] | None, groups: Mapping[str, Group]) -> Lifetimes:
+    if chosen_groups is None or _groups_of(subject.records) <= chosen_groups:
+        return subject.lifetimes
+    positions_by_group, _warnings = by_group(subject.lifetimes, _group_sizes(groups))
+    chosen_positions = []
+    for group, positions in positions_by_group.items():
+        if group in chosen_groups:
+            chosen_positions += positions
+    return part_of(subject.lifetimes, chosen_positions)
+
+
+def _pooled_item(lifetimes: Lifetimes, share: Share) -> PooledItem:
+    return PooledItem(
+        type_code=lifetimes.records.code,
+        description=lifetimes.records.description,
+        components=lifetimes.exposure.components,
+        **vars(share),
     )
-    items = [
-        PooledItem(
-            type_code=one.records.code,
-            description=one.records.description,
-            components=one.exposure.components,
-            **vars(share),
-        )
-        for one, share in zip(
-            parts, shares_of([one.data for one in parts], found.scales, overview.confidence), strict=True
-        )
-    ]
+
+
+def _log_setting_of_pool(sets: Sequence[Lifetimes], rivals: Sequence[Rival]) -> dict[str, Any]:
+    """Return the setting `log_fingerprint` if the pool depends on the site's log.
+
+    All type-codes have the same log, so one stands for all: one with failures for the rivals, and one without
+    populations for a start that is taken from the log.
+    """
+    first_with_failures = next((lifetimes for lifetimes in sets if lifetimes.failures), None)
+    first_without_populations = next((lifetimes for lifetimes in sets if not lifetimes.records.populations), None)
+    setting: dict[str, Any] = {}
+    for lifetimes in (first_with_failures, first_without_populations):
+        if lifetimes is not None:
+            setting |= log_setting(lifetimes.records, rivals)
+    return setting
+
+
+def _pool_warnings(left_out: Sequence[PooledItem], has_real_ages: Sequence[bool]) -> list[Notice]:
     warnings = []
     if left_out:
-        codes = some_of([one.type_code for one in left_out])
+        codes = some_of([item.type_code for item in left_out])
         warnings.append(Notice(WarningCode.TYPE_CODES_LEFT_OUT, f"These cannot be assessed and are left out: {codes}."))
-    if len(by_real_age) > 1:
-        message = "Ages are real for some type-codes and count from the window's start for others."
-        warnings.append(Notice(WarningCode.MIXED_ORIGINS, f"{message} That draws the shared shape towards 1."))
-    settings = scope_settings(overview.scope) | vars(choice or PoolChoice())
-    settings |= {"confidence": overview.confidence, "significance": significance}
-    settings |= {"replicates": found.replicates, "seed": simulation.seed}
-    for one in failed[:1] + [one for one in parts if not one.records.populations][:1]:
-        settings |= log_setting(one.records, found.result.rivals)
-    source = provenance(fingerprint(*overview.stored, sorted(wanted or ())), overview.demo, settings)
-    items.sort(key=lambda one: -(one.failures or 0))
-    return build_answer(PooledAnswer, source, found.result, items=items + left_out, warnings=warnings)
+    if any(has_real_ages) and not all(has_real_ages):
+        message = (
+            "Ages are real for some type-codes and count from the window's start for others."
+            " That draws the shared shape towards 1."
+        )
+        warnings.append(Notice(WarningCode.MIXED_ORIGINS, message))
+    return warnings
 
 
 def stored_groups(site: Site) -> dict[str, Group]:
+    """Return all maintenance groups by code, as `comparison` takes them."""
     with site.database.snapshot() as connection:
         return subjects.groups(connection)
 
@@ -170,21 +245,31 @@ def comparison(
     significance: float,
     seed: int,
 ) -> SetsAnswer:
-    grouped, warnings = by_group(subject.lifetimes, _sizes(groups))
-    positions: dict[str, list[Position]] = defaultdict(list)
-    for name, own in grouped.items():
-        key = name if by == "maintenance_group" or name is None else groups[name].barrier
-        positions[key or f"(no {by.replace('_', ' ')})"] += own
-    parts = {name: part_of(subject.lifetimes, own) for name, own in positions.items() if own}
-    found = compare_sets(
-        by,
-        {name: one.data for name, one in parts.items()},
-        model,
-        subject.confidence,
-        significance,
-        seed,
-        {name: one.exposure.components for name, one in parts.items()},
-    )
-    used = {name: groups[name] for name in grouped if name}
-    settings = {"by": by, "model": model, "significance": significance, "seed": seed}
-    return subject.answer(SetsAnswer, settings | {"groups_fingerprint": fingerprint(used)}, found, warnings=warnings)
+    """Test whether the type-code's hazard differs between its maintenance groups, or between their barriers."""
+    positions_by_group, warnings = by_group(subject.lifetimes, _group_sizes(groups))
+    positions_by_set: dict[str, list[Position]] = defaultdict(list)
+    for group, positions in positions_by_group.items():
+        positions_by_set[_set_name(group, groups, by)] += positions
+    sets = {name: part_of(subject.lifetimes, positions) for name, positions in positions_by_set.items() if positions}
+
+    data_by_set = {name: lifetimes.data for name, lifetimes in sets.items()}
+    components_by_set = {name: lifetimes.exposure.components for name, lifetimes in sets.items()}
+    result = compare_sets(by, data_by_set, model, subject.confidence, significance, seed, components_by_set)
+
+    groups_used = {code: groups[code] for code in positions_by_group if code}
+    settings = {
+        "by": by,
+        "model": model,
+        "significance": significance,
+        "seed": seed,
+        "groups_fingerprint": fingerprint(groups_used),
+    }
+    return subject.answer(SetsAnswer, settings, result, warnings=warnings)
+
+
+def _set_name(group: str | None, groups: Mapping[str, Group], by: CompareBy) -> str:
+    """Return the name of the set to which the components of a maintenance group belong."""
+    if by == "maintenance_group":
+        return group or "(no maintenance group)"
+    barrier = None if group is None else groups[group].barrier
+    return barrier or "(no barrier)"

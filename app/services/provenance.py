@@ -24,6 +24,8 @@ WallClockTime = Annotated[
     PlainSerializer(lambda time: time.isoformat()),
     WithJsonSchema({"type": "string", "description": "Wall-clock time of the site. A bare date ends with its day."}),
 ]
+# The level of confidence limits where the caller gives none.
+DEFAULT_CONFIDENCE = 0.95
 _FINGERPRINT_HEX_DIGITS = 16
 
 

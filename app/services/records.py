@@ -19,22 +19,26 @@ from app.warning_codes import WarningCode
 
 
 def upsert_records(site: Site, kind: Kind, batch: object, author: str | None, dry_run: bool = False) -> Stored:
+    """Store a JSON array of records: all of them or none."""
     faults = Faults()
-    return store_table(site, table_of_records(kind, batch, faults), site.json_reader(), faults, author, dry_run)
+    table = table_of_records(kind, batch, faults)
+    return store_table(site, table, site.json_reader(), faults, author, dry_run)
 
 
 def upsert_renamed(
     site: Site, kind: Kind, batch: object, names: Mapping[str, str], author: str | None, dry_run: bool = False
 ) -> Stored:
-    """For records whose fields have other `names`, and whose dates may have the day first."""
+    """Like `upsert_records`, for Epema's routes: the fields have other `names`, and a date may have its day first."""
     faults = Faults()
+    table = table_of_records(kind, batch, faults, names=names)
     reader = ValueReader(MomentReader(site.settings.time_zone, "day_first"))
-    return store_table(site, table_of_records(kind, batch, faults, names=names), reader, faults, author, dry_run)
+    return store_table(site, table, reader, faults, author, dry_run)
 
 
 def store_table(
     site: Site, table: Table, reader: ValueReader, faults: Faults, author: str | None, dry_run: bool = False
 ) -> Stored:
+    """Parse a table and store it in a transaction of its own. Any fault, even one already in `faults`, undoes it."""
     parse_table(table, reader, faults)
     table.warnings += assumptions(reader)
     if dry_run:
@@ -45,32 +49,38 @@ def store_table(
     return stored
 
 
-def as_shown(kind: Kind) -> Callable[[Mapping[Any, Any]], dict[str, Any]]:
-    """A stored record in the form that, sent back, changes nothing."""
-    ends = [one.name for one in kind.fields if one.type == "period_end"]
+def record_formatter(kind: Kind) -> Callable[[Mapping[Any, Any]], dict[str, Any]]:
+    """Return a function that turns a database row into the record that users see. Sent back, that changes nothing."""
+    period_ends = [field.name for field in kind.fields if field.type == "period_end"]
 
-    def shown(row: Mapping[Any, Any]) -> dict[str, Any]:
-        # SQLAlchemy's own kind of string is many times slower to write as JSON.
+    def format_record(row: Mapping[Any, Any]) -> dict[str, Any]:
+        # The keys become plain strings: SQLAlchemy's subclass of str is many times slower to write as JSON.
         record = dict(zip(map(str.__str__, row), row.values(), strict=True))
-        return record | {name: as_written(record[name]) for name in ends if record[name]}
+        for name in period_ends:
+            if record[name]:
+                record[name] = as_written(record[name])
+        return record
 
-    return shown
+    return format_record
 
 
 def list_records(
     site: Site, kind: Kind, selection: Selection, limit: int, offset: int = 0
 ) -> tuple[list[dict[str, Any]], int]:
+    """Return one page of the selected records, and their total number."""
     with site.database.snapshot() as connection:
         rows, total = records.page(connection, kind, selection, limit, offset)
-    return list(map(as_shown(kind), rows)), total
+    return list(map(record_formatter(kind), rows)), total
 
 
 def read_record(site: Site, kind: Kind, code: str) -> dict[str, Any]:
+    format_record = record_formatter(kind)
     with site.database.snapshot() as connection:
-        return as_shown(kind)(require(connection, kind, code))
+        return format_record(require(connection, kind, code))
 
 
 def delete_record(site: Site, kind: Kind, code: str, author: str | None, dry_run: bool = False) -> None:
     with site.database.writing(keep=not dry_run) as connection:
-        if not records.delete(connection, kind, code, author):
+        was_deleted = records.delete(connection, kind, code, author)
+        if not was_deleted:
             raise not_found(connection, kind, code)

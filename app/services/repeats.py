@@ -1,4 +1,4 @@
-"""What the repeated failures of a type-code's objects say."""
+"""Repeated failures of a type-code's objects: whether some objects are worse, and how good the repairs are."""
 
 from dataclasses import dataclass
 
@@ -13,8 +13,9 @@ from app.stats.results import HOURS_PER_YEAR, Notice
 from app.stats.verdict.rivals.readings import repeats_merged
 from app.warning_codes import WarningCode
 
+# How far ahead the failures are forecast by default, in hours.
 REPAIR_HORIZON = 10 * HOURS_PER_YEAR
-QUICK_REPEATS = Notice(
+POSSIBLE_REPEATS_WARNING = Notice(
     WarningCode.POSSIBLE_REPEATS,
     "Some objects were reported again within weeks. If those are follow-up reports, they imitate bad objects and poor"
     " repairs: try `repeat_days`.",
@@ -23,7 +24,10 @@ QUICK_REPEATS = Notice(
 
 @dataclass(frozen=True, kw_only=True)
 class HeterogeneityAnswer(TypeCodeAnswer, Heterogeneity):
-    """A gamma frailty per object. Times are in hours and rates per hour."""
+    """Whether the objects differ in their failure rates, by a gamma frailty for each object.
+
+    Times are in hours and rates per hour.
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,18 +35,25 @@ class RepairAnswer(TypeCodeAnswer, RepairQuality):
     """Kijima's first model: q is 0 if a repair makes a component new, and 1 if it leaves it as old as it was."""
 
 
-def _doubts(subject: TypeCode) -> list[Notice]:
-    return subject.judgement.doubts + ([QUICK_REPEATS] if repeats_merged(subject.lifetimes) else [])
+@cached
+def assess_heterogeneity(subject: TypeCode, significance: float) -> HeterogeneityAnswer:
+    """Test whether some objects fail more often than others."""
+    result = heterogeneity(Histories.of(subject.lifetimes), subject.confidence, significance)
+    return subject.answer(HeterogeneityAnswer, {"significance": significance}, result, warnings=_warnings(subject))
 
 
 @cached
-def unlike_objects(subject: TypeCode, significance: float) -> HeterogeneityAnswer:
-    found = heterogeneity(Histories.of(subject.lifetimes), subject.confidence, significance)
-    return subject.answer(HeterogeneityAnswer, {"significance": significance}, found, warnings=_doubts(subject))
+def assess_repair_quality(subject: TypeCode, horizon: float, significance: float) -> RepairAnswer:
+    """Estimate how far a repair renews a component, and forecast the failures in `horizon` hours."""
+    result = repair_quality(Histories.of(subject.lifetimes), horizon, subject.confidence, significance)
+    warnings = _warnings(subject) + about_unknown_ages(subject.lifetimes.exposure)
+    return subject.answer(RepairAnswer, {"horizon": horizon, "significance": significance}, result, warnings=warnings)
 
 
-@cached
-def repairs(subject: TypeCode, horizon: float, significance: float) -> RepairAnswer:
-    found = repair_quality(Histories.of(subject.lifetimes), horizon, subject.confidence, significance)
-    warnings = _doubts(subject) + about_unknown_ages(subject.lifetimes.exposure)
-    return subject.answer(RepairAnswer, {"horizon": horizon, "significance": significance}, found, warnings=warnings)
+def _warnings(subject: TypeCode) -> list[Notice]:
+    """Return the warnings of the verdict's rivals, and one if some reports may be follow-ups of others."""
+    warnings = list(subject.judgement.doubts)
+    has_reports_to_merge = repeats_merged(subject.lifetimes) is not None
+    if has_reports_to_merge:
+        warnings.append(POSSIBLE_REPEATS_WARNING)
+    return warnings

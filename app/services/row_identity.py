@@ -257,10 +257,11 @@ def _unclaimed_records(
     if not stored:
         return []
     keys_in_use = {match_key(number) for number in numbers if isinstance(number, str)}
+    event_cells_of = attrgetter(*IDENTIFYING_FIELDS)
     return [
-        _StoredEvent(number, LoggedEvent(object=code, detected_at=time, type_code=type_code, description=description))
-        for number, code, time, type_code, description in stored
-        if match_key(number) not in keys_in_use
+        _StoredEvent(number=row.number, event=LoggedEvent._make(event_cells_of(row)))
+        for row in stored
+        if match_key(row.number) not in keys_in_use
     ]
 
 

@@ -1,4 +1,4 @@
-"""Failures in calendar time, for a type-code, a maintenance group or an object."""
+"""Failures in calendar time: of a type-code, a maintenance group or an object, or from times that were sent."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ from app.services.provenance import (
 from app.services.references import require
 from app.services.site import Site
 from app.stats.exposure.positions import find_exposure
-from app.stats.exposure.records import Records
+from app.stats.exposure.records import Member, Records
 from app.stats.exposure.window import Scope
 from app.stats.results import AnalysisError, Notice
 from app.stats.trends.events import Events, System
@@ -33,10 +33,15 @@ from app.stats.trends.segments import Segments, find_segments
 from app.stats.trends.trend import Trend, TrendSettings, analyse_trend
 from app.warning_codes import WarningCode
 
+_WINDOW_FROM_FAILURES_WARNING = Notice(
+    WarningCode.WINDOW_FROM_FAILURES,
+    "It is not known since when this object was watched, so its first failure is the origin.",
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class SubjectAnswer(WindowedAnswer):
-    """Times are hours since `start`."""
+    """An answer about the record of `kind` with this `code`. With `type_code`, only those failures were counted."""
 
     kind: str
     code: str
@@ -46,65 +51,98 @@ class SubjectAnswer(WindowedAnswer):
 
 @dataclass(frozen=True, kw_only=True)
 class TrendAnswer(SubjectAnswer, Trend):
-    """Is it getting worse in calendar time? Times are hours since `start`."""
+    """Whether failures become more or less frequent in calendar time. Times are hours since `start`."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class SegmentsAnswer(SubjectAnswer, Segments):
-    """Times are hours since `start`."""
+    """The window divided into periods that each have a rate of their own. Times are hours since `start`."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class HistoryAnswer(SubjectAnswer):
+    """The failures in each calendar year."""
+
     items: list[Year]
 
 
 @dataclass(frozen=True, kw_only=True)
 class BareTrend(Provenance, Trend):
-    """Times and rates are in the unit of the times that were sent."""
+    """Whether failures become more or less frequent. Times and rates are in the unit of the times that were sent."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class BareSegments(Provenance, Segments):
-    """Times and rates are in the unit of the times that were sent."""
+    """Periods that each have a rate of their own. Times and rates are in the unit of the times that were sent."""
 
 
-class Subject:
-    """Where only its failures say when it was watched, the first is the origin and the last the end."""
+class TrendSubject:
+    """A type-code, maintenance group or object within one scope, with a method for each analysis in calendar time.
+
+    If nothing says since when an object was watched, its first failure is the origin and does not count as a failure.
+    If nothing says until when either, the window ends with its last failure.
+
+    Attributes:
+        records: All stored records that bear on the subject.
+        demo: Whether they are demo data.
+        type_code: The only type-code whose failures count, if there is one.
+        asked: The scope as it was given, which the answers repeat.
+        exposure: The window, and the components that were in service in it.
+        events: The failures on the time axis of the window.
+    """
 
     def __init__(
         self, kind: Kind, stored: Records, scope: Scope, demo: bool, now: datetime, type_code: str | None
     ) -> None:
-        self.kind, self.records, self.demo, self.type_code, self.asked = kind, stored, demo, type_code, scope
+        self.kind = kind
+        self.records = stored
+        self.demo = demo
+        self.type_code = type_code
+        self.asked = scope
         self.warnings: list[Notice] = []
-        dated = stored.span or any(member.in_service_from for member in stored.members)
-        times = sorted({report.detected_at for member in stored.members for report in member.reports})
-        ends_at_last = False
-        if kind is OBJECTS and not dated and scope.start is None and len(times) > 1:
-            member = stored.members[0]
-            ends_at_last = scope.end is None and member.in_service_until is None
-            scope = replace(scope, start=times[0], end=times[-1] if ends_at_last else scope.end)
-            stored = replace(
-                stored, members=[replace(member, reports=[one for one in member.reports if one.detected_at > times[0]])]
-            )
-            message = "It is not known since when this object was watched, so its first failure is the origin."
-            self.warnings.append(Notice(WarningCode.WINDOW_FROM_FAILURES, message))
+
+        ends_at_last_failure = False
+        if kind is OBJECTS and _starts_at_first_failure(stored, scope):
+            times = [report.detected_at for report in stored.reports]
+            the_object = stored.members[0]
+            ends_at_last_failure = scope.end is None and the_object.in_service_until is None
+            scope = replace(scope, start=min(times), end=max(times) if ends_at_last_failure else scope.end)
+            stored = replace(stored, members=[_with_reports_after(the_object, min(times))])
+            self.warnings.append(_WINDOW_FROM_FAILURES_WARNING)
+
         self.exposure = find_exposure(stored, scope, now)
         if not self.exposure.positions:
             raise AnalysisError(f"{stored.code} was not in service in this window. Give another `start` and `end`.")
-        self.events = replace(Events.of_records(stored, self.exposure), ends_at_last_failure=ends_at_last)
+        self.events = replace(Events.of_records(stored, self.exposure), ends_at_last_failure=ends_at_last_failure)
 
     @property
     def basis(self) -> tuple[object, ...]:
+        """All that the cached analyses depend on, besides their arguments."""
         return self.kind.name, self.records, self.demo, self.type_code, self.asked, self.exposure
 
-    def _answer(self, answer: type[AnswerT], settings: dict[str, Any], *parts: Any, **more: Any) -> AnswerT:
+    @cached
+    def trend(self, settings: TrendSettings) -> TrendAnswer:
+        """Test for a trend, and fit models of the failure intensity."""
+        return self._answer(TrendAnswer, vars(settings), analyse_trend(self.events, settings))
+
+    @cached
+    def segments(self, settings: TrendSettings, longest_gap: float | None) -> SegmentsAnswer:
+        """Divide the window into periods that each have a rate of their own."""
+        segments = find_segments(self.events, settings, longest_gap)
+        return self._answer(SegmentsAnswer, vars(settings) | {"longest_gap": longest_gap}, segments)
+
+    def history(self) -> HistoryAnswer:
+        """Count the failures by calendar year."""
+        years = yearly_history(self.events, self.exposure.start, self.exposure.end)
+        return self._answer(HistoryAnswer, {}, items=years)
+
+    def _answer(self, answer_type: type[AnswerT], settings: dict[str, Any], *parts: Any, **more: Any) -> AnswerT:
+        all_settings = scope_settings(self.asked) | log_setting(self.records) | settings
         return build_answer(
-            answer,
-            provenance(
-                fingerprint(self.records), self.demo, scope_settings(self.asked) | log_setting(self.records) | settings
-            ),
-            window_fields(self.exposure, self.exposure.origin) | {"warnings": self.warnings + self.exposure.warnings},
+            answer_type,
+            provenance(fingerprint(self.records), self.demo, all_settings),
+            window_fields(self.exposure, self.exposure.origin),
+            {"warnings": self.warnings + self.exposure.warnings},
             *parts,
             kind=self.kind.name,
             code=self.records.code,
@@ -113,74 +151,98 @@ class Subject:
             **more,
         )
 
-    @cached
-    def trend(self, settings: TrendSettings) -> TrendAnswer:
-        return self._answer(TrendAnswer, vars(settings), analyse_trend(self.events, settings))
 
-    @cached
-    def segments(self, settings: TrendSettings, longest_gap: float | None) -> SegmentsAnswer:
-        found = find_segments(self.events, settings, longest_gap)
-        return self._answer(SegmentsAnswer, vars(settings) | {"longest_gap": longest_gap}, found)
-
-    def history(self) -> HistoryAnswer:
-        return self._answer(
-            HistoryAnswer, {}, items=yearly_history(self.events, self.exposure.start, self.exposure.end)
-        )
+def _starts_at_first_failure(stored: Records, scope: Scope) -> bool:
+    """Return whether nothing gives the start of the window, and there are failures after the first."""
+    has_service_date = any(member.in_service_from for member in stored.members)
+    if scope.start is not None or stored.span or has_service_date:
+        return False
+    return len({report.detected_at for report in stored.reports}) > 1
 
 
-def load_subject(site: Site, kind: Kind, code: str, scope: Scope, type_code: str | None = None) -> Subject:
+def _with_reports_after(member: Member, time: datetime) -> Member:
+    return replace(member, reports=[report for report in member.reports if report.detected_at > time])
+
+
+def load_subject(site: Site, kind: Kind, code: str, scope: Scope, type_code: str | None = None) -> TrendSubject:
+    """Load a type-code, group or object. For a group or an object, `type_code` leaves out all other failures."""
     if kind is TYPE_CODES:
-        stored, demo = load_type_code(site, code)
-        return Subject(kind, stored, scope, demo, site.now(), stored.code)
+        stored, is_demo = load_type_code(site, code)
+        return TrendSubject(kind, stored, scope, is_demo, site.now(), type_code=stored.code)
+
+    load_records = subjects.single_object if kind is OBJECTS else subjects.group
     with site.database.snapshot() as connection:
         record = require(connection, kind, code)
         type_code = require(connection, TYPE_CODES, type_code)["code"] if type_code else None
-        stored, related = (subjects.single_object if kind is OBJECTS else subjects.group)(connection, record, type_code)
-        outlines = subjects.outlines(connection, [match_key(one) for one in ([type_code] if type_code else related)])
-        demo = records.is_demo(connection)
+        stored, related_codes = load_records(connection, record, type_code)
+        if type_code:
+            related_codes = {type_code}
+        related_type_codes = subjects.outlines(connection, [match_key(related) for related in related_codes])
+        is_demo = records.is_demo(connection)
+
     if type_code:
-        stored = replace(stored, repeat_days=outlines[0].repeat_days)
-    stored = _with_populations(stored, [one for one in outlines if one.populations], exact=type_code is not None)
-    size = 1 if kind is OBJECTS else scope.components
-    return Subject(kind, stored, replace(scope, components=size), demo, site.now(), type_code)
+        stored = replace(stored, repeat_days=related_type_codes[0].repeat_days)
+    stored = _with_window_of_type_codes(stored, related_type_codes, is_for_one_type_code=type_code is not None)
+    if kind is OBJECTS:
+        scope = replace(scope, components=1)
+    return TrendSubject(kind, stored, scope, is_demo, site.now(), type_code)
 
 
-def _with_populations(stored: Records, related: Sequence[Records], exact: bool) -> Records:
-    """A group or object is watched while any of its type-codes is."""
-    if not related:
+def _with_window_of_type_codes(stored: Records, type_codes: Sequence[Records], is_for_one_type_code: bool) -> Records:
+    """Give a group or an object, which has no populations of its own, a window from those of its type-codes.
+
+    A group takes over the populations of a type-code that has exactly that group, if the request named that type-code
+    or the group states no size. Otherwise the subject is watched from the first start to the last end of them all.
+    """
+    with_populations = [type_code for type_code in type_codes if type_code.populations]
+    if not with_populations:
         return stored
-    own = [one for one in related if stored.groups and one.groups.keys() == stored.groups.keys()]
-    if own and (exact or not any(stored.groups.values())):
-        return replace(stored, populations=own[0].populations)
-    start, ends = min(one.populations[0].start for one in related), [one.populations[-1].end for one in related]
-    return replace(stored, span=(start, None if None in ends else max(filter(None, ends))))
 
+    of_same_groups = [
+        type_code for type_code in with_populations if stored.groups and type_code.groups.keys() == stored.groups.keys()
+    ]
+    has_stated_size = any(stored.groups.values())
+    if of_same_groups and (is_for_one_type_code or not has_stated_size):
+        return replace(stored, populations=of_same_groups[0].populations)
 
-def _bare_source(systems: Sequence[System], keep_ties: bool, settings: dict[str, Any]) -> Provenance:
-    parts = [part for system in systems for part in (sorted(system.times), system.end)]
-    end = systems[0].end if len(systems) == 1 else None
-    return provenance(fingerprint(*parts), False, settings | {"end": end, "keep_ties": keep_ties})
+    start = min(type_code.populations[0].start for type_code in with_populations)
+    ends = [type_code.populations[-1].end for type_code in with_populations]
+    is_still_watched = None in ends
+    last_end = None if is_still_watched else max(end for end in ends if end)
+    return replace(stored, span=(start, last_end))
 
 
 def trend_of_systems(systems: Sequence[System], keep_ties: bool, settings: TrendSettings) -> BareTrend:
-    found = analyse_trend(Events.of_systems(systems, keep_ties), settings)
-    return build_answer(BareTrend, _bare_source(systems, keep_ties, vars(settings)), found)
+    """Test for a trend in the failure times of one or several systems that came with the request."""
+    trend = analyse_trend(Events.of_systems(systems, keep_ties), settings)
+    return build_answer(BareTrend, _provenance_of_systems(systems, keep_ties, vars(settings)), trend)
 
 
 def segments_of_systems(
     systems: Sequence[System], keep_ties: bool, settings: TrendSettings, longest_gap: float | None
 ) -> BareSegments:
-    found = find_segments(Events.of_systems(systems, keep_ties), settings, longest_gap)
-    return build_answer(
-        BareSegments, _bare_source(systems, keep_ties, vars(settings) | {"longest_gap": longest_gap}), found
-    )
+    """Divide the time for which these systems were watched into periods that each have a rate of their own."""
+    segments = find_segments(Events.of_systems(systems, keep_ties), settings, longest_gap)
+    source = _provenance_of_systems(systems, keep_ties, vars(settings) | {"longest_gap": longest_gap})
+    return build_answer(BareSegments, source, segments)
+
+
+def _provenance_of_systems(systems: Sequence[System], keep_ties: bool, settings: dict[str, Any]) -> Provenance:
+    data: list[object] = []
+    for system in systems:
+        data += [sorted(system.times), system.end]
+    end = systems[0].end if len(systems) == 1 else None
+    return provenance(fingerprint(*data), demo=False, settings=settings | {"end": end, "keep_ties": keep_ties})
 
 
 def bare_trend(times: Sequence[float], end: float | None, settings: TrendSettings) -> BareTrend:
-    return trend_of_systems([System(times, end)], False, settings)
+    """Like `trend_of_systems`, for one system."""
+    return trend_of_systems([System(times=times, end=end)], keep_ties=False, settings=settings)
 
 
 def bare_segments(
     times: Sequence[float], end: float | None, settings: TrendSettings, longest_gap: float | None
 ) -> BareSegments:
-    return segments_of_systems([System(times, end)], False, settings, longest_gap)
+    """Like `segments_of_systems`, for one system."""
+    system = System(times=times, end=end)
+    return segments_of_systems([system], keep_ties=False, settings=settings, longest_gap=longest_gap)

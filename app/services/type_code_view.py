@@ -1,6 +1,5 @@
 """What a type-code's page says beyond the verdict, where the records support it."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,17 +12,30 @@ from app.services.site import Site
 from app.stats.defaults import DEFAULT_SEED
 from app.stats.estimation.fitting import fit
 from app.stats.estimation.models import EXPONENTIAL, WEIBULL
+from app.stats.estimation.models.base import Model
 from app.stats.estimation.models.known_shape import KnownShapeWeibull
 from app.stats.planning.curves import Forecast, bands_of, forecast
 from app.stats.repeats.histories import Histories
-from app.stats.results import HOURS_PER_YEAR, AnalysisError
+from app.stats.results import HOURS_PER_YEAR, AnalysisError, TestResult
 
-FEWEST_REPEATS = 2
+# With fewer failures after an object's first, summed over the objects, the page does not ask what the repeats say.
+MIN_REPEAT_FAILURES = 2
+
+_COMPARISON_QUESTIONS: dict[pooling.CompareBy, str] = {
+    "maintenance_group": "Do its groups differ?",
+    "barrier": "Do the barriers differ?",
+}
 
 
 @dataclass(frozen=True)
 class Finding:
-    """`route` is below the type-code's, and also names the plot, which is offered if it is `telling`."""
+    """A further question about a type-code, with its answer in words.
+
+    Attributes:
+        route: The API route with the figures, below the type-code's own. The plot has the same name.
+        telling: Whether the data show something. Only then does the page offer the plot.
+        query: The parameters that the route and the plot need.
+    """
 
     question: str
     explanation: str
@@ -34,31 +46,81 @@ class Finding:
 
 @cached
 def next_year(subject: TypeCode, answer: AssessmentAnswer) -> Forecast | None:
-    """By the Weibull if the verdict is firm, else by a constant rate."""
-    data, model = subject.data, WEIBULL if answer.standing == "firm" else EXPONENTIAL
-    bands = bands_of(fit(model if data.failures else KnownShapeWeibull(1.0), data), data, subject.confidence)
+    """Forecast the failures in the coming year: by the Weibull if the verdict is firm, else by a constant rate.
+
+    Return None if the model cannot be fitted or no component is still in service.
+    """
+    data = subject.data
+    model: Model
+    if not data.failures:
+        # This is a constant rate too, but one that has a confidence limit without any failure.
+        model = KnownShapeWeibull(1.0)
+    elif answer.standing == "firm":
+        model = WEIBULL
+    else:
+        model = EXPONENTIAL
+    bands = bands_of(fit(model, data), data, subject.confidence)
     ages = subject.lifetimes.final_ages
+    if not bands or not ages:
+        return None
+    # The curves at the confidence limits may overflow.
     with np.errstate(all="ignore"):
-        return forecast(bands, ages, HOURS_PER_YEAR, data.longest) if bands and ages else None
+        return forecast(bands, ages, HOURS_PER_YEAR, data.longest)
 
 
 def findings(site: Site, subject: TypeCode, significance: float) -> list[Finding]:
-    found, groups = [], pooling.stored_groups(site)
-    questions: dict[pooling.CompareBy, str] = {"maintenance_group": "its groups", "barrier": "the barriers"}
-    for by, which in questions.items():
-        with suppress(AnalysisError):
-            sets = pooling.comparison(subject, groups, by, "weibull", significance, DEFAULT_SEED)
-            if sets.test:
-                telling = (sets.test.p_value or 0) <= significance
-                found.append(Finding(f"Do {which} differ?", sets.explanation, "comparison", telling, f"by={by}"))
-    if (Histories.of(subject.lifetimes).failures - 1).clip(0).sum() < FEWEST_REPEATS:
-        return found
-    unlike = repeats.unlike_objects(subject, significance)
-    if unlike.heterogeneity_test:
-        telling = (unlike.heterogeneity_test.p_value or 0) <= significance
-        found.append(Finding("Are some objects just worse?", unlike.explanation, "heterogeneity", telling))
-    repair = repeats.repairs(subject, repeats.REPAIR_HORIZON, significance)
-    if repair.status == "ok":
-        telling = repair.finding != "cannot_tell"
-        found.append(Finding("Does a repair make it new?", repair.explanation, "repair-quality", telling))
-    return found
+    """Return the further questions that the type-code's records can answer."""
+    return _comparison_findings(site, subject, significance) + _repeat_findings(subject, significance)
+
+
+def _comparison_findings(site: Site, subject: TypeCode, significance: float) -> list[Finding]:
+    groups = pooling.stored_groups(site)
+    results = []
+    for by, question in _COMPARISON_QUESTIONS.items():
+        try:
+            comparison = pooling.comparison(subject, groups, by, "weibull", significance, DEFAULT_SEED)
+        except AnalysisError:
+            continue
+        if comparison.test:
+            finding = Finding(
+                question=question,
+                explanation=comparison.explanation,
+                route="comparison",
+                telling=_is_significant(comparison.test, significance),
+                query=f"by={by}",
+            )
+            results.append(finding)
+    return results
+
+
+def _repeat_findings(subject: TypeCode, significance: float) -> list[Finding]:
+    failures_by_object = Histories.of(subject.lifetimes).failures
+    repeat_failures = np.maximum(failures_by_object - 1, 0).sum()
+    if repeat_failures < MIN_REPEAT_FAILURES:
+        return []
+
+    results = []
+    heterogeneity = repeats.assess_heterogeneity(subject, significance)
+    if heterogeneity.heterogeneity_test:
+        finding = Finding(
+            question="Are some objects just worse?",
+            explanation=heterogeneity.explanation,
+            route="heterogeneity",
+            telling=_is_significant(heterogeneity.heterogeneity_test, significance),
+        )
+        results.append(finding)
+    repair_quality = repeats.assess_repair_quality(subject, repeats.REPAIR_HORIZON, significance)
+    if repair_quality.status == "ok":
+        finding = Finding(
+            question="Does a repair make it new?",
+            explanation=repair_quality.explanation,
+            route="repair-quality",
+            telling=repair_quality.finding != "cannot_tell",
+        )
+        results.append(finding)
+    return results
+
+
+def _is_significant(test: TestResult, significance: float) -> bool:
+    """A test without a p-value counts as significant."""
+    return test.p_value is None or test.p_value <= significance
