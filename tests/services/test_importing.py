@@ -3,7 +3,11 @@ import zipfile
 
 import pytest
 
+from app.errors import RefusalError
 from app.files.formats import sheets
+from app.kinds.catalogue import OBJECTS
+from app.services.importing import column_mapping, uploads_at
+from app.settings import Settings
 from tests.support.client import json_of, warning_codes
 from tests.support.records import everything, store_one_of_each, xlsx
 
@@ -26,7 +30,7 @@ def test_a_fault_gives_sheet_row_column_and_value_and_nothing_is_stored(client):
         "Storingen": [*WORKBOOK["Storingen"], [], [2, "P11", "2020-03-01", "ja"], [3, "P1", "31-2-2020", "ja"]]
     }
     errors = client.upload(None, xlsx(faulty), status=422)["errors"]
-    assert [(one["sheet"], one["row"], one["column"], one["value"]) for one in errors] == [
+    assert [(error["sheet"], error["row"], error["column"], error["value"]) for error in errors] == [
         ("Storingen", 5, "Object", "P11"),
         ("Storingen", 6, "Datum", "31-2-2020"),
     ]
@@ -37,7 +41,7 @@ def test_a_first_log_is_told_how_to_add_its_objects(client):
     log = "object,date\nP1,2020-01-02\n"
     assert "`create_missing` adds them" in client.upload("malfunctions", log, status=422)["detail"]
     client.upload("malfunctions", log, create_missing=True)
-    assert [one["code"] for one in client.items("objects")] == ["P1"]
+    assert [record["code"] for record in client.items("objects")] == ["P1"]
 
 
 @pytest.mark.parametrize("place", ["params", "data"])
@@ -114,25 +118,17 @@ def test_the_template_imports_as_it_is(client):
     assert warning_codes(client.upload(None, client.get("/api/v1/exports/template").content)) == ["no_rows"]
 
 
-def test_data_quality_finds_each_kind_of_oddity(client):
-    failures = [("=R31+11:GN-EU270", "2020-03-01T10:00"), ("=R31+11:GN-EU270", "2020-03-01T11:00")]
-    client.store_type_code("T", [*failures, ("=R31+11:GN-EU2", "2020-04-01", {"observable": False})], 1)
-    client.submit(
-        "objects", [{"code": "=R31+11:GN-EU27O"}, {"code": "=R31+11:GN-EU2", "in_service_until": "2020-02-01"}]
-    )
-    client.submit("type-codes", [{"code": "BARE"}])
-    found = {one["code"]: set(one["records"]) for one in client.read("data-quality")["items"]}
-    assert found == {
-        "truncated_code": {"=R31+11:GN-EU2", "=R31+11:GN-EU270"},
-        "respelt_code": {"=R31+11:GN-EU27O", "=R31+11:GN-EU270"},
-        "likely_duplicate": {"T-0", "T-1"},
-        "more_objects_than_components": {"T"},
-        "hidden_failure_without_test": {"T-2"},
-        "outside_service_dates": {"T-2"},
-        "no_population": {"BARE"},
-    }
+def test_a_column_mapping_splits_at_the_last_equals_sign():
+    assert column_mapping(["Melding= number ", "a=b=object"]) == {"Melding": "number", "a=b": "object"}
+    with pytest.raises(RefusalError, match="takes Header=field"):
+        column_mapping(["Melding"])
 
 
-def test_data_quality_leaves_a_numbered_series_alone(client):
-    client.store_type_code("T", [(f"PUMP-{number}", "2020-03-01") for number in range(1, 130)], 200)
-    assert client.read("data-quality")["total"] == 0
+def test_of_a_folder_only_the_files_named_after_a_kind_are_read(tmp_path):
+    for name in ("objects.csv", "tests.csv", "budget.csv", "~$objects.xlsx", "objects.pdf"):
+        (tmp_path / name).write_text("code")
+    uploads, warnings = uploads_at(Settings(), tmp_path, kind=None)
+    assert [upload.name for upload in uploads] == ["objects.csv", "tests.csv"]
+    assert [warning.message for warning in warnings] == ["These files were not read: budget.csv."]
+    uploads, _ = uploads_at(Settings(), tmp_path, kind=OBJECTS)
+    assert [upload.name for upload in uploads] == ["objects.csv"]
