@@ -1,4 +1,9 @@
-"""The probability that a barrier fails to close, from its count of closures."""
+"""The probability p that a barrier fails to close, from k failures in n closures, after Epema (2023).
+
+rule of three   p <= -ln(1 - confidence) / n, if k = 0; at 95% that is about 3 / n
+exact bound     p <= the quantile of Beta(k + 1, n - k) at the confidence (Clopper and Pearson, 1934)
+posterior       Beta(a + k, b + n - k), from the prior Beta(a, b); its mean and equal-tailed bounds are given
+"""
 
 import math
 from bisect import bisect_left
@@ -10,11 +15,16 @@ from app.stats.results import Estimate, Notice, one_in
 from app.text import counted, percent, rough
 from app.warning_codes import WarningCode
 
-RULE_OF_THREE_IS_CLOSE = 100
+# From this many closures on, the rule of three at 95% is within 2% of the exact bound.
+MIN_CLOSURES_FOR_RULE_OF_THREE = 100
+# The end of the search for the closures that are needed: the highest power of 2 that a range can have as its length.
+MAX_CLOSURES_NEEDED = 2**62
 
 
 @dataclass(frozen=True)
 class BetaPrior:
+    """The prior Beta(a, b) of the probability of failure."""
+
     a: float
     b: float
 
@@ -30,8 +40,9 @@ class OneIn:
 
 @dataclass(frozen=True)
 class Requirement:
-    """`closures_needed`: further clean closures until the exact upper bound meets the requirement.
+    """`probability_met` is the posterior probability that the barrier meets the required `probability`.
 
+    `closures_needed` is the number of further closures without a failure until the exact upper bound meets it.
     `closures_needed_posterior` is the same until `probability_met` reaches the confidence.
     """
 
@@ -60,9 +71,18 @@ class Reliability:
     warnings: list[Notice]
 
 
+def rule_of_three(closures: int, failures: int, confidence: float) -> float | None:
+    """Return the approximate upper bound, or None where it does not apply: after a failure, or without closures."""
+    if failures or not closures:
+        return None
+    return min(-math.log1p(-confidence) / closures, 1.0)
+
+
 def exact_upper(closures: int, failures: int, confidence: float) -> float:
-    """The one-sided bound of Clopper and Pearson (1934)."""
-    return 1.0 if failures >= closures else float(special.betaincinv(failures + 1, closures - failures, confidence))
+    """Return the one-sided upper confidence limit of Clopper and Pearson (1934)."""
+    if failures >= closures:
+        return 1.0
+    return float(special.betaincinv(failures + 1, closures - failures, confidence))
 
 
 def closure_reliability(
@@ -74,49 +94,71 @@ def closure_reliability(
     prior_probability: float | None = None,
     required: float | None = None,
 ) -> Reliability:
-    prior = BetaPrior(1.0, 1 / prior_probability - 1 if prior_probability else 1.0)
-    a, b = prior.a + failures, prior.b + closures - failures
+    """Return the bounds and the posterior, and how they compare with the `required` probability of failure.
+
+    The prior is uniform, or has `prior_probability` as its mean. `aborted` is only reported: the caller has already
+    decided whether those closures count.
+    """
+    approximate_bound = rule_of_three(closures, failures, confidence)
+    exact_bound = exact_upper(closures, failures, confidence)
+
+    prior = BetaPrior(a=1.0, b=1 / prior_probability - 1 if prior_probability else 1.0)
+    a = prior.a + failures
+    b = prior.b + closures - failures
     lower, upper = special.betaincinv(a, b, [(1 - confidence) / 2, (1 + confidence) / 2]).tolist()
-    posterior = Estimate(a / (a + b), lower, upper)
-    rule = min(-math.log1p(-confidence) / closures, 1.0) if closures and not failures else None
-    bound = exact_upper(closures, failures, confidence)
+
     requirement = None
     if required:
-        needed = _clean_closures(failures + 1, closures - failures, required, confidence)
-        met = float(special.betainc(a, b, required))
-        more = _clean_closures(a, b, required, confidence)
-        requirement = Requirement(required, 1 / required, met, needed == 0, needed, more)
-    warnings = []
-    if not closures:
-        warnings.append(
-            Notice(WarningCode.NO_CLOSURES, "There are no closures, so the posterior only repeats the prior.")
+        closures_needed = _clean_closures_needed(failures + 1, closures - failures, required, confidence)
+        requirement = Requirement(
+            probability=required,
+            one_in=1 / required,
+            probability_met=float(special.betainc(a, b, required)),
+            demonstrated=closures_needed == 0,
+            closures_needed=closures_needed,
+            closures_needed_posterior=_clean_closures_needed(a, b, required, confidence),
         )
-    elif rule is not None and closures < RULE_OF_THREE_IS_CLOSE:
-        message = f"The rule of three is rough below {RULE_OF_THREE_IS_CLOSE} closures; prefer the exact bound."
-        warnings.append(Notice(WarningCode.FEW_CLOSURES, message))
-    if prior_probability is not None and prior_probability == required:
-        message = "The requirement is used as the prior, which assumes what is to be shown."
-        warnings.append(Notice(WarningCode.PRIOR_ASSUMES_REQUIREMENT, message))
+    prior_is_requirement = prior_probability is not None and prior_probability == required
     return Reliability(
-        explanation=_explain(closures, failures, bound, confidence, requirement),
+        explanation=_explain(closures, failures, exact_bound, confidence, requirement),
         closures=closures,
         failures=failures,
         aborted=aborted,
-        rule_of_three=rule,
-        exact_upper=bound,
+        rule_of_three=approximate_bound,
+        exact_upper=exact_bound,
         prior=prior,
-        posterior=posterior,
-        one_in=OneIn(one_in(rule), one_in(bound), Estimate((a + b) / a, one_in(lower), one_in(upper))),
+        posterior=Estimate(value=a / (a + b), lower=lower, upper=upper),
+        one_in=OneIn(
+            rule_of_three=one_in(approximate_bound),
+            exact_upper=one_in(exact_bound),
+            posterior=Estimate(value=(a + b) / a, lower=one_in(lower), upper=one_in(upper)),
+        ),
         requirement=requirement,
-        warnings=warnings,
+        warnings=_warnings(closures, failures, prior_is_requirement),
     )
 
 
-def _clean_closures(a: float, b: float, required: float, confidence: float) -> int:
-    def enough(more: int) -> bool:
-        return b + more > 0 and bool(special.betainc(a, b + more, required) >= confidence)
+def _clean_closures_needed(a: float, b: float, required: float, confidence: float) -> int:
+    """Return the lowest m for which Beta(a, b + m) has at least `confidence` of its mass below `required`."""
 
-    return bisect_left(range(2**62), True, key=enough)
+    def is_enough(extra_closures: int) -> bool:
+        return b + extra_closures > 0 and bool(special.betainc(a, b + extra_closures, required) >= confidence)
+
+    return bisect_left(range(MAX_CLOSURES_NEEDED), True, key=is_enough)
+
+
+def _warnings(closures: int, failures: int, prior_is_requirement: bool) -> list[Notice]:
+    warnings = []
+    if not closures:
+        message = "There are no closures, so the posterior only repeats the prior."
+        warnings.append(Notice(WarningCode.NO_CLOSURES, message))
+    elif not failures and closures < MIN_CLOSURES_FOR_RULE_OF_THREE:
+        message = f"The rule of three is rough below {MIN_CLOSURES_FOR_RULE_OF_THREE} closures; prefer the exact bound."
+        warnings.append(Notice(WarningCode.FEW_CLOSURES, message))
+    if prior_is_requirement:
+        message = "The requirement is used as the prior, which assumes what is to be shown."
+        warnings.append(Notice(WarningCode.PRIOR_ASSUMES_REQUIREMENT, message))
+    return warnings
 
 
 def _explain(closures: int, failures: int, bound: float, confidence: float, requirement: Requirement | None) -> str:

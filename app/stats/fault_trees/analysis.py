@@ -1,33 +1,32 @@
-"""The top probability of a tree, what drives it, and how sure it is."""
+"""The analysis of a tree: its top probability, what drives it, and how sure it is."""
 
-import math
-import zlib
-from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from app.cancellation import checkpoint
 from app.stats.defaults import DEFAULT_SEED
-from app.stats.fault_trees.averaging import FEW_MOMENTS, TimeAverage
-from app.stats.fault_trees.cut_sets import Budget, heaviest_forms
+from app.stats.fault_trees.averaging import TimeAverage
+from app.stats.fault_trees.cut_set_listing import CutSet, CutSetGroup, list_cut_sets
 from app.stats.fault_trees.definition import RateSource, Tree
-from app.stats.fault_trees.expressions import evaluate
-from app.stats.fault_trees.minimal_sets import TooManySetsError
+from app.stats.fault_trees.importance import Importance, rank_events
 from app.stats.fault_trees.rates import LiveRates, live_events, point_rates
 from app.stats.fault_trees.solved import SolvedTree
-from app.stats.fault_trees.solver import add_cut_sets
-from app.stats.results import AnalysisError, Array, Estimate, Notice, finite, one_in
+from app.stats.fault_trees.uncertainty import Uncertainty, draw_rates, propagate
+from app.stats.results import AnalysisError, Array, Notice, one_in
 from app.text import rough, some_of
 from app.warning_codes import WarningCode
 
-DEFAULT_CUT_SETS, DEFAULT_DRAWS = 10, 2000
-CUT_SET_STEPS, MOST_GROUPS, MEAN_MAY_DIFFER, MOST_DRAWN_NUMBERS = 600_000, 20, 0.01, 1_000_000_000
+DEFAULT_CUT_SETS = 10
+DEFAULT_DRAWS = 2000
+# Relative differences between the average over time and `probability`. Up to the first, it is the error of the
+# integration and the two are reported as equal. Above the second, the reader is warned.
+MEAN_ROUNDING = 1e-9
+MEAN_MAY_DIFFER = 0.01
 
 
 @dataclass(frozen=True)
 class TreeSettings:
+    """How many `cut_sets` to list and how many `draws` to take for the uncertainty. With 0, that part is left out."""
+
     cut_sets: int = DEFAULT_CUT_SETS
     draws: int = DEFAULT_DRAWS
     confidence: float = 0.95
@@ -35,49 +34,12 @@ class TreeSettings:
 
 
 @dataclass(frozen=True)
-class Importance:
-    """The measures are those of the event's most important copy. A worth without end is null."""
-
-    event: str
-    copies: int
-    probability: float
-    birnbaum: float
-    fussell_vesely: float | None
-    risk_achievement_worth: float | None
-    risk_reduction_worth: float | None
-    fussell_vesely_all_copies: float | None
-
-
-@dataclass(frozen=True)
-class CutSet:
-    events: list[str]
-    probability: float
-
-
-@dataclass(frozen=True)
-class CutSetGroup:
-    """`count` cut sets, each with `probability`, in which so many copies of each of the `events` fail."""
-
-    events: dict[str, int]
-    count: float
-    probability: float
-    total: float
-
-
-@dataclass(frozen=True)
 class EventRate:
+    """The `rate` per hour that an event took from the records."""
+
     type_code: str
     rate_source: RateSource
     rate: float
-
-
-@dataclass(frozen=True)
-class Uncertainty(Estimate):
-    """The top probability over draws of the type-codes' rates and of what is `drawn`; `value` is its mean."""
-
-    median: float
-    draws: int
-    probability_requirement_met: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,92 +67,72 @@ class TreeAnalysis:
 
 
 def analyse_tree(tree: Tree, live: LiveRates, required: float | None, settings: TreeSettings) -> TreeAnalysis:
-    top, rates = tree.find_top(), point_rates(tree, live)
+    """Analyse a tree that has passed its `check`. `required` is the highest top probability allowed, if any."""
+    top = tree.find_top()
+    rates = point_rates(tree, live)
     solved = SolvedTree(tree, top)
-    probabilities = solved.event_probabilities(tree, rates)
-    probability, gates, slopes = solved.in_detail(probabilities)
-    weights = {name: float(value[0]) for name, value in probabilities.items()}
+    single_case = solved.event_probabilities(tree, rates)
+    event_probabilities = {name: float(values[0]) for name, values in single_case.items()}
+    detail = solved.in_detail(single_case)
     average = TimeAverage(tree, solved, rates)
-    mean = average.value if average.varies and abs(average.value - probability) > 1e-9 * probability else probability
-    sets = _CutSets(solved, weights, settings.cut_sets)
-    warnings = (
-        _unused(tree, solved) + _about_mean(probability, mean, average) + _lacking(tree, solved, gates) + sets.warnings
-    )
-    uncertainty = of_mean = None
+    mean = _mean_probability(detail.probability, average)
+    cut_sets = list_cut_sets(solved, event_probabilities, settings.cut_sets)
+    warnings = [
+        *_about_unused_definitions(tree, solved),
+        *_about_mean(detail.probability, mean, average),
+        *_about_missing_gates(tree, solved, detail.gates),
+        *cut_sets.warnings,
+    ]
+
+    uncertainty = None
+    mean_uncertainty = None
     try:
-        uncertainty, of_mean = _uncertainty(tree, average, live, required, settings)
+        if settings.draws and (drawn := draw_rates(tree, live, settings.draws, settings.seed)):
+            uncertainty, mean_uncertainty = propagate(average, drawn, settings.draws, settings.confidence, required)
     except AnalysisError as error:
         warnings.append(Notice(WarningCode.NO_UNCERTAINTY, f"The uncertainty is left out. {error}"))
+
     return TreeAnalysis(
         top=top,
-        probability=probability,
+        probability=detail.probability,
         mean_probability=mean,
-        one_in=one_in(probability),
+        one_in=one_in(detail.probability),
         required_probability=required,
         meets_requirement=None if required is None else mean <= required,
         uncertainty=uncertainty,
-        mean_uncertainty=of_mean,
-        rates={
-            name: EventRate(
-                source.code, event.rate_source or ("weibull" if event.shape else "updated"), float(rates[name])
-            )
-            for name, (event, source) in live_events(tree, live).items()
-        },
-        gates=gates,
-        importance=_importance(solved, weights, probability, slopes),
-        cut_sets=sets.likeliest,
-        cut_set_groups=sets.groups,
-        cut_set_count=sets.count,
+        mean_uncertainty=mean_uncertainty,
+        rates=_event_rates(tree, live, rates),
+        gates=detail.gates,
+        importance=rank_events(solved, event_probabilities, detail),
+        cut_sets=cut_sets.likeliest,
+        cut_set_groups=cut_sets.groups,
+        cut_set_count=cut_sets.count,
         warnings=warnings,
     )
 
 
-class _CutSets:
-    """What the budgets allow. None of it can cost the probability."""
+def _mean_probability(probability: float, average: TimeAverage) -> float:
+    if average.varies and abs(average.value - probability) > MEAN_ROUNDING * probability:
+        return average.value
+    return probability
 
-    def __init__(self, solved: SolvedTree, weights: Mapping[str, float], most: int) -> None:
-        self.likeliest, self.groups, self.warnings = list[CutSet](), list[CutSetGroup](), list[Notice]()
-        self.count: float | None = None
-        if not most:
-            return
-        if not solved.coherent:
-            self._lack(WarningCode.NO_CUT_SETS, "Minimal cut sets do not describe a tree with `not` or `xor` gates.")
-            return
-        solved.modules = add_cut_sets(solved.modules, CUT_SET_STEPS)
-        try:
-            for weight, events in solved.likeliest_cut_sets(weights, most):
-                self.likeliest.append(CutSet(sorted(solved.nodes[event].label for event in events), weight))
-        except TooManySetsError:
-            self._lack(WarningCode.NO_CUT_SETS, "The search for minimal cut sets ran out of its budget.")
-            return
-        if solved.has_cut_sets:
-            self.count = finite(solved.cut_set_sum(dict.fromkeys(weights, 1.0)))
-        else:
-            self._lack(
-                WarningCode.NO_CUT_SET_COUNT,
-                "The budget for cut sets was enough to find the likeliest, but not to count all.",
-            )
-        names = {index: node.name for index, node in solved.events.items()}
-        if len(set(names.values())) == len(names):
-            self.groups = [
-                CutSetGroup(dict.fromkeys(one.events, 1), 1, one.probability, one.probability)
-                for one in self.likeliest[:MOST_GROUPS]
-            ]
-        elif self.count:
-            try:
-                for form, count in heaviest_forms(
-                    solved.modules, names, weights, min(most, MOST_GROUPS), Budget(CUT_SET_STEPS)
-                ).items():
-                    each = math.prod(weights[name] for name in form)
-                    self.groups.append(CutSetGroup(dict(Counter(form)), count, each, count * each))
-            except TooManySetsError:
-                self._lack(
-                    WarningCode.NO_CUT_SET_GROUPS,
-                    "The budget for cut sets was not enough to count those that are alike.",
-                )
 
-    def _lack(self, code: str, message: str) -> None:
-        self.warnings.append(Notice(code, f"{message} The probability is exact all the same."))
+def _event_rates(tree: Tree, live: LiveRates, rates: Mapping[str, Array]) -> dict[str, EventRate]:
+    event_rates = {}
+    for name, (event, source) in live_events(tree, live).items():
+        default_source: RateSource = "weibull" if event.shape else "updated"
+        event_rates[name] = EventRate(
+            type_code=source.code, rate_source=event.rate_source or default_source, rate=float(rates[name])
+        )
+    return event_rates
+
+
+def _about_unused_definitions(tree: Tree, solved: SolvedTree) -> list[Notice]:
+    used = {node.name for node in solved.nodes}
+    unused = [name for name in (*tree.gates, *tree.events) if name not in used]
+    if not unused:
+        return []
+    return [Notice(WarningCode.UNUSED_DEFINITIONS, f"These do not lead to the top: {some_of(unused)}.")]
 
 
 def _about_mean(probability: float, mean: float, average: TimeAverage) -> list[Notice]:
@@ -209,90 +151,12 @@ def _about_mean(probability: float, mean: float, average: TimeAverage) -> list[N
     return notices
 
 
-def _lacking(tree: Tree, solved: SolvedTree, gates: Mapping[str, float]) -> list[Notice]:
-    lacking = sorted({node.name for node in solved.nodes if node.name in tree.gates} - gates.keys())
+def _about_missing_gates(tree: Tree, solved: SolvedTree, gate_probabilities: Mapping[str, float]) -> list[Notice]:
+    used_gates = {node.name for node in solved.nodes if node.name in tree.gates}
+    missing = sorted(used_gates - gate_probabilities.keys())
+    if not missing:
+        return []
     message = (
-        f"The tree had to be simplified, so `gates` lacks {some_of(lacking)}. Give one as `top` for its probability."
+        f"The tree had to be simplified, so `gates` lacks {some_of(missing)}. Give one as `top` for its probability."
     )
-    return [Notice(WarningCode.GATES_LEFT_OUT, message)] if lacking else []
-
-
-def _unused(tree: Tree, solved: SolvedTree) -> list[Notice]:
-    used = {node.name for node in solved.nodes}
-    unused = [name for name in (*tree.gates, *tree.events) if name not in used]
-    return (
-        [Notice(WarningCode.UNUSED_DEFINITIONS, f"These do not lead to the top: {some_of(unused)}.")] if unused else []
-    )
-
-
-def _importance(
-    solved: SolvedTree, weights: Mapping[str, float], top: float, slopes: Mapping[int, float]
-) -> list[Importance]:
-    by_name = defaultdict(list)
-    for index, node in solved.events.items():
-        by_name[node.name].append(slopes[index])
-    copied = [name for name, values in by_name.items() if len(values) > 1]
-    without: dict[str, float] = {}
-    if copied and top:
-        cases = {name: np.where(np.array(copied) == name, 0.0, weight) for name, weight in weights.items()}
-        without = dict(zip(copied, solved.probability(cases, len(copied)).tolist(), strict=True))
-    measures = []
-    for name, values in by_name.items():
-        weight, birnbaum = weights[name], max(values, key=abs)
-        share = finite(weight * birnbaum / top) if top else None
-        measures.append(
-            Importance(
-                name,
-                len(values),
-                weight,
-                birnbaum,
-                share,
-                finite(max(1 + (1 - weight) * birnbaum / top, 0.0)) if top else None,
-                1 / (1 - share) if share is not None and share < 1 - 1e-12 else None,
-                finite(1 - without[name] / top) if name in without else share,
-            )
-        )
-    return sorted(measures, key=lambda one: (-(one.fussell_vesely_all_copies or 0), -one.birnbaum, one.event))
-
-
-def _uncertainty(
-    tree: Tree, average: TimeAverage, live: LiveRates, required: float | None, settings: TreeSettings
-) -> tuple[Uncertainty | None, Uncertainty | None]:
-    """Of `probability`, and of `mean_probability`."""
-    solved, draws = average.solved, settings.draws
-    rates = _drawn(tree, live, settings) if draws else {}
-    if not rates:
-        return None, None
-    if solved.size * draws * (FEW_MOMENTS if average.varies else 1) > MOST_DRAWN_NUMBERS:
-        raise AnalysisError(f"{draws:,} draws of so large a tree pass the limit on work. Ask for fewer `draws`.")
-    tops = solved.probability(solved.event_probabilities(tree, rates, draws), draws)
-    means, tail = average.of(rates, draws, roughly=True) if average.varies else tops, (1 - settings.confidence) / 2
-    met = None if required is None else float(np.mean(means <= required))
-    first, second = (
-        Uncertainty(float(own.mean()), lower, upper, median, draws, met)
-        for own in (tops, means)
-        for lower, upper, median in [np.quantile(own, [tail, 1 - tail, 0.5]).tolist()]
-    )
-    return first, second
-
-
-def _drawn(tree: Tree, live: LiveRates, settings: TreeSettings) -> dict[str, Array]:
-    rates: dict[str, Array] = {}
-    for name, (event, source) in live_events(tree, live).items():
-        # Seeded by type-code, so that all its events and copies share one draw.
-        random = np.random.default_rng([settings.seed, zlib.crc32(source.code.encode())])
-        rates[name] = random.gamma(source.posterior.shape, 1 / source.posterior.hours, settings.draws)
-        if event.follows_weibull:
-            rates[name] *= source.rate_for(event) / source.level_of(event)
-    uncertain = {name: event.drawn for name, event in tree.events.items() if event.drawn}
-    if len(uncertain) * settings.draws > MOST_DRAWN_NUMBERS // 50:
-        raise AnalysisError(
-            f"{settings.draws:,} draws of {len(uncertain):,} events pass the limit on work. Ask for fewer `draws`."
-        )
-    for name, expression in uncertain.items():
-        checkpoint()
-        values = evaluate(expression, name, settings.seed, settings.draws)
-        if np.isnan(values).any():
-            raise AnalysisError(f"Some draws of '{name}' are not a number.")
-        rates[name] = values.clip(0, 1e6 if tree.events[name].needs_rate else 1)
-    return rates
+    return [Notice(WarningCode.GATES_LEFT_OUT, message)]

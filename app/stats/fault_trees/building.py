@@ -1,4 +1,4 @@
-"""A module's binary decision diagram in one order of its variables, built by OxiDD."""
+"""Builds a module's binary decision diagram with OxiDD, for one order of its variables."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -16,12 +16,21 @@ from oxidd.util import DDMemoryError
 from app.stats.fault_trees.diagram import Diagram
 from app.stats.fault_trees.orders import Plan
 
-MOST_CACHED = 1 << 22
+# With a cache much smaller than the diagram, one operation can take minutes. So it grows along, up to this size.
+MAX_CACHE_ENTRIES = 1 << 22
+# A gate is tried again only if collecting garbage frees one node in this many. With less it would soon be stuck again.
+MIN_FREED_ONE_IN = 3
+THREADS = 1
+OPERATORS = {"and": and_, "or": or_, "xor": xor}
 
 
 @dataclass(frozen=True)
-class Built:
-    """`places` has, for the gates that it holds, each one's node in the diagram by its number in the plan."""
+class BuiltDiagram:
+    """The diagram of a plan.
+
+    `order` has the plan's variable for each variable of the diagram. `places` maps the number of a gate in the plan
+    to its node in the diagram, for the gates that were built.
+    """
 
     order: list[int]
     places: dict[int, int]
@@ -29,67 +38,95 @@ class Built:
 
 
 class Builder:
-    """One that has run out of room is of no further use."""
+    """An OxiDD manager with `room` for a fixed number of nodes. Once it has run out, a new one is needed."""
 
     def __init__(self, room: int) -> None:
-        # With a cache much smaller than the diagram, one operation can take minutes.
-        self.room, self.manager = room, BDDManager(room, min(room, MOST_CACHED), 1)
-        self.false, self.true = self.manager.false(), self.manager.true()
+        self.room = room
+        self.manager = BDDManager(room, min(room, MAX_CACHE_ENTRIES), THREADS)
+        self.false = self.manager.false()
+        self.true = self.manager.true()
 
-    def functions(self, plan: Plan, order: list[int], top_only: bool = False) -> dict[int, BDDFunction]:
-        """Of the gates, as far as there is room."""
+    def build_gates(self, plan: Plan, order: list[int], top_only: bool = False) -> dict[int, BDDFunction]:
+        """Return the BDD of each gate by its number. If the room runs out, the later gates are missing.
+
+        With `top_only`, a gate is dropped after its last use, which frees its nodes for those above it.
+        """
         self.manager.add_vars(max(len(order) - self.manager.num_vars(), 0))
-        last_use = {one: number for number, gate in enumerate(plan.gates, plan.variables) for one in gate[2]}
-        known: dict[int, BDDFunction] = {}
+        numbered_gates = list(enumerate(plan.gates, start=plan.variables))
+        last_parent = {child: number for number, (_, _, inputs) in numbered_gates for child in inputs}
+        functions: dict[int, BDDFunction] = {}
         with suppress(DDMemoryError):
-            known |= {one: self.manager.var(level) for level, one in enumerate(order)}
-            for number, (kind, k, inputs) in enumerate(plan.gates, plan.variables):
+            functions |= {variable: self.manager.var(level) for level, variable in enumerate(order)}
+            for number, (gate_type, k, inputs) in numbered_gates:
                 try:
-                    known[number] = self._gate(kind, k, [known[one] for one in inputs])
+                    functions[number] = self._gate(gate_type, k, [functions[child] for child in inputs])
                 except DDMemoryError:
-                    if not top_only or self.manager.gc() < self.room // 3:
+                    if not top_only or self.manager.gc() < self.room // MIN_FREED_ONE_IN:
                         raise
-                    known[number] = self._gate(kind, k, [known[one] for one in inputs])
-                for one in set(inputs) if top_only else ():
-                    if last_use[one] == number:
-                        del known[one]
-        return {number: function for number, function in known.items() if number >= plan.variables}
+                    functions[number] = self._gate(gate_type, k, [functions[child] for child in inputs])
+                if top_only:
+                    for child in set(inputs):
+                        if last_parent[child] == number:
+                            del functions[child]
+        return {number: function for number, function in functions.items() if number >= plan.variables}
 
-    def _gate(self, kind: str, k: int, inputs: list[BDDFunction]) -> BDDFunction:
-        if kind in ("true", "false"):
-            return self.true if kind == "true" else self.false
-        if kind == "not":
+    def _gate(self, gate_type: str, k: int, inputs: list[BDDFunction]) -> BDDFunction:
+        if gate_type == "true":
+            return self.true
+        if gate_type == "false":
+            return self.false
+        if gate_type == "not":
             return ~inputs[0]
-        # From the lowest input to the highest, each step mostly adds nodes on top.
-        inputs.sort(key=lambda one: -(one.node_level() or 0))
-        if kind != "at_least":
-            return reduce({"and": and_, "or": or_, "xor": xor}[kind], inputs)
+        # Going from the lowest input in the diagram to the highest, each step mostly just adds nodes on top.
+        inputs.sort(key=lambda function: -(function.node_level() or 0))
+        if gate_type == "at_least":
+            return self._at_least(k, inputs)
+        return reduce(OPERATORS[gate_type], inputs)
+
+    def _at_least(self, k: int, inputs: list[BDDFunction]) -> BDDFunction:
+        """Take in one input x at a time: at least j fail = if x then at least j - 1 of the others, else at least j."""
         if k * (len(inputs) - k + 1) > self.room:
             raise DDMemoryError("The vote alone has more nodes.")
         at_least = [self.true] + [self.false] * k
-        for done, function in enumerate(inputs, start=1):
-            for count in range(min(done, k), max(k - len(inputs) + done, 1) - 1, -1):
+        for taken, function in enumerate(inputs, start=1):
+            # A lower count could not reach k, even if all the remaining inputs failed.
+            lowest_useful = max(k - (len(inputs) - taken), 1)
+            for count in reversed(range(lowest_useful, min(taken, k) + 1)):
                 at_least[count] = function.ite(at_least[count - 1], at_least[count])
         return at_least[k]
 
-    def built(self, order: list[int], functions: dict[int, BDDFunction]) -> Built:
-        diagram, places = self._flattened(list(functions.values()), len(order))
-        return Built(order, dict(zip(functions, places, strict=True)), diagram)
+    def export(self, order: list[int], functions: dict[int, BDDFunction]) -> BuiltDiagram:
+        """Return the result of `build_gates` as arrays, which need no manager and can be sent between processes."""
+        diagram, roots = _read_dddmp(self._as_dddmp(list(functions.values())), variable_count=len(order))
+        return BuiltDiagram(order=order, places=dict(zip(functions, roots, strict=True)), diagram=diagram)
 
-    def _flattened(self, roots: Sequence[BDDFunction], beyond: int) -> tuple[Diagram, list[int]]:
-        """Through the library's DDDMP export, which is several times quicker than visiting each node from Python."""
+    def _as_dddmp(self, functions: Sequence[BDDFunction]) -> bytes:
+        """The library's own file format. Going through it is several times quicker than visiting each node."""
         with TemporaryDirectory() as folder:
             file = Path(folder, "diagram")
-            self.manager.export_dddmp(str(file), [self.false, self.true, *roots], ascii=True)
-            head, _, body = file.read_bytes().partition(b".nodes\n")
-        facts = {name: values for name, *values in map(str.split, head.decode().splitlines())}
-        # A row is a node's id, its place among the variables in use, and its two branches; the ends have F and T.
-        rows = np.loadtxt(BytesIO(body.replace(b"F", b"-1").replace(b"T", b"-1")), dtype=np.int32, comments=".")
-        variables = np.array([*facts[".ids"], beyond], dtype=np.int32)
-        false, true, *tops = map(int, facts[".rootids"])
-        index = np.zeros(len(rows) + 1, dtype=np.int32)
-        order = np.concatenate([[false, true], rows[rows[:, 1] >= 0, 0]])
-        index[order] = np.arange(order.size)
-        _, variable, high, low = rows[order - 1].T
-        diagram, place_of = Diagram.sorted(variables[variable], index[high], index[low])
-        return diagram, place_of[index[tops]].tolist()
+            self.manager.export_dddmp(str(file), [self.false, self.true, *functions], ascii=True)
+            return file.read_bytes()
+
+
+def _read_dddmp(text: bytes, variable_count: int) -> tuple[Diagram, list[int]]:
+    """Return the diagram in a DDDMP file whose first two roots are false and true, and the node of each other root.
+
+    After its header the file has a row per node: its id (from 1), the position of its variable among those in use
+    (F or T for a terminal), and the ids of its high and low branches.
+    """
+    head, _, body = text.partition(b".nodes\n")
+    header = {name: values for name, *values in map(str.split, head.decode().splitlines())}
+    false_id, true_id, *root_ids = map(int, header[".rootids"])
+    # The terminals get position -1, and so the last entry here, which is above all real variables.
+    variable_at = np.array([*header[".ids"], variable_count], dtype=np.int32)
+    numeric_body = body.replace(b"F", b"-1").replace(b"T", b"-1")
+    ids, positions, high_ids, low_ids = np.loadtxt(BytesIO(numeric_body), dtype=np.int32, comments=".").T
+
+    terminals_first = np.concatenate([[false_id, true_id], ids[positions >= 0]])
+    index_of_id = np.zeros(ids.size + 1, dtype=np.int32)
+    index_of_id[terminals_first] = np.arange(terminals_first.size)
+    rows = terminals_first - 1
+    diagram, new_index = Diagram.sorted(
+        variable=variable_at[positions[rows]], high=index_of_id[high_ids[rows]], low=index_of_id[low_ids[rows]]
+    )
+    return diagram, new_index[index_of_id[root_ids]].tolist()

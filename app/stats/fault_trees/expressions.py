@@ -9,17 +9,22 @@ from functools import reduce
 import numpy as np
 from scipy import special
 
+from app.stats.fault_trees.deviates import DEVIATES
+from app.stats.fault_trees.periodic_tests import open_psa_periodic_test
 from app.stats.inputs import Input, Name
 from app.stats.results import Array
 
-MOST_TERMS = 2000
+# Parameters that refer to each other can make an expression exponentially large once they are written out.
+MAX_TERMS = 2000
+# A uniform draw of exactly 0 would make a normal deviate infinite.
+MIN_UNIFORM = 1e-12
 
 
 @dataclass(frozen=True, kw_only=True)
 class Expression(Input):
     """An Open-PSA element, such as lognormal-deviate with a mean and an error factor.
 
-    Deviates of one `name` share draws.
+    Deviates with the same `name` share their draws.
     """
 
     type: Name
@@ -27,226 +32,156 @@ class Expression(Input):
     name: str | None = None
 
 
-def periodic_test(rate: Array, interval: Array | float, first: Array | float, time: Array | float) -> Array:
-    """At the very time of a test it has not been done yet."""
-    since = np.where(time <= first, time, interval - (first - time) % interval)
-    return np.asarray(-np.expm1(-rate * since))
+def _exponential(rate: Array, time: Array) -> Array:
+    return np.asarray(-np.expm1(-rate * time))
 
 
-def _tested(*arguments: Array) -> Array:
-    if len(arguments) == 4:
-        return periodic_test(*arguments)
-    if len(arguments) == 5:
-        rate, repair, interval, first, time = arguments
-        arguments = (rate, rate, repair, interval, first, *np.array([0.0, 0.0, 1.0, 1.0, 0.0]), time)
-    return np.asarray(np.vectorize(_tested_in_full, otypes=[float])(*arguments))
+def _repairable(on_demand: Array, rate: Array, repair_rate: Array, time: Array) -> Array:
+    """Open-PSA's GLM: on_demand · exp(-(λ + μ)t) + λ / (λ + μ) · (1 - exp(-(λ + μ)t)), also for λ + μ = 0."""
+    exponent = -(rate + repair_rate) * time
+    return np.asarray(on_demand * np.exp(exponent) + rate * time * special.exprel(exponent))
 
 
-def _tested_in_full(
-    rate: float,
-    rate_in_test: float,
-    repair: float,
-    interval: float,
-    first: float,
-    harm: float,
-    duration: float,
-    available: float,
-    detected: float,
-    restart_fails: float,
-    time: float,
-) -> float:
-    """A chain of three states: working, failed unseen, and in repair."""
-    if time <= first or not interval > 0:
-        return float(-np.expm1(-rate * time)) if interval > 0 else np.nan
-
-    def repaired(hours: float) -> list[float]:
-        done = -np.expm1(-repair * hours)
-        working = (
-            (1 - restart_fails)
-            * repair
-            * hours
-            * np.exp(-min(rate, repair) * hours)
-            * special.exprel(-abs(rate - repair) * hours)
-        )
-        return [working, done - working, 1 - done]
-
-    def waiting(hours: float) -> Array:
-        return np.array([[np.exp(-rate * hours), -np.expm1(-rate * hours), 0], [0, 1, 0], repaired(hours)])
-
-    def testing(hours: float) -> Array:
-        fails = harm - (1 - harm) * np.expm1(-rate_in_test * hours)
-        return np.array(
-            [[1 - fails, fails * (1 - detected), fails * detected], [0, 1 - detected, detected], repaired(hours)]
-        )
-
-    cycles, rest = divmod(time - first, interval)
-    state = waiting(first)[0] @ np.linalg.matrix_power(testing(duration) @ waiting(interval - duration), int(cycles))
-    if rest > duration:
-        return float((state @ testing(duration) @ waiting(rest - duration))[1:].sum())
-    return float((state @ testing(rest))[1:].sum() + (0 if available else state[0] * testing(rest)[0, 0]))
+def _weibull(scale: Array, shape: Array, start: Array, time: Array) -> Array:
+    age = np.maximum(time - start, 0)
+    return np.asarray(-np.expm1(-((age / scale) ** shape)))
 
 
-def _repairable(on_demand: Array, rate: Array, repair: Array, time: Array) -> Array:
-    return np.asarray(
-        on_demand * np.exp(-(rate + repair) * time) + rate * time * special.exprel(-(rate + repair) * time)
-    )
+def _switch(*arguments: Array) -> Array:
+    """The arguments are pairs of a condition and a value, and then the value for when no condition holds."""
+    *cases, default = arguments
+    if not cases:
+        return default
+    *broadcast_cases, _ = np.broadcast_arrays(*arguments)
+    conditions = [condition != 0 for condition in broadcast_cases[::2]]
+    return np.select(conditions, arguments[1::2], default)
 
 
-def _switch(*parts: Array) -> Array:
-    """Pairs of a condition and a value, and then the value for all other cases."""
-    return (
-        np.select([one != 0 for one in np.broadcast_arrays(*parts)[:-1:2]], parts[1::2], parts[-1])
-        if len(parts) > 1
-        else parts[0]
-    )
-
-
-def _folded(operation: np.ufunc) -> Callable[..., Array]:
-    return lambda first, *rest: reduce(operation, rest, first)
-
-
-def _single(operation: Callable[[Array], Array]) -> Callable[..., Array]:
+# These three give a NumPy function the signature from which `accepts_argument_count` reads its number of arguments.
+def _unary(operation: Callable[[Array], Array]) -> Callable[..., Array]:
     return lambda value: operation(value)
 
 
-def _pair(operation: np.ufunc) -> Callable[..., Array]:
+def _binary(operation: np.ufunc) -> Callable[..., Array]:
     return lambda first, second: operation(first, second)
 
 
+def _left_to_right(operation: np.ufunc) -> Callable[..., Array]:
+    return lambda first, *rest: reduce(operation, rest, first)
+
+
+# The functions of one argument that Open-PSA and NumPy call by the same name.
 LIKE_NUMPY = "abs acos asin atan cos sin tan cosh sinh tanh exp log log10 sqrt ceil floor"
-NOT_NEGATIVE = ("exponential", "GLM", "periodic-test", "Weibull")
+# The operations whose arguments are rates, times and the like, which cannot be negative.
+FAILURE_MODELS = ("exponential", "GLM", "periodic-test", "Weibull")
 OPERATIONS: dict[str, Callable[..., Array]] = {
-    "exponential": lambda rate, time: -np.expm1(-rate * time),
+    "exponential": _exponential,
     "GLM": _repairable,
-    "periodic-test": _tested,
-    "Weibull": lambda scale, shape, start, time: -np.expm1(-((np.maximum(time - start, 0) / scale) ** shape)),
+    "periodic-test": open_psa_periodic_test,
+    "Weibull": _weibull,
     "pi": lambda: np.array(np.pi),
     "mean": lambda first, *rest: (first + sum(rest)) / (1 + len(rest)),
     "ite": lambda condition, then, otherwise: _switch(condition, then, otherwise),
     "switch": _switch,
     "mod": lambda first, second: np.fmod(np.trunc(first), np.trunc(second)),
-    **{
-        name: _folded(one)
-        for name, one in {
-            "add": np.add,
-            "sub": np.subtract,
-            "mul": np.multiply,
-            "div": np.divide,
-            "min": np.minimum,
-            "max": np.maximum,
-            "and": np.logical_and,
-            "or": np.logical_or,
-        }.items()
-    },
-    **{
-        name: _pair(one)
-        for name, one in {
-            "pow": np.power,
-            "eq": np.equal,
-            "df": np.not_equal,
-            "lt": np.less,
-            "gt": np.greater,
-            "leq": np.less_equal,
-            "geq": np.greater_equal,
-        }.items()
-    },
-    **{name: _single(getattr(np, name)) for name in LIKE_NUMPY.split()},
-    "neg": _single(np.negative),
-    "not": _single(np.logical_not),
+    "add": _left_to_right(np.add),
+    "sub": _left_to_right(np.subtract),
+    "mul": _left_to_right(np.multiply),
+    "div": _left_to_right(np.divide),
+    "min": _left_to_right(np.minimum),
+    "max": _left_to_right(np.maximum),
+    "and": _left_to_right(np.logical_and),
+    "or": _left_to_right(np.logical_or),
+    "pow": _binary(np.power),
+    "eq": _binary(np.equal),
+    "df": _binary(np.not_equal),
+    "lt": _binary(np.less),
+    "gt": _binary(np.greater),
+    "leq": _binary(np.less_equal),
+    "geq": _binary(np.greater_equal),
+    **{name: _unary(getattr(np, name)) for name in LIKE_NUMPY.split()},
+    "neg": _unary(np.negative),
+    "not": _unary(np.logical_not),
 }
 
 
-# Each takes a share between 0 and 1 at which it is drawn, or None for its mean.
-def _lognormal(share: Array | None, first: Array, second: Array, level: Array | None = None) -> Array:
-    """With a `level` the first two are the mean and the error factor, and else those of the log."""
-    sigma = second if level is None else np.log(second) / special.ndtri(level)
-    mu = first if level is None else np.log(first) - sigma**2 / 2
-    return np.where(sigma >= 0, np.exp(mu + (sigma**2 / 2 if share is None else sigma * special.ndtri(share))), np.nan)
-
-
-def _histogram(share: Array | None, start: Array, *bins: Array) -> Array:
-    """Each bin is its upper end and its weight."""
-    edges, weights = (
-        np.array([np.mean(one) for one in (start, *bins[::2])]),
-        np.array([np.mean(one) for one in bins[1::2]]),
-    )
-    if not bins or len(bins) % 2 or (np.diff(edges) <= 0).any() or weights.min() < 0:
-        return np.array(np.nan)
-    if share is None:
-        return np.asarray((edges[1:] + edges[:-1]) / 2 @ weights / weights.sum())
-    return np.asarray(np.interp(share, np.append(0, weights.cumsum()) / weights.sum(), edges))
-
-
-DEVIATES: dict[str, Callable[..., Array]] = {
-    "uniform-deviate": lambda share, low, high: np.where(
-        low <= high, low + (high - low) * (0.5 if share is None else share), np.nan
-    ),
-    "normal-deviate": lambda share, mean, sd: np.where(
-        sd >= 0, mean + sd * special.ndtri(0.5 if share is None else share), np.nan
-    ),
-    "lognormal-deviate": _lognormal,
-    "gamma-deviate": lambda share, shape, scale: np.where(
-        np.minimum(shape, scale) > 0, scale * (shape if share is None else special.gammaincinv(shape, share)), np.nan
-    ),
-    "beta-deviate": lambda share, one, other: np.where(
-        np.minimum(one, other) > 0,
-        one / (one + other) if share is None else special.betaincinv(one, other, share),
-        np.nan,
-    ),
-    "histogram": _histogram,
-}
-
-
-def takes(kind: str, count: int) -> bool:
+def accepts_argument_count(kind: str, count: int) -> bool:
+    """Return whether the operation or deviate `kind` can take `count` arguments."""
+    if kind == "periodic-test":
+        return count in (4, 5, 11)
+    if kind == "switch":
+        return count % 2 == 1
+    if kind in DEVIATES:
+        function = DEVIATES[kind]
+        count += 1  # Its uniform draws come first.
+    else:
+        function = OPERATIONS[kind]
     try:
-        inspect.signature(DEVIATES.get(kind) or OPERATIONS[kind]).bind(*range(count + (kind in DEVIATES)))
+        inspect.signature(function).bind(*range(count))
     except TypeError:
         return False
-    return {"periodic-test": count in (4, 5, 11), "switch": count % 2 == 1}.get(kind, True)
+    return True
 
 
 @np.errstate(all="ignore")
-def applied(kind: str, arguments: list[Array], share: Array | None = None) -> Array:
-    """Not a number where the arguments are not valid."""
-    if kind in NOT_NEGATIVE and share is None and any(one.ndim == 0 and one < 0 for one in arguments):
-        return np.array(np.nan)
-    if kind in NOT_NEGATIVE:
-        arguments = [np.maximum(one, 0) for one in arguments]
-    return np.asarray(
-        DEVIATES[kind](share, *arguments) if kind in DEVIATES else OPERATIONS[kind](*arguments), dtype=float
-    )
+def apply_operation(kind: str, arguments: list[Array], uniform: Array | None = None) -> Array:
+    """Return the value of one operation or deviate, which is NaN where the arguments are not valid.
+
+    An argument is one number, or has one per draw. For `uniform`, see `deviates`.
+    """
+    if kind in DEVIATES:
+        return np.asarray(DEVIATES[kind](uniform, *arguments), dtype=float)
+    if kind in FAILURE_MODELS:
+        # A negative number is a mistake in the model. A negative draw is the tail of a deviate, and counts as 0.
+        if uniform is None and any(argument.ndim == 0 and argument < 0 for argument in arguments):
+            return np.array(np.nan)
+        arguments = [np.maximum(argument, 0) for argument in arguments]
+    return np.asarray(OPERATIONS[kind](*arguments), dtype=float)
 
 
 def terms_of(expression: Expression) -> list[Expression]:
-    found = [expression]
-    for one in found:
-        found += [inner for inner in one.arguments if isinstance(inner, Expression)] if len(found) <= MOST_TERMS else []
-    return found
+    """Return the expression and all that are nested in it, breadth first. The search stops once past `MAX_TERMS`."""
+    terms = [expression]
+    visited = 0
+    while visited < len(terms) <= MAX_TERMS:
+        terms += [argument for argument in terms[visited].arguments if isinstance(argument, Expression)]
+        visited += 1
+    return terms
 
 
-def fault_in(expression: Expression) -> str | None:
-    if len(terms := terms_of(expression)) > MOST_TERMS:
-        return f"there are more terms than the limit of {MOST_TERMS:,}"
-    for one in terms:
-        if one.type not in OPERATIONS and one.type not in DEVIATES:
-            return f"'{one.type}' is no Open-PSA expression"
-        if not takes(one.type, len(one.arguments)):
-            return f"{one.type} has the wrong number of arguments"
-    return None if np.isfinite(evaluate(expression, "", 0, 0)) else "the values are not valid"
+def expression_error(expression: Expression) -> str | None:
+    """Return what is wrong with the expression, as part of a sentence, or None."""
+    terms = terms_of(expression)
+    if len(terms) > MAX_TERMS:
+        return f"there are more terms than the limit of {MAX_TERMS:,}"
+    for term in terms:
+        if term.type not in OPERATIONS and term.type not in DEVIATES:
+            return f"'{term.type}' is no Open-PSA expression"
+        if not accepts_argument_count(term.type, len(term.arguments)):
+            return f"{term.type} has the wrong number of arguments"
+    if not np.isfinite(evaluate(expression, place="", seed=0, draws=0)):
+        return "the values are not valid"
+    return None
 
 
 def evaluate(expression: Expression | float, place: str, seed: int, draws: int) -> Array:
-    """Without `draws`, with every deviate at its mean. One without a name is known by its `place`."""
+    """Return the expression's value for each of `draws` draws; or, if that is 0, with every deviate at its mean.
+
+    `place` is the path to the expression, such as `pump/0/1`. It stands in for the name of a deviate that has none.
+    """
     if not isinstance(expression, Expression):
         return np.array(float(expression))
-    arguments = [evaluate(one, f"{place}/{index}", seed, draws) for index, one in enumerate(expression.arguments)]
-    share = None
+    arguments = [
+        evaluate(argument, f"{place}/{position}", seed, draws) for position, argument in enumerate(expression.arguments)
+    ]
+    uniform = None
     if draws and expression.type in DEVIATES:
-        random = np.random.default_rng(
-            [
-                seed,
-                *(zlib.crc32(text.encode()) for text in (expression.name or place, (expression.name or place)[::-1])),
-            ]
-        )
-        share = random.random(draws).clip(1e-12)
-    return applied(expression.type, arguments, share)
+        uniform = _uniform_draws(expression.name or place, seed, draws)
+    return apply_operation(expression.type, arguments, uniform)
+
+
+def _uniform_draws(name: str, seed: int, draws: int) -> Array:
+    """The name seeds the draws, so that a deviate has the same value wherever it is used."""
+    # With a second checksum, of the name backwards, two names hardly ever share their draws by accident.
+    random = np.random.default_rng([seed, zlib.crc32(name.encode()), zlib.crc32(name[::-1].encode())])
+    return random.random(draws).clip(MIN_UNIFORM)

@@ -6,67 +6,103 @@ from dataclasses import dataclass
 from functools import reduce
 from operator import or_
 
-WIDEST_WEIGHED = 200
+# Ranking a gate's inputs again after each one takes quadratic time, so it is only done while this many or fewer wait.
+MAX_INPUTS_RERANKED = 200
+
+# A gate's type, its k, and the numbers of its inputs.
+PlanGate = tuple[str, int, tuple[int, ...]]
+# Takes an input's number, and the variables that are in the order so far as a bit mask. The lowest rank goes first.
+Ranking = Callable[[int, int], tuple[float, int]]
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A module by itself. Its variables are numbered from 0, and its gates follow: each a type, a k and inputs."""
+    """The logic of a module without its place in the tree, so that copies of a module have equal plans.
+
+    Its `variables` are numbered from 0. The `gates` take the numbers after those, each gate after its inputs.
+    """
 
     variables: int
-    gates: tuple[tuple[str, int, tuple[int, ...]], ...]
+    gates: tuple[PlanGate, ...]
+
+    @property
+    def top(self) -> int:
+        return self.variables + len(self.gates) - 1
 
     @property
     def always_fails(self) -> bool:
-        """As far as can be seen at once: without negation, it fails although no variable does."""
-        failed = [False] * self.variables
-        for kind, k, inputs in self.gates:
-            if kind in ("not", "xor"):
+        """Whether the top fails with no variable failed. With negation that proves nothing, and this is False."""
+        is_failed = [False] * self.variables
+        for gate_type, k, inputs in self.gates:
+            if gate_type in ("not", "xor"):
                 return False
-            needed = {"and": len(inputs), "or": 1, "true": 0, "false": 1}.get(kind, k)
-            failed.append(sum(failed[one] for one in inputs) >= needed)
-        return failed[-1]
+            # A constant has no inputs, so `true` always has the failures it needs and `false` never does.
+            failures_needed = {"and": len(inputs), "or": 1, "true": 0, "false": 1}.get(gate_type, k)
+            is_failed.append(sum(is_failed[child] for child in inputs) >= failures_needed)
+        return is_failed[-1]
 
 
-def orders(plan: Plan) -> Iterator[list[int]]:
-    """Depth first, with a gate's inputs taken in several ways. The last is as they are written."""
-    supports, leaves = [1 << one for one in range(plan.variables)], [1] * plan.variables
+def candidate_orders(plan: Plan) -> Iterator[list[int]]:
+    """Yield the distinct orders in which a depth-first walk meets the variables, for five ways to rank inputs."""
+    # By number: the variables below it as a bit mask, and how many there are if each use counts.
+    support = [1 << variable for variable in range(plan.variables)]
+    leaf_count = [1] * plan.variables
+    parent_count: Counter[int] = Counter()
     for _, _, inputs in plan.gates:
-        supports.append(reduce(or_, (supports[one] for one in inputs), 0))
-        leaves.append(sum(leaves[one] for one in inputs))
-    parents = Counter(one for _, _, inputs in plan.gates for one in inputs)
+        support.append(reduce(or_, (support[child] for child in inputs), 0))
+        leaf_count.append(sum(leaf_count[child] for child in inputs))
+        parent_count.update(inputs)
 
-    def least_new(one: int, placed: int) -> tuple[float, int]:
-        return (supports[one] & ~placed).bit_count() / max(supports[one].bit_count(), 1), -leaves[one]
+    def fewest_new_variables(child: int, placed: int) -> tuple[float, int]:
+        share_new = (support[child] & ~placed).bit_count() / max(support[child].bit_count(), 1)
+        return share_new, -leaf_count[child]
+
+    def most_shared(child: int, placed: int) -> tuple[float, int]:
+        return -parent_count[child], 0
+
+    def fewest_leaves(child: int, placed: int) -> tuple[float, int]:
+        return leaf_count[child], 0
+
+    def most_variables(child: int, placed: int) -> tuple[float, int]:
+        return -support[child].bit_count(), 0
+
+    def as_written(child: int, placed: int) -> tuple[float, int]:
+        return 0, 0
 
     seen: list[list[int]] = []
-    for key in (
-        least_new,
-        lambda one, _: (-parents[one], 0),
-        lambda one, _: (leaves[one], 0),
-        lambda one, _: (-supports[one].bit_count(), 0),
-        lambda one, _: (0, 0),
-    ):
-        if (order := _depth_first(plan, key)) not in seen:
+    for ranking in (fewest_new_variables, most_shared, fewest_leaves, most_variables, as_written):
+        order = _depth_first_order(plan, ranking)
+        if order not in seen:
             seen.append(order)
             yield order
 
 
-def _depth_first(plan: Plan, key: Callable[[int, int], tuple[float, int]]) -> list[int]:
-    """`key` takes an input, and the variables that have a place as bits."""
-    order, placed, seen, stack = [], 0, set(), [[plan.variables + len(plan.gates) - 1]]
+def _depth_first_order(plan: Plan, ranking: Ranking) -> list[int]:
+    order = []
+    placed = 0
+    visited = set()
+
+    def rank(child: int) -> tuple[float, int]:
+        return ranking(child, placed)
+
+    # For each gate on the current path, its inputs that are still to visit, with the next one last.
+    stack = [[plan.top]]
     while stack:
-        if not (waiting := stack[-1]):
+        waiting = stack[-1]
+        if not waiting:
             stack.pop()
             continue
-        if len(waiting) <= WIDEST_WEIGHED:
-            waiting.append(waiting.pop(min(reversed(range(len(waiting))), key=lambda at: key(waiting[at], placed))))
-        if (one := waiting.pop()) in seen:
+        position = len(waiting) - 1
+        if len(waiting) <= MAX_INPUTS_RERANKED:
+            position = min(reversed(range(len(waiting))), key=lambda candidate: rank(waiting[candidate]))
+        number = waiting.pop(position)
+        if number in visited:
             continue
-        seen.add(one)
-        if one < plan.variables:
-            order.append(one)
-            placed |= 1 << one
+        visited.add(number)
+        if number < plan.variables:
+            order.append(number)
+            placed |= 1 << number
         else:
-            stack.append(sorted(plan.gates[one - plan.variables][2], key=lambda inner: key(inner, placed))[::-1])
+            _, _, inputs = plan.gates[number - plan.variables]
+            stack.append(sorted(inputs, key=rank)[::-1])
     return order

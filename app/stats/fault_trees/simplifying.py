@@ -1,90 +1,139 @@
-"""Rewrites a tree so that its top stays the same function. The gates below it may become others."""
+"""Rewrites a tree into a smaller one whose top is the same Boolean function. The gates below it may change meaning."""
 
 from collections import Counter
 
-from app.stats.fault_trees.graph import Node, gates_below
+from app.stats.fault_trees.graph import Node, gates_below, unnamed_node
 
-MOST_ROUNDS = 30
-OTHER, DECIDES, IDLE = {"and": "or", "or": "and"}, {"and": "false", "or": "true"}, {"and": "true", "or": "false"}
+# Rewriting stops when a round changes nothing. Every round keeps the function, so it is safe to stop earlier.
+MAX_ROUNDS = 30
+DUAL = {"and": "or", "or": "and"}
+# The value of an input that decides the gate, and the value that has no effect on it.
+ABSORBING = {"and": "false", "or": "true"}
+NEUTRAL = {"and": "true", "or": "false"}
+
+# The nodes that can be taken as "false", and those that can be taken as "true".
+_Assumptions = dict[str, frozenset[int]]
 
 
 def simplify(nodes: list[Node], root: int) -> None:
-    """In place. Gates that no longer lead to the root lose their inputs."""
-    before = None
-    for _ in range(MOST_ROUNDS):
-        _use_what_is_given(nodes, root)
-        _merge(nodes, root)
-        now = [(gate, nodes[gate].inputs.copy()) for gate in gates_below(nodes, root)[0]]
-        if now == before:
+    """Rewrite `nodes` in place. Gates that no longer lead to the root lose their inputs."""
+    previous_shape = None
+    for _ in range(MAX_ROUNDS):
+        _propagate_assumptions(nodes, root)
+        _merge_gates(nodes, root)
+        shape = [(gate, nodes[gate].inputs.copy()) for gate in _gates_bottom_up(nodes, root)]
+        if shape == previous_shape:
             break
-        before = now
-    live = set(gates_below(nodes, root)[0])
+        previous_shape = shape
+    in_use = set(_gates_bottom_up(nodes, root))
     for index, node in enumerate(nodes):
-        node.inputs = node.inputs if index in live else []
+        if index not in in_use:
+            node.inputs = []
 
 
-def _settle(node: Node, constant: str) -> None:
-    node.type, node.inputs = constant, []
+def _gates_bottom_up(nodes: list[Node], root: int) -> list[int]:
+    gates, _ = gates_below(nodes, root)
+    return gates
 
 
-def _use_what_is_given(nodes: list[Node], root: int) -> None:
-    """Below an `or`, its other inputs can be taken as false, and below an `and` as true, if all ways down agree."""
-    given = {root: {"false": frozenset[int](), "true": frozenset[int]()}}
-    for gate in reversed(gates_below(nodes, root)[0]):
-        node, known = nodes[gate], given.pop(gate, None)
-        if known is None:
-            continue
-        if (kind := node.type) in OTHER:
-            left = [one for one in node.inputs if one not in known[IDLE[kind]]]
-            if not known[DECIDES[kind]].isdisjoint(left) or not left:
-                _settle(node, DECIDES[kind] if left else IDLE[kind])
+def _make_constant(node: Node, value: str) -> None:
+    node.type = value
+    node.inputs = []
+
+
+def _propagate_assumptions(nodes: list[Node], root: int) -> None:
+    """Use a or f(a) = a or f(false), and a and f(a) = a and f(true), from the top down.
+
+    A gate with several parents may assume only what holds on every path down to it.
+    """
+    assumptions_of: dict[int, _Assumptions] = {root: {"false": frozenset(), "true": frozenset()}}
+    for gate in reversed(_gates_bottom_up(nodes, root)):
+        if gate not in assumptions_of:
+            continue  # All its parents have just dropped it.
+        node = nodes[gate]
+        assumptions = assumptions_of.pop(gate)
+        if node.type in DUAL:
+            assumptions = _apply_assumptions(node, assumptions)
+        for child in node.inputs:
+            if not nodes[child].inputs:
+                continue
+            if child in assumptions_of:
+                by_other_paths = assumptions_of[child]
+                assumptions_of[child] = {value: assumptions[value] & by_other_paths[value] for value in assumptions}
             else:
-                node.inputs, known = left, known | {IDLE[kind]: known[IDLE[kind]].union(left)}
-        for one in node.inputs:
-            if nodes[one].inputs:
-                given[one] = {state: own & given[one][state] for state, own in known.items()} if one in given else known
+                assumptions_of[child] = assumptions
 
 
-def _merge(nodes: list[Node], root: int) -> None:
-    """Joins a gate with those of its own type that only it uses, and keeps one of gates that are alike."""
-    gates = gates_below(nodes, root)[0]
-    parents = Counter(one for gate in gates for one in nodes[gate].inputs)
-    first: dict[tuple[object, ...], int] = {}
-    same: dict[int, int] = {}
+def _apply_assumptions(node: Node, assumptions: _Assumptions) -> _Assumptions:
+    """Simplify an `and` or `or` gate, and return what the gates below it may assume."""
+    neutral = NEUTRAL[node.type]
+    absorbing = ABSORBING[node.type]
+    node.inputs = [child for child in node.inputs if child not in assumptions[neutral]]
+    if not node.inputs:
+        _make_constant(node, neutral)
+    elif not assumptions[absorbing].isdisjoint(node.inputs):
+        _make_constant(node, absorbing)
+    return assumptions | {neutral: assumptions[neutral].union(node.inputs)}
+
+
+def _merge_gates(nodes: list[Node], root: int) -> None:
+    """From the bottom up: flatten and factorise each gate, skip gates with one input, and keep one of equal gates."""
+    gates = _gates_bottom_up(nodes, root)
+    parent_count = Counter(child for gate in gates for child in nodes[gate].inputs)
+    first_with_logic: dict[tuple[object, ...], int] = {}
+    replacement: dict[int, int] = {}
     for gate in gates:
         node = nodes[gate]
-        node.inputs = [same.get(one, one) for one in node.inputs]
-        if (kind := node.type) in OTHER:
-            joined = (
-                nodes[one].inputs if nodes[one].type == kind and parents[one] == 1 else [one] for one in node.inputs
-            )
-            node.inputs = list(dict.fromkeys(one for own in joined for one in own if nodes[one].type != IDLE[kind]))
-            if not node.inputs or any(nodes[one].type == DECIDES[kind] for one in node.inputs):
-                _settle(node, DECIDES[kind] if node.inputs else IDLE[kind])
-            else:
-                _take_out_common_inputs(nodes, node, parents)
-        if node.type in OTHER and len(node.inputs) == 1:
-            same[gate] = node.inputs[0]
-        elif first.setdefault(key := (node.type, node.k, *sorted(node.inputs)), gate) != gate:
-            same[gate] = first[key]
+        node.inputs = [replacement.get(child, child) for child in node.inputs]
+        if node.type in DUAL:
+            _flatten(nodes, node, parent_count)
+        # Flattening may have made it a constant.
+        if node.type in DUAL:
+            _factor_out_common_inputs(nodes, node, parent_count)
+
+        if node.type in DUAL and len(node.inputs) == 1:
+            replacement[gate] = node.inputs[0]
+        else:
+            logic = (node.type, node.k, *sorted(node.inputs))
+            replacement[gate] = first_with_logic.setdefault(logic, gate)
 
 
-def _take_out_common_inputs(nodes: list[Node], node: Node, parents: Counter[int]) -> None:
-    """(a and b) or (a and c) becomes a and (b or c), and likewise the other way round."""
-    other = OTHER[node.type]
+def _flatten(nodes: list[Node], node: Node, parent_count: Counter[int]) -> None:
+    """Turn a or (b or c) into a or b or c if nothing else uses the inner gate, and resolve constant inputs."""
+    neutral = NEUTRAL[node.type]
+    absorbing = ABSORBING[node.type]
+    inputs = []
+    for child in node.inputs:
+        if nodes[child].type == node.type and parent_count[child] == 1:
+            inputs += nodes[child].inputs
+        else:
+            inputs.append(child)
+    node.inputs = [child for child in dict.fromkeys(inputs) if nodes[child].type != neutral]
+    if not node.inputs:
+        _make_constant(node, neutral)
+    elif any(nodes[child].type == absorbing for child in node.inputs):
+        _make_constant(node, absorbing)
 
-    def add(kind: str, inputs: list[int]) -> int:
-        nodes.append(Node(kind if inputs else IDLE[kind], "", "", inputs))
+
+def _factor_out_common_inputs(nodes: list[Node], node: Node, parent_count: Counter[int]) -> None:
+    """Turn (a and b) or (a and c) into a and (b or c), and likewise with `and` and `or` swapped."""
+    dual = DUAL[node.type]
+
+    def add_gate(gate_type: str, inputs: list[int]) -> int:
+        nodes.append(unnamed_node(gate_type if inputs else NEUTRAL[gate_type], inputs))
         return len(nodes) - 1
 
     while True:
-        own = [one for one in node.inputs if nodes[one].type == other and parents[one] == 1]
-        frequent = Counter(inner for one in own for inner in nodes[one].inputs).most_common(1)
-        if not frequent or frequent[0][1] < 2:
+        terms = [child for child in node.inputs if nodes[child].type == dual and parent_count[child] == 1]
+        uses = Counter(factor for term in terms for factor in nodes[term].inputs)
+        if max(uses.values(), default=0) < 2:
             return
-        sharing = [one for one in own if frequent[0][0] in nodes[one].inputs]
-        common = set(nodes[sharing[0]].inputs).intersection(*(nodes[one].inputs for one in sharing))
-        rests = [add(other, [inner for inner in nodes[one].inputs if inner not in common]) for one in sharing]
-        node.inputs = [one for one in node.inputs if one not in sharing] + [
-            add(other, [*sorted(common), add(node.type, rests)])
+        most_used = max(uses, key=uses.__getitem__)
+        sharing = [term for term in terms if most_used in nodes[term].inputs]
+        common = set.intersection(*(set(nodes[term].inputs) for term in sharing))
+        remainders = [
+            add_gate(dual, [factor for factor in nodes[term].inputs if factor not in common]) for term in sharing
         ]
+        joined_remainders = add_gate(node.type, remainders)
+        factored = add_gate(dual, [*sorted(common), joined_remainders])
+        node.inputs = [child for child in node.inputs if child not in sharing] + [factored]

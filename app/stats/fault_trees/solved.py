@@ -1,23 +1,42 @@
-"""A solved tree: its probability, slopes and cut sets for any probabilities of its events."""
+"""A solved tree: its probability, Birnbaum importances and cut sets for any probabilities of its events."""
 
 import time
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from app.cancellation import checkpoint
-from app.stats.fault_trees.cut_sets import Budget, likeliest
-from app.stats.fault_trees.cut_sets import CutSet as CutSet
+from app.stats.fault_trees.cut_sets import Budget, WeightedCutSet, likeliest_of_module
 from app.stats.fault_trees.definition import Logic
-from app.stats.fault_trees.expansion import expand, group_private_inputs
-from app.stats.fault_trees.solver import MOST_SECONDS, solve
+from app.stats.fault_trees.diagram import P_TRUE
+from app.stats.fault_trees.expansion import expand
+from app.stats.fault_trees.graph import group_private_inputs
+from app.stats.fault_trees.modules import Module
+from app.stats.fault_trees.solver import MAX_SECONDS, solve
 from app.stats.results import AnalysisError, Array
 
-NUMBERS_AT_ONCE, SEARCH_STEPS = 4_000_000, 100_000
+# Cases are evaluated in batches of at most this many nodes times cases, to bound memory.
+MAX_VALUES_PER_BATCH = 4_000_000
+# The budget of the search for the likeliest cut sets grows with the tree, and with the number that is asked for.
+SEARCH_STEPS = 100_000
+SEARCH_STEPS_PER_NODE = 20
+SEARCH_STEPS_PER_CUT_SET = 300
+
+
+class TreeDetail(NamedTuple):
+    """The top's `probability`, that of the `gates` by name, and the `birnbaum` importance by event node."""
+
+    probability: float
+    gates: dict[str, float]
+    birnbaum: dict[int, float]
 
 
 class SolvedTree:
-    """Probabilities are given by the name of a basic event or common cause; every copy of it has the same."""
+    """The diagrams of the tree below `top`, built once and then evaluated for any number of cases.
+
+    Probabilities are given by the name of a basic event or common cause; every copy of it has the same.
+    """
 
     def __init__(self, logic: Logic, top: str, with_cut_sets: bool = False) -> None:
         self.nodes, self.root = expand(logic, top)
@@ -25,7 +44,7 @@ class SolvedTree:
         self.coherent = not any(node.type in ("not", "xor") for node in self.nodes)
         group_private_inputs(self.nodes, self.root)
         self.modules = solve(self.nodes, self.root, with_cut_sets and self.coherent)
-        self._kinds = {node.name: node for node in self.events.values()}
+        self._event_by_name = {node.name: node for node in self.events.values()}
 
     @property
     def has_cut_sets(self) -> bool:
@@ -33,97 +52,123 @@ class SolvedTree:
 
     @property
     def size(self) -> int:
-        """About the numbers that one case takes."""
-        diagrams = {id(module.diagram): module.diagram.variable.size for module in self.modules}
-        return sum(diagrams.values()) + len(self._kinds)
+        """The work of evaluating one case: the nodes of all distinct diagrams, plus the distinct events."""
+        diagram_sizes = {id(module.diagram): module.diagram.variable.size for module in self.modules}
+        return sum(diagram_sizes.values()) + len(self._event_by_name)
 
     def event_probabilities(
         self, logic: Logic, rates: Mapping[str, Array], cases: int = 1, times: Array | None = None
     ) -> dict[str, Array]:
-        """`rates` has a value per case for the events whose own `rate` or `probability` does not hold.
+        """Return each event's probability, as an array of shape (cases,).
 
-        With `times`, one for each case, tested events are taken at that moment.
+        `rates` overrides the `rate` of the events that it names; for an event that has a `probability`, it overrides
+        that. With `times`, in hours and one per case, a tested event is taken at that time instead of at its mean.
         """
         probabilities = {}
-        for name, node in self._kinds.items():
+        for name, node in self._event_by_name.items():
             event = logic.events[node.source]
             rate = rates.get(node.source, np.array(event.rate or 0.0))
             if node.source in rates and not event.needs_rate:
-                own = rate
+                probability = rates[node.source]
+            elif times is None:
+                probability = event.probability_at(rate)
             else:
-                own = event.probability_at(rate) if times is None else event.probability_when(rate, times)
-            probabilities[name] = np.broadcast_to(node.share * own, cases)
+                probability = event.probability_at_time(rate, times)
+            probabilities[name] = np.broadcast_to(node.share * probability, cases)
         return probabilities
 
-    def _evaluate(self, probabilities: Mapping[str, Array], cases: int, kept: list[Array] | None) -> dict[int, Array]:
-        pairs = {name: np.array([value, 1 - value]) for name, value in probabilities.items()}
-        results = {index: pairs[node.name] for index, node in self.events.items()}
-        # Copies have the same diagram and the same inputs, and are worked out once.
-        known: dict[tuple[int, ...], tuple[Array, Array | None]] = {}
-        for module in self.modules:
-            inputs = [results[one] for one in module.variables] or [np.zeros((2, cases))]
-            if (key := (id(module.diagram), *map(id, inputs))) not in known:
-                values = module.diagram.probabilities(inputs)
-                known[key] = values[module.gates[module.top]].copy(), None if kept is None else values
-            results[module.top], whole = known[key]
-            if kept is not None and whole is not None:
-                kept.append(whole)
-        if self.root not in results:
-            results[self.root] = np.full((2, cases), float(self.nodes[self.root].type == "true"))
-        return results
-
     def probability(self, probabilities: Mapping[str, Array], cases: int = 1) -> Array:
-        chunk, deadline, parts = (
-            max(NUMBERS_AT_ONCE // (self.size + len(self.modules)), 1),
-            time.monotonic() + MOST_SECONDS,
-            [],
-        )
-        for start in range(0, cases, chunk):
+        """Return the top's probability in each case, from the result of `event_probabilities`."""
+        batch_size = max(MAX_VALUES_PER_BATCH // (self.size + len(self.modules)), 1)
+        deadline = time.monotonic() + MAX_SECONDS
+        batches = []
+        for start in range(0, cases, batch_size):
             checkpoint()
             if time.monotonic() > deadline:
                 raise AnalysisError(
-                    f"{cases:,} cases of this tree pass the limit of {MOST_SECONDS} seconds. Ask for fewer."
+                    f"{cases:,} cases of this tree pass the limit of {MAX_SECONDS} seconds. Ask for fewer."
                 )
-            some = {name: value[start : start + chunk] for name, value in probabilities.items()}
-            parts.append(self._evaluate(some, min(chunk, cases - start), None)[self.root][0])
-        return np.concatenate(parts).clip(max=1.0)
+            batch = {name: values[start : start + batch_size] for name, values in probabilities.items()}
+            pairs, _ = self._evaluate(batch, min(batch_size, cases - start))
+            batches.append(pairs[self.root][P_TRUE])
+        return np.concatenate(batches).clip(max=1.0)
 
-    def in_detail(self, probabilities: Mapping[str, Array]) -> tuple[float, dict[str, float], dict[int, float]]:
-        """For one case: the top's probability, each gate's, and each event node's Birnbaum importance."""
-        kept: list[Array] = []
-        results = self._evaluate(probabilities, 1, kept)
+    def in_detail(self, probabilities: Mapping[str, Array]) -> TreeDetail:
+        """Evaluate a single case, with all that can be read from the diagrams."""
+        pairs, node_values = self._evaluate(probabilities, cases=1, keep_node_values=True)
         gates: dict[str, float] = {}
-        slopes = {self.root: 1.0}
-        for module, values in zip(reversed(self.modules), reversed(kept), strict=True):
-            found = [(module.gates, values)]
-            if lower := module.inner:
-                found.append((lower.gates, lower.diagram.probabilities([results[one] for one in lower.variables])))
-            for places, own in found:
-                for gate, place in reversed(places.items()):
-                    if gate < len(self.nodes) and self.nodes[gate].inputs:
-                        gates.setdefault(self.nodes[gate].name, min(float(own[place, 0, 0]), 1.0))
-            inner = module.diagram.slopes([results[one] for one in module.variables], values, module.gates[module.top])
-            slopes.update(zip(module.variables, (inner * slopes.get(module.top, 0.0)).tolist(), strict=True))
-        gates.pop("", None)
-        return (
-            min(float(results[self.root][0, 0]), 1.0),
-            gates,
-            {index: slopes.get(index, 0.0) for index in self.events},
+        birnbaum = {self.root: 1.0}
+        for module, values in zip(reversed(self.modules), reversed(node_values), strict=True):
+            self._add_gate_probabilities(gates, module, values)
+            if inner := module.inner:
+                inner_values = inner.diagram.probabilities([pairs[variable] for variable in inner.variables])
+                self._add_gate_probabilities(gates, inner, inner_values)
+            # The chain rule, from the top down: ∂top/∂variable = ∂module/∂variable · ∂top/∂module.
+            inputs = [pairs[variable] for variable in module.variables]
+            gradient = module.diagram.gradient(inputs, values, module.diagram_root) * birnbaum.get(module.top, 0.0)
+            birnbaum.update(zip(module.variables, gradient.tolist(), strict=True))
+        return TreeDetail(
+            probability=min(float(pairs[self.root][P_TRUE, 0]), 1.0),
+            gates=gates,
+            birnbaum={index: birnbaum.get(index, 0.0) for index in self.events},
         )
 
     def cut_set_sum(self, weights: Mapping[str, float]) -> float:
-        """The sum over all minimal cut sets of the product of their events' weights."""
-        totals = {index: weights[node.name] for index, node in self.events.items()}
+        """Return the sum, over all minimal cut sets, of the product of their events' weights."""
+        sums = {index: weights[node.name] for index, node in self.events.items()}
         for module in self.modules:
             assert module.cut_sets is not None
             sets, root = module.cut_sets
-            totals[module.top] = float(sets.over_sets([totals[one] for one in module.variables], np.add)[root])
-        return totals.get(self.root, 0.0)
+            sums[module.top] = float(sets.over_sets([sums[variable] for variable in module.variables], np.add)[root])
+        return sums.get(self.root, 0.0)
 
-    def likeliest_cut_sets(self, weights: Mapping[str, float], most: int) -> list[CutSet]:
-        """Raises `TooManySetsError` if the search passes its budget."""
-        best: dict[int, list[CutSet]] = {index: [(weights[node.name], (index,))] for index, node in self.events.items()}
-        budget = Budget(SEARCH_STEPS + 20 * len(self.nodes) + 300 * most)
+    def heaviest_cut_sets(self, weights: Mapping[str, float], limit: int) -> list[WeightedCutSet]:
+        """Return the `limit` likeliest minimal cut sets. Raises `TooManySetsError` if the search passes its budget."""
+        cut_sets_of: dict[int, list[WeightedCutSet]] = {
+            index: [(weights[node.name], (index,))] for index, node in self.events.items()
+        }
+        budget = Budget(SEARCH_STEPS + SEARCH_STEPS_PER_NODE * len(self.nodes) + SEARCH_STEPS_PER_CUT_SET * limit)
         for module in self.modules:
-            best[module.top] = likeliest(module, [best[one] for one in module.variables], most, budget)
-        return best.get(self.root, [])
+            by_variable = [cut_sets_of[variable] for variable in module.variables]
+            cut_sets_of[module.top] = likeliest_of_module(module, by_variable, limit, budget)
+        return cut_sets_of.get(self.root, [])
+
+    def _evaluate(
+        self, probabilities: Mapping[str, Array], cases: int, keep_node_values: bool = False
+    ) -> tuple[dict[int, Array], list[Array]]:
+        """Return the pair (P(true), P(false)) of each event and module, as an array of shape (2, cases).
+
+        The second result is empty unless asked for. It has, for each module, the pairs of all its diagram's nodes.
+        """
+        pair_by_name = {name: np.array([value, 1 - value]) for name, value in probabilities.items()}
+        pairs = {index: pair_by_name[node.name] for index, node in self.events.items()}
+        # Copies of a module have the very same diagram and inputs, so these caches recognise them by identity.
+        cached_pairs: dict[tuple[int, ...], Array] = {}
+        cached_node_values: dict[tuple[int, ...], Array] = {}
+        node_values = []
+        for module in self.modules:
+            # A module of constants has no variables, but its diagram takes the number of cases from an input.
+            inputs = [pairs[variable] for variable in module.variables] or [np.zeros((2, cases))]
+            key = (id(module.diagram), *map(id, inputs))
+            if key not in cached_pairs:
+                values = module.diagram.probabilities(inputs)
+                # A copy, since a view would keep the whole array in memory.
+                cached_pairs[key] = values[module.diagram_root].copy()
+                if keep_node_values:
+                    cached_node_values[key] = values
+            pairs[module.top] = cached_pairs[key]
+            if keep_node_values:
+                node_values.append(cached_node_values[key])
+        if self.root not in pairs:
+            # The top is a house event.
+            pairs[self.root] = np.full((2, cases), float(self.nodes[self.root].type == "true"))
+        return pairs, node_values
+
+    def _add_gate_probabilities(self, gates: dict[str, float], module: Module, node_values: Array) -> None:
+        """Add those of the module's gates that the user defined. Of a gate's copies, the first that is met counts."""
+        for index, place in reversed(module.gates.items()):
+            if index >= len(self.nodes):
+                continue  # A module that simplifying made.
+            node = self.nodes[index]
+            if node.name and node.inputs:
+                gates.setdefault(node.name, min(float(node_values[place, P_TRUE, 0]), 1.0))

@@ -1,33 +1,21 @@
-"""Availability, downtime and yearly cost of each strategy."""
+"""Availability, downtime and yearly cost of each strategy, and which of them is best."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from app.stats.fault_trees.definition import Logic
-from app.stats.fault_trees.rates import LiveRates, point_rates
-from app.stats.fault_trees.solved import SolvedTree
-from app.stats.maintenance.study import Repair, Study, Task
-from app.stats.results import HOURS_PER_YEAR, AnalysisError, Array, Notice, finite
+from app.stats.fault_trees.rates import LiveRates
+from app.stats.maintenance.discounting import annuity_factor, present_value, times_done
+from app.stats.maintenance.evaluation import Evaluator, FunctionResult
+from app.stats.maintenance.study import Study, Task
+from app.stats.results import Notice, finite
 from app.text import percent, rough
 from app.warning_codes import WarningCode
-
-# With more kinds of event, ranking each costs more than the comparison itself.
-MOST_RANKED = 200
-
-
-@dataclass(frozen=True)
-class FunctionResult:
-    """`downtime_hours` is unplanned, over the whole horizon. `importance` is Fussell-Vesely, from the cut sets."""
-
-    availability: float
-    unavailability: float
-    downtime_hours: float
-    importance: dict[str, float]
 
 
 @dataclass(frozen=True)
 class RepairCost:
+    """`cost` is per year, and `share` is its part of the cost of all repairs."""
+
     item: str
     failures_per_year: float
     cost: float
@@ -36,7 +24,7 @@ class RepairCost:
 
 @dataclass(frozen=True)
 class TaskCost:
-    """`cost` is the equivalent annual cost."""
+    """`cost` is the equivalent annual cost. `times` and `planned_hours` are over the whole horizon."""
 
     name: str
     times: int
@@ -78,132 +66,13 @@ class Comparison:
     warnings: list[Notice]
 
 
-def _share(part: float, whole: float) -> float | None:
-    return finite(part / whole) if whole else None
-
-
-def annuity_factor(study: Study) -> float:
-    rate, years = study.discount_rate, study.horizon_years
-    return rate / -math.expm1(-years * math.log1p(rate)) if rate > 1e-15 else 1 / years
-
-
-def _times(task: Task, study: Study) -> int:
-    # The margin keeps 0.3 / 0.1 from losing the task that falls in the last year.
-    return math.floor(study.horizon_years / task.interval_years + 1e-9)
-
-
-def _present_value(task: Task, study: Study) -> float:
-    step, times = -task.interval_years * math.log1p(study.discount_rate), _times(task, study)
-    discounted = math.exp(step) * math.expm1(times * step) / math.expm1(step) if study.discount_rate > 1e-15 else times
-    return task.units * task.cost * abs(discounted)
-
-
-class Evaluator:
-    """Solves each tree once, for all strategies and all values of a varied input."""
-
-    def __init__(self, study: Study, live: LiveRates) -> None:
-        self._logic, self._live = study, live
-        self._trees: dict[str, SolvedTree] = {}
-
-    def tree(self, top: str) -> SolvedTree:
-        if top not in self._trees:
-            self._trees[top] = SolvedTree(self._logic, top, with_cut_sets=True)
-        return self._trees[top]
-
-    def rates(self, logic: Logic) -> dict[str, Array]:
-        return point_rates(logic, self._live)
-
-    def failures_per_year(self, repair: Repair, logic: Logic, rates: Mapping[str, Array]) -> float:
-        def rate_of(name: str) -> float:
-            return float(rates.get(name, logic.events[name].rate or 0.0))
-
-        if repair.item in logic.events:
-            return HOURS_PER_YEAR * repair.units * rate_of(repair.item)
-        tree = self.tree(repair.item)
-        if not tree.coherent:
-            raise AnalysisError(
-                f"Repair item '{repair.item}' has `not` or `xor` gates, so it has no failure frequency."
-            )
-        down = tree.event_probabilities(logic, rates)
-        slopes = tree.in_detail(down)[2]
-        frequency = sum(
-            slopes[index] * node.share * rate_of(node.source) * (1 - float(down[node.name][0]))
-            for index, node in tree.events.items()
-        )
-        return HOURS_PER_YEAR * repair.units * frequency
-
-    def total_cost(self, study: Study, strategy: str) -> float:
-        logic = study.under(strategy)
-        rates = self.rates(logic)
-        repairs = sum(self.failures_per_year(repair, logic, rates) * repair.cost for repair in study.repairs)
-        return repairs + annuity_factor(study) * sum(
-            _present_value(one, study) for one in study.strategies[strategy].tasks
-        )
-
-    def function(self, top: str, study: Study, logic: Logic, rates: Mapping[str, Array]) -> FunctionResult:
-        tree = self.tree(top)
-        probabilities = tree.event_probabilities(logic, rates)
-        down = float(tree.probability(probabilities)[0])
-        weights = {name: float(value[0]) for name, value in probabilities.items()}
-        importance = {}
-        if tree.has_cut_sets and len(weights) <= MOST_RANKED and (whole := tree.cut_set_sum(weights)):
-            groups = {name: {name} for name in weights} | {
-                repair.item: {node.name for node in self.tree(repair.item).events.values()}
-                for repair in study.repairs
-                if repair.item in study.gates
-            }
-            for name, events in groups.items():
-                rest = tree.cut_set_sum({key: 0.0 if key in events else weight for key, weight in weights.items()})
-                importance[name] = finite(1 - rest / whole) or 0.0
-        ranked = dict(sorted(importance.items(), key=lambda pair: -pair[1]))
-        return FunctionResult(1 - down, down, down * HOURS_PER_YEAR * study.horizon_years, ranked)
-
-
-def _strategy(evaluator: Evaluator, study: Study, name: str, dearest: float) -> StrategyResult:
-    logic, tasks, factor = study.under(name), study.strategies[name].tasks, annuity_factor(study)
-    rates = evaluator.rates(logic)
-    failures = [(repair, evaluator.failures_per_year(repair, logic, rates)) for repair in study.repairs]
-    work = [(one, _present_value(one, study), _times(one, study) * one.outages * one.outage_hours) for one in tasks]
-    repair_cost = sum(repair.cost * count for repair, count in failures)
-    task_value, planned = sum(value for _, value, _ in work), sum(hours for _, _, hours in work)
-    total = repair_cost + factor * task_value
-    return StrategyResult(
-        functions={key: evaluator.function(top, study, logic, rates) for key, top in study.functions.items()},
-        planned_hours=planned,
-        repair_cost=repair_cost,
-        maintenance_cost=factor * task_value,
-        total_cost=total,
-        repair_share=_share(repair_cost, total),
-        maintenance_share=_share(factor * task_value, total),
-        saving=_share(dearest - total, dearest),
-        repairs=[
-            RepairCost(one.item, count, one.cost * count, _share(one.cost * count, repair_cost))
-            for one, count in failures
-        ],
-        tasks=[
-            TaskCost(
-                one.name,
-                _times(one, study),
-                value,
-                value * factor,
-                _share(value, task_value),
-                hours,
-                _share(hours, planned),
-            )
-            for one, value, hours in work
-        ],
-    )
-
-
 def compare(study: Study, live: LiveRates) -> Comparison:
+    """Compare the strategies of a study that has passed its `check`."""
     evaluator = Evaluator(study, live)
-    dearest = max(evaluator.total_cost(study, name) for name in study.strategies)
-    results = {name: _strategy(evaluator, study, name, dearest) for name in study.strategies}
+    highest_cost = max(evaluator.total_cost(study, name) for name in study.strategies)
+    results = {name: _strategy_result(evaluator, study, name, highest_cost) for name in study.strategies}
     cheapest = min(results, key=lambda name: results[name].total_cost)
-    down = {
-        name: {key: one.unavailability for key, one in result.functions.items()} for name, result in results.items()
-    }
-    most_available = min(results, key=lambda name: sum(down[name].values()))
+    most_available = min(results, key=lambda name: _summed_unavailability(results[name]))
     saving = percent(round(results[cheapest].saving or 0, 3))
     return Comparison(
         explanation=(
@@ -212,7 +81,7 @@ def compare(study: Study, live: LiveRates) -> Comparison:
         ),
         cheapest=cheapest,
         most_available=most_available,
-        most_available_by_function={key: min((down[name][key], name) for name in down)[1] for key in study.functions},
+        most_available_by_function={function: _most_available_for(function, results) for function in study.functions},
         horizon_years=study.horizon_years,
         discount_rate=study.discount_rate,
         annuity_factor=annuity_factor(study),
@@ -221,18 +90,83 @@ def compare(study: Study, live: LiveRates) -> Comparison:
     )
 
 
+def _strategy_result(evaluator: Evaluator, study: Study, strategy: str, highest_cost: float) -> StrategyResult:
+    logic = study.logic_under(strategy)
+    rates = evaluator.rates(logic)
+    repairs = _repair_costs(study, [evaluator.failures_per_year(repair, logic, rates) for repair in study.repairs])
+    tasks = _task_costs(study, study.strategies[strategy].tasks)
+    repair_cost = sum(repair.cost for repair in repairs)
+    maintenance_cost = annuity_factor(study) * sum(task.present_value for task in tasks)
+    total_cost = repair_cost + maintenance_cost
+    return StrategyResult(
+        functions={name: evaluator.function_result(top, study, logic, rates) for name, top in study.functions.items()},
+        planned_hours=sum(task.planned_hours for task in tasks),
+        repair_cost=repair_cost,
+        maintenance_cost=maintenance_cost,
+        total_cost=total_cost,
+        repair_share=_share(repair_cost, total_cost),
+        maintenance_share=_share(maintenance_cost, total_cost),
+        saving=_share(highest_cost - total_cost, highest_cost),
+        repairs=repairs,
+        tasks=tasks,
+    )
+
+
+def _repair_costs(study: Study, failures_per_year: list[float]) -> list[RepairCost]:
+    """`failures_per_year` has a value for each of the study's repairs."""
+    costs = [repair.cost * failures for repair, failures in zip(study.repairs, failures_per_year, strict=True)]
+    total = sum(costs)
+    return [
+        RepairCost(item=repair.item, failures_per_year=failures, cost=cost, share=_share(cost, total))
+        for repair, failures, cost in zip(study.repairs, failures_per_year, costs, strict=True)
+    ]
+
+
+def _task_costs(study: Study, tasks: list[Task]) -> list[TaskCost]:
+    values = [present_value(task, study) for task in tasks]
+    planned_hours = [times_done(task, study) * task.outages * task.outage_hours for task in tasks]
+    total_value = sum(values)
+    total_hours = sum(planned_hours)
+    return [
+        TaskCost(
+            name=task.name,
+            times=times_done(task, study),
+            present_value=value,
+            cost=value * annuity_factor(study),
+            share=_share(value, total_value),
+            planned_hours=hours,
+            planned_hours_share=_share(hours, total_hours),
+        )
+        for task, value, hours in zip(tasks, values, planned_hours, strict=True)
+    ]
+
+
+def _share(part: float, whole: float) -> float | None:
+    return finite(part / whole) if whole else None
+
+
+def _summed_unavailability(result: StrategyResult) -> float:
+    return sum(function.unavailability for function in result.functions.values())
+
+
+def _most_available_for(function: str, results: Mapping[str, StrategyResult]) -> str:
+    """A tie goes to the first name in the alphabet."""
+    return min(results, key=lambda name: (results[name].functions[function].unavailability, name))
+
+
 def _downtime_warnings(results: Mapping[str, StrategyResult]) -> list[Notice]:
-    """Each strategy is held against the one with the least planned downtime."""
-    base_name = min(results, key=lambda name: results[name].planned_hours)
-    base, warnings = results[base_name], []
+    """Warn of a strategy that plans more downtime than it avoids, compared with the one that plans least."""
+    baseline_name = min(results, key=lambda name: results[name].planned_hours)
+    baseline = results[baseline_name]
+    warnings = []
     for name, result in results.items():
-        added = result.planned_hours - base.planned_hours
+        hours_added = result.planned_hours - baseline.planned_hours
         for function, outcome in result.functions.items():
-            avoided = base.functions[function].downtime_hours - outcome.downtime_hours
-            if added > max(avoided, 0):
+            hours_avoided = max(baseline.functions[function].downtime_hours - outcome.downtime_hours, 0)
+            if hours_added > hours_avoided:
                 message = (
-                    f"'{name}' plans {rough(added)} more hours of downtime than '{base_name}', and avoids only"
-                    f" {rough(max(avoided, 0))} unplanned hours for '{function}'."
+                    f"'{name}' plans {rough(hours_added)} more hours of downtime than '{baseline_name}', and avoids"
+                    f" only {rough(hours_avoided)} unplanned hours for '{function}'."
                 )
                 warnings.append(Notice(WarningCode.PLANNED_DOWNTIME_EXCEEDS_AVOIDED, message))
     return warnings

@@ -1,5 +1,6 @@
-"""How the comparison moves with one input, and where two strategies cost the same."""
+"""How the cost of each strategy moves with one input, and where two strategies cost the same."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Annotated, Literal
@@ -8,10 +9,11 @@ import numpy as np
 from annotated_types import Ge, Le, Len
 from scipy import optimize
 
-from app.stats.fault_trees.definition import Input, Name
+from app.stats.fault_trees.definition import MAX_RATE
 from app.stats.fault_trees.rates import LiveRates
-from app.stats.maintenance.comparison import Evaluator
-from app.stats.maintenance.study import Study
+from app.stats.inputs import Input, Name
+from app.stats.maintenance.evaluation import Evaluator
+from app.stats.maintenance.study import MAX_YEARS, MIN_YEARS, Strategy, Study
 from app.stats.results import HOURS_PER_YEAR, AnalysisError, Notice
 from app.text import rough
 from app.warning_codes import WarningCode
@@ -19,13 +21,22 @@ from app.warning_codes import WarningCode
 Varied = Literal[
     "rate", "life_years", "mttr", "repair_cost", "task_cost", "task_interval_years", "discount_rate", "horizon_years"
 ]
+# The inputs that belong to a strategy. The others belong to the study as a whole.
+STRATEGY_INPUTS = ("rate", "life_years", "task_cost", "task_interval_years")
+# An input may go from 0 to MAX_VALUE, unless the study itself accepts less.
+MAX_VALUE = 1e12
 RANGES: dict[str, tuple[float, float]] = {
-    "rate": (0, 1e6),
-    "life_years": (1e-4, 1e12),
-    "task_interval_years": (1e-4, 1e4),
-    "horizon_years": (1e-4, 1e4),
+    "rate": (0, MAX_RATE),
+    "life_years": (MIN_YEARS, MAX_VALUE),
+    "task_interval_years": (MIN_YEARS, MAX_YEARS),
+    "horizon_years": (MIN_YEARS, MAX_YEARS),
     "discount_rate": (0, 1),
 }
+# When `high` is this many times `low` or more, even steps would skip the low end, so the points are spaced by ratio.
+LOG_SPACING_RATIO = 100
+# A break-even is found to this share of its value. The floor is there because the root finder refuses a tolerance of 0.
+ROOT_TOLERANCE = 1e-12
+ROOT_TOLERANCE_FLOOR = 1e-300
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,14 +49,19 @@ class Variation(Input):
     input: Varied
     name: Name | None = None
     strategy: Name | None = None
-    low: Annotated[float, Ge(0), Le(1e12)]
-    high: Annotated[float, Ge(0), Le(1e12)]
+    low: Annotated[float, Ge(0), Le(MAX_VALUE)]
+    high: Annotated[float, Ge(0), Le(MAX_VALUE)]
     points: Annotated[int, Ge(2), Le(200)] = 41
 
     @property
     def label(self) -> str:
-        of, under = f" of {self.name}" if self.name else "", f" under {self.strategy}" if self.strategy else ""
-        return self.input.replace("_years", " in years").replace("_", " ") + of + under
+        """The varied input in words, such as "life in years of cylinder under corrective"."""
+        label = self.input.replace("_years", " in years").replace("_", " ")
+        if self.name:
+            label += f" of {self.name}"
+        if self.strategy:
+            label += f" under {self.strategy}"
+        return label
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +74,8 @@ class SensitivityStudy(Study):
 
 @dataclass(frozen=True)
 class CostPoint:
+    """Each strategy's cost per year when the varied input has this `value`."""
+
     value: float
     total_cost: dict[str, float]
 
@@ -75,102 +93,130 @@ class Sensitivity:
     warnings: list[Notice]
 
 
-def _changed(study: Study, vary: Variation, value: float) -> Study:
-    name = vary.name
-    if vary.input == "discount_rate":
-        return replace(study, discount_rate=value)
-    if vary.input == "horizon_years":
-        return replace(study, horizon_years=value)
-    if vary.input == "mttr":
-        return replace(
-            study, events={key: replace(one, mttr=value) if key == name else one for key, one in study.events.items()}
-        )
-    if vary.input == "repair_cost":
-        return replace(study, repairs=[replace(one, cost=value) if one.item == name else one for one in study.repairs])
-    strategies = dict(study.strategies)
-    for key in [vary.strategy] if vary.strategy else list(strategies):
-        strategy = strategies[key]
-        if vary.input in ("rate", "life_years"):
-            rate = value if vary.input == "rate" else 1 / (HOURS_PER_YEAR * value)
-            strategies[key] = replace(strategy, rates={**strategy.rates, str(name): rate})
-        else:
-            changed = [
-                replace(task, cost=value) if vary.input == "task_cost" else replace(task, interval_years=value)
-                for task in strategy.tasks
-            ]
-            tasks = [new if old.name == name else old for old, new in zip(strategy.tasks, changed, strict=True)]
-            strategies[key] = replace(strategy, tasks=tasks)
-    return replace(study, strategies=strategies)
-
-
-def _check(study: SensitivityStudy, between: list[str]) -> None:
-    vary = study.vary
-    if len(set(between)) < 2 or any(name not in study.strategies for name in (*between, vary.strategy or between[0])):
-        raise AnalysisError(
-            "A break-even needs two different strategies; `between` and `strategy` must name known ones."
-        )
-    least, most = RANGES.get(vary.input, (0, 1e12))
-    if not least <= vary.low < vary.high <= most:
-        raise AnalysisError(f"`low` must be below `high`, and for {vary.input} both from {least:g} to {most:g}.")
-    chosen = [one for key, one in study.strategies.items() if vary.strategy in (None, key)]
-    tasks = [task.name for strategy in chosen for task in strategy.tasks]
-    rated = [name for name, event in study.events.items() if event.needs_rate]
-    names: dict[str, list[str]] = {
-        "rate": rated,
-        "life_years": rated,
-        "task_cost": tasks,
-        "task_interval_years": tasks,
-        "mttr": [name for name, event in study.events.items() if event.mttr is not None],
-        "repair_cost": [repair.item for repair in study.repairs],
-    }
-    if vary.name not in names.get(vary.input, [None]):
-        raise AnalysisError(f"There is no {vary.label} to vary; check `name`.")
-    if vary.strategy and vary.input not in ("rate", "life_years", "task_cost", "task_interval_years"):
-        raise AnalysisError(f"The {vary.input} is the same under every strategy; leave `strategy` out.")
-
-
 def sensitivity(study: SensitivityStudy, live: LiveRates) -> Sensitivity:
-    between, vary = study.between or list(study.strategies)[:2], study.vary
-    _check(study, between)
+    """Cost the strategies over the range, and find a break-even between any two points where the cheaper changes."""
+    vary = study.vary
+    between = study.between or list(study.strategies)[:2]
+    _check_variation(study, between)
+    first, second = between
     evaluator = Evaluator(study, live)
 
-    def costs(value: float) -> dict[str, float]:
-        changed = _changed(study, vary, value)
-        return {name: evaluator.total_cost(changed, name) for name in study.strategies}
+    def point_at(value: float) -> CostPoint:
+        varied = _study_with(study, vary, value)
+        return CostPoint(value, {name: evaluator.total_cost(varied, name) for name in study.strategies})
 
-    def gap(totals: dict[str, float]) -> float:
-        return totals[between[0]] - totals[between[1]]
+    def cost_gap(point: CostPoint) -> float:
+        return point.total_cost[first] - point.total_cost[second]
 
-    spacing = np.geomspace if vary.high >= 100 * vary.low > 0 else np.linspace
-    points = [CostPoint(value, costs(value)) for value in spacing(vary.low, vary.high, vary.points).tolist()]
-    unequal = [point for point in points if gap(point.total_cost)]
-    roots = [
-        float(
-            optimize.brentq(
-                lambda value: gap(costs(value)), left.value, right.value, xtol=1e-12 * right.value + 1e-300, disp=False
-            )
-        )
-        for left, right in pairwise(unequal)
-        if (gap(left.total_cost) > 0) != (gap(right.total_cost) > 0)
+    points = [point_at(value) for value in _values_to_try(vary)]
+    unequal_points = [point for point in points if cost_gap(point) != 0]
+    break_evens = [
+        _root_between(lambda value: cost_gap(point_at(value)), left.value, right.value)
+        for left, right in pairwise(unequal_points)
+        if (cost_gap(left) > 0) != (cost_gap(right) > 0)
     ]
+
+    if not unequal_points:
+        explanation = "The two strategies cost the same over the whole range."
+    elif cost_gap(unequal_points[0]) > 0:
+        explanation = _explain(vary, break_evens, cheaper_at_first=second, other=first)
+    else:
+        explanation = _explain(vary, break_evens, cheaper_at_first=first, other=second)
     warnings = []
-    if roots and vary.input in ("task_interval_years", "horizon_years"):
+    if break_evens and vary.input in ("task_interval_years", "horizon_years"):
         message = "Costs jump where a task enters or leaves the horizon, so a break-even may lie on such a jump."
         warnings.append(Notice(WarningCode.COSTS_JUMP, message))
-    explanation = "The two strategies cost the same over the whole range."
-    if unequal:
-        cheaper, other = between[::-1] if gap(unequal[0].total_cost) > 0 else between
-        explanation = f"'{cheaper}' is cheaper over the whole range of the {vary.label}."
-        if roots:
-            explanation = (
-                f"'{cheaper}' is cheaper while the {vary.label} is below {rough(roots[0], 4)}; then '{other}' is."
-            )
     return Sensitivity(
         explanation=explanation,
         varied=vary.label,
         between=between,
-        break_even=roots[0] if roots else None,
-        break_evens=roots,
+        break_even=break_evens[0] if break_evens else None,
+        break_evens=break_evens,
         points=points,
         warnings=warnings,
     )
+
+
+def _values_to_try(vary: Variation) -> list[float]:
+    is_wide = vary.low > 0 and vary.high >= LOG_SPACING_RATIO * vary.low
+    spacing = np.geomspace if is_wide else np.linspace
+    values: list[float] = spacing(vary.low, vary.high, vary.points).tolist()
+    return values
+
+
+def _root_between(function: Callable[[float], float], low: float, high: float) -> float:
+    tolerance = ROOT_TOLERANCE * high + ROOT_TOLERANCE_FLOOR
+    return float(optimize.brentq(function, low, high, xtol=tolerance, disp=False))
+
+
+def _explain(vary: Variation, break_evens: list[float], cheaper_at_first: str, other: str) -> str:
+    if not break_evens:
+        return f"'{cheaper_at_first}' is cheaper over the whole range of the {vary.label}."
+    lowest = rough(break_evens[0], 4)
+    return f"'{cheaper_at_first}' is cheaper while the {vary.label} is below {lowest}; then '{other}' is."
+
+
+def _study_with(study: Study, vary: Variation, value: float) -> Study:
+    """Return the study with the varied input at `value`."""
+    if vary.input == "discount_rate":
+        return replace(study, discount_rate=value)
+    if vary.input == "horizon_years":
+        return replace(study, horizon_years=value)
+    assert vary.name is not None
+    if vary.input == "mttr":
+        return replace(study, events=study.events | {vary.name: replace(study.events[vary.name], mttr=value)})
+    if vary.input == "repair_cost":
+        repairs = [replace(repair, cost=value) if repair.item == vary.name else repair for repair in study.repairs]
+        return replace(study, repairs=repairs)
+    varied_strategies = {
+        name: _strategy_with(strategy, vary.input, vary.name, value)
+        for name, strategy in _strategies_to_vary(study, vary).items()
+    }
+    return replace(study, strategies=study.strategies | varied_strategies)
+
+
+def _strategy_with(strategy: Strategy, varied: Varied, name: str, value: float) -> Strategy:
+    if varied == "rate":
+        return replace(strategy, rates=strategy.rates | {name: value})
+    if varied == "life_years":
+        return replace(strategy, rates=strategy.rates | {name: 1 / (HOURS_PER_YEAR * value)})
+    if varied == "task_cost":
+        tasks = [replace(task, cost=value) if task.name == name else task for task in strategy.tasks]
+    else:
+        tasks = [replace(task, interval_years=value) if task.name == name else task for task in strategy.tasks]
+    return replace(strategy, tasks=tasks)
+
+
+def _strategies_to_vary(study: Study, vary: Variation) -> dict[str, Strategy]:
+    if vary.strategy:
+        return {vary.strategy: study.strategies[vary.strategy]}
+    return study.strategies
+
+
+def _check_variation(study: SensitivityStudy, between: list[str]) -> None:
+    vary = study.vary
+    named = [*between, vary.strategy] if vary.strategy else between
+    if len(set(between)) < 2 or any(name not in study.strategies for name in named):
+        raise AnalysisError(
+            "A break-even needs two different strategies; `between` and `strategy` must name known ones."
+        )
+    lowest, highest = RANGES.get(vary.input, (0, MAX_VALUE))
+    if not lowest <= vary.low < vary.high <= highest:
+        raise AnalysisError(f"`low` must be below `high`, and for {vary.input} both from {lowest:g} to {highest:g}.")
+    if vary.name not in _valid_names(study, vary):
+        raise AnalysisError(f"There is no {vary.label} to vary; check `name`.")
+    if vary.strategy and vary.input not in STRATEGY_INPUTS:
+        raise AnalysisError(f"The {vary.input} is the same under every strategy; leave `strategy` out.")
+
+
+def _valid_names(study: Study, vary: Variation) -> Sequence[str | None]:
+    if vary.input in ("rate", "life_years"):
+        return [name for name, event in study.events.items() if event.needs_rate]
+    if vary.input in ("task_cost", "task_interval_years"):
+        return [task.name for strategy in _strategies_to_vary(study, vary).values() for task in strategy.tasks]
+    if vary.input == "mttr":
+        return [name for name, event in study.events.items() if event.mttr is not None]
+    if vary.input == "repair_cost":
+        return [repair.item for repair in study.repairs]
+    # The discount rate and the horizon take no name.
+    return [None]
