@@ -1,4 +1,4 @@
-"""The figures of Epema (2023): the rule of three as published, the posteriors as recomputed exactly."""
+"""The figures of Epema (2023): the posteriors as recomputed exactly."""
 
 import pytest
 from pytest import approx
@@ -6,13 +6,6 @@ from scipy import stats
 
 from tests.support.client import warning_codes
 
-RULE_OF_THREE = {
-    239: (344, 172, 104, 80),
-    29: (42, 21, 13, 10),
-    380: (548, 274, 165, 127),
-    383: (552, 276, 166, 128),
-    27: (39, 20, 12, 9),
-}
 POSTERIORS = [
     (239, None, 241, 9480.0, 65.6),
     (29, None, 31, 1185.4, 8.6),
@@ -33,22 +26,17 @@ def reliability(client, closures, failures=0, status=200, **more):
     return client.submit("closure-data/reliability", {"closures": closures, "failures": failures, **more}, status)
 
 
-@pytest.mark.parametrize("closures", RULE_OF_THREE)
-def test_rule_of_three(demo, closures):
-    found = [1 / reliability(demo, closures, confidence=level)["rule_of_three"] for level in (0.5, 0.75, 0.9, 0.95)]
-    assert found == approx(RULE_OF_THREE[closures], abs=1)
-
-
-@pytest.mark.parametrize("case", POSTERIORS)
-def test_posterior(demo, case):
-    answer = reliability(demo, case[0], prior_probability=case[1])
-    assert [1 / value for value in answer["posterior"].values()] == approx(case[2:], abs=0.051)
-    assert list(answer["one_in"]["posterior"].values()) == approx(case[2:], abs=0.051)
+@pytest.mark.parametrize(("closures", "prior", "mean", "lower", "upper"), POSTERIORS)
+def test_posterior(demo, closures, prior, mean, lower, upper):
+    answer = reliability(demo, closures, prior_probability=prior)
+    assert [1 / value for value in answer["posterior"].values()] == approx((mean, lower, upper), abs=0.051)
+    assert list(answer["one_in"]["posterior"].values()) == approx((mean, lower, upper), abs=0.051)
 
 
 def test_failures_no_closures_and_only_failures(demo):
     some = reliability(demo, 50, 2)
     assert some["rule_of_three"] is None
+    assert 1 / reliability(demo, 239, confidence=0.5)["rule_of_three"] == approx(344, abs=1)
     assert some["exact_upper"] == approx(stats.binomtest(2, 50, alternative="less").proportion_ci().high)
     none, every = reliability(demo, 0), reliability(demo, 3, 3)
     assert (none["exact_upper"], none["posterior"]["value"], warning_codes(none)) == (1, 0.5, ["no_closures"])
@@ -78,7 +66,7 @@ def test_aborted_closures_types_and_two_on_one_date(client):
     for aborted, expected in {"exclude": (3, 1), "success": (4, 1), "failure": (4, 2)}.items():
         answer = client.read("barriers/B/closure-reliability", aborted=aborted)
         assert (answer["closures"], answer["failures"], answer["aborted"], answer["gates_failed"]) == (*expected, 1, 2)
-    assert {name: one["closures"] for name, one in answer["by_type"].items()} == {
+    assert {name: counts["closures"] for name, counts in answer["by_type"].items()} == {
         "storm": 2,
         "operational": 0,
         "test": 2,

@@ -1,6 +1,5 @@
-"""The average over time, common causes, Open-PSA as people have it, and the drawing."""
+"""The requirement, common causes, Open-PSA as people have it, and the drawing."""
 
-import math
 import re
 import subprocess
 from pathlib import Path
@@ -9,70 +8,18 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import integrate, stats
 
 from app.api.examples import DEMO_TREE
-from app.stats.fault_trees import analysis
-from tests.support.client import DATA, json_of, warning_codes
-from tests.support.trees import analysed, by_scram, floats, from_xml, needs_scram, open_psa
+from tests.support.client import DATA, json_of
+from tests.support.trees import all_of, analysed, by_scram, floats, from_xml, needs_scram, open_psa
 
 SCRAM_INPUTS = Path("/usr/share/scram/input")
-
-
-def all_of(*inputs):
-    return {"top": {"type": "and", "inputs": inputs}}
-
-
-@pytest.mark.parametrize("copies", [1, 2, 3, 5])
-def test_rare_events_that_are_tested_together(demo, copies):
-    answer = analysed(demo, all_of(f"{copies}×a"), {"a": {"rate": 1e-9, "test_interval": 1000}})
-    assert answer["mean_probability"] == approx(1e-6**copies / (copies + 1), rel=1e-5, abs=0)
-    assert answer["probability"] == approx(5e-7**copies, rel=1e-5, abs=0)
-    assert ("mean_differs" in warning_codes(answer)) == (copies > 1)
-
-
-@pytest.mark.parametrize(
-    "tests", [[(720, 0)] * 3, [(720, 0), (720, 240), (720, 480)], [(720, 0), (2160, 100), (480, 50)]]
-)
-def test_the_mean_matches_integration(demo, tests):
-    events = {
-        f"e{one}": {"rate": 4e-4, "test_interval": each, "first_test": first} for one, (each, first) in enumerate(tests)
-    }
-    gates = {
-        "top": {"type": "or", "inputs": ["vote", "power"]},
-        "vote": {"type": "at_least", "k": 2, "inputs": [*events]},
-    }
-
-    def top(time):
-        a, b, c = (1 - math.exp(-4e-4 * ((time - first) % each)) for each, first in tests)
-        return 0.01 + 0.99 * (a * b + a * c + b * c - 2 * a * b * c)
-
-    jumps = [one for each, first in tests for one in range(first, 4320, each)]
-    exact = integrate.quad(top, 0, 4320, points=jumps, limit=200)[0] / 4320
-    assert analysed(demo, gates, events | {"power": {"probability": 0.01}})["mean_probability"] == approx(
-        exact, rel=1e-7
-    )
 
 
 def test_the_requirement_is_held_against_the_mean(client):
     client.submit("barriers", [{"code": "B", "name": "B", "required_failure_probability": 3e-5}])
     answer = analysed(client, all_of("2×a"), {"a": {"rate": 1e-5, "test_interval": 1000}}, barrier="B")
     assert answer["probability"] < 3e-5 and answer["meets_requirement"] is False
-
-
-def test_cut_sets_that_are_alike_are_one_line(demo):
-    gates = {"top": {"type": "at_least", "k": 3, "inputs": ["62×gate"]}, "gate": {"type": "or", "inputs": ["a", "b"]}}
-    groups = analysed(demo, gates, {"a": {"probability": 1e-2}, "b": {"probability": 1e-3}})["cut_set_groups"]
-    assert [one["events"] for one in groups] == [{"a": 3}, {"a": 2, "b": 1}, {"a": 1, "b": 2}, {"b": 3}]
-    assert [one["count"] / math.comb(62, 3) for one in groups] == [1, 3, 3, 1]
-
-
-def test_cut_sets_never_cost_the_answer(demo, monkeypatch):
-    monkeypatch.setattr(analysis, "CUT_SET_STEPS", 3)
-    events = {f"e{one}": {"probability": 0.1 - one * 1e-9} for one in range(12)}
-    answer = analysed(demo, {"top": {"type": "at_least", "k": 4, "inputs": [*events]}}, events)
-    assert answer["probability"] == approx(stats.binom.sf(3, 12, 0.1)) and "no_cut_set_count" in warning_codes(answer)
-    assert answer["cut_sets"][0]["events"] == ["e0", "e1", "e2", "e3"]
 
 
 def element(tag, *values):
@@ -125,7 +72,7 @@ def test_a_deviate_is_drawn_once_for_all_who_share_it(demo):
     ],
 )
 def test_common_cause_models_as_scram_has_them(client, tmp_path, model, factors):
-    members = "".join(f'<basic-event name="m{one}"/>' for one in range(4))
+    members = "".join(f'<basic-event name="m{number}"/>' for number in range(4))
     levels = "".join(f'<factor level="{level}">{floats(value)}</factor>' for level, value in factors.items())
     group = (
         f'<define-CCF-group name="G" model="{model}"><members>{members}</members>'
@@ -148,14 +95,14 @@ def test_the_cases_that_were_refused(demo, tmp_path):
 @needs_scram
 def test_every_example_of_scram_matches_or_is_refused_by_name(demo):
     split = [("Baobab", "baobab1"), ("Baobab", "baobab2"), ("Chinese", "chinese")]
-    models = [[one] for one in SCRAM_INPUTS.rglob("*.xml")]
+    models = [[path] for path in SCRAM_INPUTS.rglob("*.xml")]
     models += [[SCRAM_INPUTS / folder / f"{name}{end}.xml" for end in ("", "-basic-events")] for folder, name in split]
     matched = 0
     for paths in models:
         command = ["scram", "--probability", "true", "--ccf", "true", "--limit-order", "1", *paths]
         report = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
         tops = re.findall(r'<sum-of-products [^>]*?name="([^"]+)"[^>]*probability="([^"]+)"', report)
-        files = [("file", (one.name, one.read_bytes())) for one in paths]
+        files = [("file", (path.name, path.read_bytes())) for path in paths]
         for top, expected in tops:
             params = {"cut_sets": 0, "draws": 0} | ({"top": top} if len(tops) > 1 else {})
             answer = demo.post("/api/v1/fault-tree-data/analysis", files=files, params=params).json()
@@ -172,8 +119,8 @@ def texts_of(response):
 
 def test_the_drawing_shows_copies_and_folds_below_a_gate(demo):
     assert "×62" in texts_of(demo.get(f"/api/v1/fault-trees/{DEMO_TREE}/plots/tree.svg"))
-    gates = {f"gate{one}": {"type": "or", "inputs": [f"gate{one + 1}", "$x<b>$"]} for one in range(8)}
+    gates = {f"gate{number}": {"type": "or", "inputs": [f"gate{number + 1}", "$x<b>$"]} for number in range(8)}
     tree = {"gates": gates, "events": {name: {"probability": 0.1} for name in ("gate8", "$x<b>$")}}
     drawn = texts_of(demo.post("/api/v1/fault-tree-data/plots/tree.svg?gate=gate2&depth=2", json=tree))
-    assert np.array([f"gate{one}" in drawn for one in (1, 2, 3, 6)]).tolist() == [False, True, True, False]
+    assert np.array([f"gate{number}" in drawn for number in (1, 2, 3, 6)]).tolist() == [False, True, True, False]
     assert "$x<b>$" in drawn

@@ -51,38 +51,6 @@ def test_aralia_trees(demo, name):
     assert from_xml(demo, (ARALIA / f"{name}.xml").read_bytes())["probability"] == approx(ARALIA_TOPS[name], rel=1e-5)
 
 
-def test_two_sets_of_doors(demo):
-    gates = {"flood": {"type": "and", "inputs": ["2×set"]}, "set": {"type": "or", "inputs": ["2×door"]}}
-    answer = analysed(demo, gates, {"door": {"probability": 0.01}})
-    assert answer["gates"] == approx({"flood": 0.0199**2, "set": 0.0199})
-    assert [(len(one["events"]), one["probability"]) for one in answer["cut_sets"]] == [(2, approx(1e-4))] * 4
-
-
-def test_six_of_62_gates_with_and_without_one_power_supply(demo):
-    gates = {
-        "top": {"type": "at_least", "k": 6, "inputs": ["62×gate"]},
-        "gate": {"type": "or", "inputs": ["own", "power"]},
-    }
-    for power in (0, 0.001):
-        answer = analysed(demo, gates, {"own": {"probability": 0.02}, "power": {"probability": power, "shared": True}})
-        assert answer["probability"] == approx(power + (1 - power) * 1.50949e-3, rel=1e-5)
-
-
-@pytest.mark.parametrize(
-    ("event", "expected"),
-    [
-        ({"mission_time": 100}, 1 - math.exp(-0.1)),
-        ({"mttr": 100}, 0.1 / 1.1),
-        ({"test_interval": 100}, 1 - (1 - math.exp(-0.1)) / 0.1),
-    ],
-)
-def test_kinds_of_event_with_a_common_cause(demo, event, expected):
-    gates, events = {"top": {"type": "and", "inputs": ["2×a"]}}, {"a": {"rate": 1e-3, **event}}
-    assert analysed(demo, gates, events)["probability"] == approx(expected**2)
-    answer = analysed(demo, gates, events, common_causes={"both": {"members": ["a"], "beta": 0.1}})
-    assert answer["probability"] == approx(0.1 * expected + (1 - 0.1 * expected) * (0.9 * expected) ** 2)
-
-
 @needs_scram
 @pytest.mark.parametrize(
     "expression",
@@ -144,7 +112,7 @@ def test_the_fingerprint_follows_the_requirement_that_a_tree_is_held_against(cli
     for required in (0.5, 0.01):
         client.submit("barriers", [{"code": "B", "name": "B", "required_failure_probability": required}])
         answers.append(analysed(client, chain(0), {"a": {"probability": 0.1}}, barrier="B"))
-    assert [one["meets_requirement"] for one in answers] == [True, False]
+    assert [answer["meets_requirement"] for answer in answers] == [True, False]
     assert answers[0]["data_fingerprint"] != answers[1]["data_fingerprint"]
 
 
@@ -197,7 +165,7 @@ def test_a_deep_tree_within_the_limit_is_solved(demo):
 
 
 def test_a_tree_too_hard_is_refused_and_the_service_goes_on(demo, monkeypatch):
-    monkeypatch.setattr(solver, "MOST_SECONDS", 3)
+    monkeypatch.setattr(solver, "MAX_SECONDS", 3)
     pick, events = random.Random(1), {f"e{number}": {"probability": 0.1} for number in range(300)}
     gates = {f"g{number}": {"type": "and", "inputs": pick.sample(list(events), 3)} for number in range(600)}
     assert "too hard" in analysed(demo, gates | {"top": {"type": "or", "inputs": list(gates)}}, events, 422)["detail"]

@@ -46,7 +46,7 @@ def test_fictitious_weirs(demo, gates, rate, mttr, availability, costs):
     study["strategies"]["preventive"]["rates"]["gate"] = rate
     answer = compared(demo, study)
     corrective, preventive = answer["strategies"].values()
-    assert [one["functions"]["retain"]["availability"] for one in (corrective, preventive)] == approx(
+    assert [result["functions"]["retain"]["availability"] for result in (corrective, preventive)] == approx(
         availability, abs=5e-5
     )
     tasks = [task["cost"] for task in preventive["tasks"]]
@@ -61,7 +61,9 @@ def test_grave_weir(demo, design):
     answer = compared(demo, grave(design))
     for name, expected in GRAVE[design].items():
         result = answer["strategies"][name]
-        assert [one["availability"] for one in result["functions"].values()] == approx(expected[:2], abs=5.1e-7)
+        assert [function["availability"] for function in result["functions"].values()] == approx(
+            expected[:2], abs=5.1e-7
+        )
         figures = [result[part] for part in ("planned_hours", "repair_cost", "maintenance_cost", "total_cost")]
         assert figures == approx(expected[2:], abs=0.51)
     assert "planned_downtime_exceeds_avoided" in warning_codes(answer)
@@ -73,7 +75,7 @@ def test_no_break_even_in_range_no_discount_and_a_task_beyond_the_horizon(demo):
     study = grave("lift") | {"vary": CYLINDER_LIFE | {"high": 20}}
     assert demo.submit("maintenance-strategies/sensitivity", study)["break_even"] is None
     tasks = compared(demo, WEIR_STUDY | {"discount_rate": 0, "horizon_years": 20})["strategies"]["preventive"]["tasks"]
-    assert [(one["times"], one["cost"]) for one in tasks] == [(0, 0), (2, approx(2 * 10_000 / 20))]
+    assert [(task["times"], task["cost"]) for task in tasks] == [(0, 0), (2, approx(2 * 10_000 / 20))]
 
 
 @pytest.mark.parametrize(

@@ -5,13 +5,36 @@ import shutil
 import subprocess
 
 import pytest
+from pydantic import TypeAdapter
 
+from app.stats.fault_trees.analysis import TreeSettings, analyse_tree
+from app.stats.fault_trees.definition import Tree
 from tests.support.client import json_of
 
 needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="scram is not on PATH")
 
 
+def tree_of(gates, events, **more):
+    tree = TypeAdapter(Tree).validate_python({"gates": gates, "events": events, **more})
+    tree.check()
+    return tree
+
+
+def all_of(*inputs):
+    return {"top": {"type": "and", "inputs": inputs}}
+
+
+def codes_of(result):
+    return [warning.code for warning in result.warnings]
+
+
+def analyse(gates, events, **more):
+    """Analyse a tree directly, without the service."""
+    return analyse_tree(tree_of(gates, events, **more), {}, None, TreeSettings())
+
+
 def analysed(client, gates, events, status=200, **more):
+    """Return the service's answer for a tree."""
     return client.submit("fault-tree-data/analysis", {"gates": gates, "events": events, **more}, status)
 
 

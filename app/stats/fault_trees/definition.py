@@ -147,10 +147,11 @@ class CommonCause(Input):
         """Return Q_k / Q for k = 1, 2..., in a group of m = `size` members (NUREG/CR-5485).
 
         Q is a member's total probability, and Q_k that of the event that fails one particular set of k members.
+        f_k is the factor for k members.
 
-            phi-factor     φ_k
-            MGL            ρ_2 ··· ρ_k · (1 - ρ_(k+1)) / C(m - 1, k - 1), where ρ is 0 after the last factor
-            alpha-factor   k·α_k / Σ j·α_j / C(m - 1, k - 1)
+            phi-factor     f_k
+            MGL            f_2 ··· f_k · (1 - f_(k+1)) / C(m - 1, k - 1), where f is 0 after the last factor
+            alpha-factor   k·f_k / (Σ j·f_j) / C(m - 1, k - 1)
         """
         factors = self.factors or []
         if self.model == "phi-factor":
