@@ -1,7 +1,7 @@
 """Barrierlife: are the failure rates in a barrier's risk model really constant?"""
 
-from app import released_names
+from app import import_finder
 
 __version__ = "1.1.0"
 
-released_names.install()
+import_finder.install()

@@ -138,7 +138,7 @@ def import_records(
     ] = False,
 ) -> None:
     """Import CSV files, workbooks, SAP lists, JSON or Open-PSA files in one transaction."""
-    from app.files.importer.options import default_values, row_filters
+    from app.files.importer.options import parse_default_values, parse_row_filters
     from app.kinds.registry import ALL_KINDS, kind_called
     from app.services.importing import ImportOptions, column_mapping, import_files, uploads_at
     from app.services.site import open_site
@@ -152,8 +152,8 @@ def import_records(
         create_missing=create_missing,
         date_order=date_order,
         columns=column_mapping(columns or []),
-        defaults=default_values(defaults or []),
-        where=row_filters(where or []),
+        defaults=parse_default_values(defaults or []),
+        where=parse_row_filters(where or []),
         overwrite=overwrite,
     )
     uploads = []
@@ -212,7 +212,7 @@ def report(
     demo: Demo = False,
 ) -> None:
     """Write all results as one self-contained HTML file."""
-    from app.services.importing import load_demo
+    from app.services.demo import load_demo
     from app.services.site import open_site
     from app.stats.exposure.window import Scope
     from app.web.report import report_html

@@ -19,7 +19,7 @@ from app.api.problems import answer_errors_as_problems
 from app.api.request_middleware import RequestMiddleware, log
 from app.api.response_middleware import ResponseMiddleware
 from app.api.routes import add_api
-from app.services.cache import Store
+from app.services.cache import ResultCache
 from app.services.site import open_site
 from app.settings import Settings, load_settings
 from app.web.pages import router as pages
@@ -59,7 +59,7 @@ def create_app(settings: Settings) -> FastAPI:
         with open_site(settings) as site:
             app.state.site = site
             app.state.queues = Queues(settings)
-            app.state.cache = Store(settings.cache_mb) if settings.cache_mb else None
+            app.state.cache = ResultCache(settings.cache_mb) if settings.cache_mb else None
             app.state.shutdown = Shutdown()
             yield
 

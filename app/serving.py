@@ -8,7 +8,7 @@ import uvicorn
 
 from app.api.access import is_loopback
 from app.errors import SetupError
-from app.services.importing import DEMO_LABEL, load_demo
+from app.services.demo import DEMO_LABEL, load_demo
 from app.services.site import open_site
 from app.settings import Settings
 

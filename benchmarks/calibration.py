@@ -13,12 +13,14 @@ import numpy as np
 from app.stats.bootstrap.bare_simulators import Resampler
 from app.stats.bootstrap.exposure_simulator import ExposureSimulator
 from app.stats.bootstrap.hypothesis_tests import Tester
+from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.exposure.records import Records
-from app.stats.exposure.renewals import Lifetimes
 from app.stats.exposure.window import Scope
+from app.stats.trends.change_point import find_change
+from app.stats.trends.common_cause import find_clusters
 from app.stats.trends.events import Events
-from app.stats.trends.patterns import clusters, repeat_offenders
-from app.stats.trends.trend import TrendSettings, find_change
+from app.stats.trends.finding import TrendSettings
+from app.stats.trends.repeat_offenders import find_repeat_offenders
 from app.stats.trends.trend_tests import classify
 from app.stats.verdict.assessment import verdict_of
 from benchmarks import few_failures, real_records, standard_errors
@@ -66,8 +68,8 @@ def rejections(records: Records, replicates: int, seed: int) -> list[str]:
     rejected = [
         verdict in ("increasing", "decreasing"),
         *(test is not None and test.p_value is not None and test.p_value <= LEVEL for test in tests),
-        bool(repeat_offenders(events, LEVEL)),
-        bool(clusters(events, LEVEL)),
+        bool(find_repeat_offenders(events, LEVEL)),
+        bool(find_clusters(events, LEVEL)),
     ]
     return [name for name, rejects in zip(TESTS, rejected, strict=True) if rejects]
 

@@ -11,16 +11,17 @@ import numpy as np
 from app.stats.bootstrap.exposure_simulator import ExposureSimulator
 from app.stats.estimation.fitting import fit
 from app.stats.estimation.models import EXPONENTIAL, WEIBULL
+from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.exposure.records import Member, Population, Records, Report
-from app.stats.exposure.renewals import Lifetimes
 from app.stats.exposure.window import Scope
-from app.stats.planning.curves import bands_of, forecast
+from app.stats.planning.bands import bands_of
+from app.stats.planning.curves import forecast
+from app.stats.planning.repair_quality import RepairQuality, repair_quality
 from app.stats.planning.risk_model_check import check_risk_model
 from app.stats.pooling.comparison import compare_sets
 from app.stats.pooling.pooled import Pooled, PoolSettings, pool
 from app.stats.repeats.frailty import heterogeneity
 from app.stats.repeats.histories import Histories
-from app.stats.repeats.kijima import RepairQuality, repair_quality
 from app.stats.results import TestResult
 from benchmarks.logbooks import START, YEAR, Logbook, Writer, moment
 from benchmarks.reporting import print_table

@@ -9,7 +9,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from app.db.embedded import embedded_server
-from app.db.upsert import copy_in
+from app.db.staging import copy_in
 from benchmarks.reporting import duration, medians, print_table, seconds
 from benchmarks.service import get, memory_samples, post, running
 

@@ -13,7 +13,7 @@ import numpy as np
 from app.stats.bootstrap.exposure_simulator import ExposureSimulator
 from app.stats.bootstrap.hypothesis_tests import Tester
 from app.stats.estimation.fit_summaries import describe_fit
-from app.stats.exposure.renewals import Lifetimes
+from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.exposure.window import Scope
 from app.stats.verdict.judgement import judge
 from benchmarks.logbooks import Logbook, Writer, moment

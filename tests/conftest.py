@@ -14,7 +14,7 @@ from hypothesis import HealthCheck, settings
 from app.db.database import parse_url
 from app.db.embedded import embedded_server
 from app.db.tables import metadata
-from app.services.importing import load_demo
+from app.services.demo import load_demo
 from app.settings import Settings
 
 settings.register_profile(

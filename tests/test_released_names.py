@@ -11,7 +11,8 @@ from pathlib import Path
 
 import pytest
 
-from app.released_names import RELEASED, current_path
+from app.import_finder import current_path
+from app.released_names import RELEASED
 
 ROOT = Path(__file__).parents[1]
 

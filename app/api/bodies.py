@@ -18,7 +18,7 @@ from app.files.cells.json_errors import plain_errors
 from app.files.cells.numbers import NumberReader
 from app.files.cells.values import adapter_of
 from app.files.formats.json_text import read_json
-from app.files.importer.reading import Upload
+from app.files.importer.upload import Upload
 from app.kinds.fields import Kind
 
 Shape = TypeVar("Shape")

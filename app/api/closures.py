@@ -10,13 +10,14 @@ from app.api.bodies import Body
 from app.api.body_schemas import json_body
 from app.api.concurrency import Analysing
 from app.api.file_responses import plot_routes
-from app.api.parameters import DEFAULT_CONFIDENCE, Confidence, ConfidenceValue, Period, in_path
+from app.api.parameters import Confidence, ConfidenceValue, Period, in_path
 from app.api.paths import stored_path
 from app.files.cells.numbers import NumberReader
 from app.kinds.catalogue import BARRIERS
 from app.plots.canvas import Chart
 from app.services import charts
 from app.services import closures as service
+from app.stats.defaults import DEFAULT_CONFIDENCE
 from app.stats.inputs import Input
 
 router = APIRouter(tags=["Closures"])

@@ -14,7 +14,7 @@ from app.api.bodies import body_received
 from app.api.disconnects import cancellable
 from app.cancellation import checkpoint
 from app.errors import BusyError
-from app.services.cache import current_store
+from app.services.cache import current_cache
 from app.services.site import Site
 from app.settings import Settings
 
@@ -64,7 +64,7 @@ async def _analysing(request: Request) -> AsyncIterator[Site]:
         # The client may have left while it waited.
         checkpoint()
         # Cache only GET results: POST bodies rarely repeat, and would evict useful entries.
-        current_store.set(request.app.state.cache if request.method == "GET" else None)
+        current_cache.set(request.app.state.cache if request.method == "GET" else None)
         yield await site_of(request)
 
 

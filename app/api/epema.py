@@ -13,16 +13,16 @@ from app.api.body_schemas import json_body
 from app.api.concurrency import Analysing, Author, Writing
 from app.api.file_responses import file_response, picture
 from app.api.lifetimes import Method
-from app.api.parameters import DEFAULT_CONFIDENCE, Components, DryRun, ReplicatesValue, Seed
+from app.api.parameters import Components, DryRun, ReplicatesValue, Seed
 from app.errors import RefusalError
-from app.files.importer.column_mapping import TIME_SUFFIX
+from app.files.importer.header_matching import TIME_SUFFIX
 from app.kinds.catalogue import MAINTENANCE_GROUPS, MALFUNCTIONS, OBJECTS, TYPE_CODES
 from app.kinds.fields import Kind
 from app.services import charts
 from app.services.lifetimes import Simulation, TypeCode, load_type_code
 from app.services.records import upsert_renamed
 from app.stats.bootstrap.hypothesis_tests import DEFAULT_REPLICATES
-from app.stats.defaults import DEFAULT_SEED
+from app.stats.defaults import DEFAULT_CONFIDENCE, DEFAULT_SEED
 from app.stats.estimation.fit_summaries import ModelFit
 from app.stats.exposure.window import Scope
 from app.stats.results import Notice

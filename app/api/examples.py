@@ -5,7 +5,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from app.kinds.fields import Kind, record_id
+from app.kinds.codes import record_id
+from app.kinds.fields import Kind
 
 DEMO_TREE = "SVKO-ILLUSTRATION"
 DEMO_DOCUMENTS = {"fault-trees": DEMO_TREE, "levees": "BEHIND-SVKO", "stations": "IJMUIDEN-MEDIUM"}

@@ -11,7 +11,7 @@ from app.api.bodies import Body
 from app.api.body_schemas import json_body
 from app.api.concurrency import Analysing, Author, Writing
 from app.api.file_responses import attachment, file_response, plot_routes
-from app.api.parameters import DEFAULT_CONFIDENCE, Confidence, DryRun, Scoped, Seed, Years, in_path
+from app.api.parameters import Confidence, DryRun, Scoped, Seed, Years, in_path
 from app.api.paths import sent_path, stored_path
 from app.api.records import upsert_route
 from app.kinds.documents import FAULT_TREES
@@ -21,10 +21,11 @@ from app.services import charts, records
 from app.services.batch_writer import Stored
 from app.services.exporting import Download
 from app.services.fault_trees import FaultTree, OutlookAnswer, TreeAnalysisAnswer, store_xml
-from app.stats.defaults import DEFAULT_SEED
+from app.stats.defaults import DEFAULT_CONFIDENCE, DEFAULT_SEED
 from app.stats.fault_trees.analysis import DEFAULT_CUT_SETS, DEFAULT_DRAWS, TreeSettings
-from app.stats.fault_trees.definition import Name, Text, Tree
+from app.stats.fault_trees.definition import Tree
 from app.stats.fault_trees.outlook import DEFAULT_YEARS
+from app.stats.inputs import Name, Text
 from app.stats.results import HOURS_PER_YEAR
 
 router = APIRouter(tags=["Fault trees"])

@@ -12,13 +12,13 @@ from app.api.concurrency import Analysing
 from app.api.file_responses import Analysis, analysis_route
 from app.api.lifetime_data import LifetimesBody, Received
 from app.api.lifetimes import PREFIX, TypeCode
-from app.api.parameters import DEFAULT_CONFIDENCE, Confidence, PositiveValue, Scoped, Seed, Significance, Simulated
+from app.api.parameters import Confidence, PositiveValue, Scoped, Seed, Significance, Simulated
 from app.errors import RefusalError
 from app.plots.canvas import Chart
 from app.services import charts, lifetime_sets, pooling, repeats
 from app.services.lifetime_sets import LifetimeSets
-from app.stats.defaults import DEFAULT_SEED, DEFAULT_SIGNIFICANCE
-from app.stats.pooling.regression import MOST_EFFECTS, RegressionModel
+from app.stats.defaults import DEFAULT_CONFIDENCE, DEFAULT_SEED, DEFAULT_SIGNIFICANCE
+from app.stats.pooling.regression import MAX_EFFECTS, RegressionModel
 
 router = APIRouter(tags=["Few failures"])
 Model = Annotated[RegressionModel, Query(description="`exponential` compares constant rates")]
@@ -80,9 +80,9 @@ def comparison(
     return pooling.comparison(subject, pooling.stored_groups(site), by, model, significance, seed)
 
 
-@_route_with_plot(f"{PREFIX}/heterogeneity", "Are some objects just worse?", charts.unlike_objects)
+@_route_with_plot(f"{PREFIX}/heterogeneity", "Are some objects just worse?", charts.heterogeneity)
 def heterogeneity(subject: TypeCode, significance: Significance = DEFAULT_SIGNIFICANCE) -> repeats.HeterogeneityAnswer:
-    return repeats.unlike_objects(subject, significance)
+    return repeats.assess_heterogeneity(subject, significance)
 
 
 @_route_with_plot(f"{PREFIX}/repair-quality", "Does a repair make it new?", charts.repair_profile)
@@ -91,7 +91,7 @@ def repair_quality(
     horizon: Annotated[PositiveValue, Query(description="Hours ahead, for the forecasts")] = repeats.REPAIR_HORIZON,
     significance: Significance = DEFAULT_SIGNIFICANCE,
 ) -> repeats.RepairAnswer:
-    return repeats.repairs(subject, horizon, significance)
+    return repeats.assess_repair_quality(subject, horizon, significance)
 
 
 def _read_sets(
@@ -132,8 +132,8 @@ def bare_regression(
     asked = received.asked
     form = received.body
     names = asked.covariates or [*(covariates or []), *form.texts("covariates")]
-    if not 0 < len(names) <= MOST_EFFECTS:
-        raise RefusalError(f"Give `covariates`: the names of 1 to {MOST_EFFECTS} further columns or fields.")
+    if not 0 < len(names) <= MAX_EFFECTS:
+        raise RefusalError(f"Give `covariates`: the names of 1 to {MAX_EFFECTS} further columns or fields.")
     category_names = asked.categories or [*(categories or []), *form.texts("categories")]
     sets = _read_sets(received, [*names, *category_names], category_names, simulation, significance)
     return sets.regression(asked.model or model)
@@ -151,7 +151,7 @@ def bare_pooled_assessment(sets: Named) -> lifetime_sets.BarePooled:
     return sets.pooled()
 
 
-@_route_with_plot("/lifetime-data/heterogeneity", "Are some of your objects just worse?", charts.unlike_objects, "POST")
+@_route_with_plot("/lifetime-data/heterogeneity", "Are some of your objects just worse?", charts.heterogeneity, "POST")
 def bare_heterogeneity(sets: Named) -> lifetime_sets.BareHeterogeneity:
     """Each row is one lifetime of the object that `by` names."""
     return sets.heterogeneity()

@@ -14,7 +14,7 @@ from app.api.parameters import DryRun, in_path
 from app.errors import NotFoundError, RefusalError, shown
 from app.files.cells.dates import DateOrder
 from app.files.formats.writers import MEDIA_TYPES, ExportFormat
-from app.files.importer.options import default_values, row_filters
+from app.files.importer.options import parse_default_values, parse_row_filters
 from app.kinds.fields import Kind
 from app.kinds.registry import ALL_KINDS, kind_called
 from app.services import exporting
@@ -48,8 +48,8 @@ class ImportRequest:
             create_missing=self.create_missing,
             date_order=self.date_order,
             columns=column_mapping(self.columns),
-            defaults=default_values(self.defaults),
-            where=row_filters(self.where),
+            defaults=parse_default_values(self.defaults),
+            where=parse_row_filters(self.where),
             overwrite=self.overwrite,
         )
 

@@ -13,14 +13,15 @@ from app.api.bodies import Body
 from app.api.concurrency import Analysing
 from app.api.documents import Source, calculation, sources
 from app.api.file_responses import analysis_route
-from app.api.parameters import DEFAULT_CONFIDENCE, Confidence, ConfidenceValue, Sampled, Years
+from app.api.parameters import Confidence, ConfidenceValue, Sampled, Years
 from app.errors import RefusalError
 from app.files.datasets.observations import Observations
 from app.kinds.documents import LEVEES
 from app.services import calculations, document_charts
-from app.services.calculations import answer_on
+from app.services.calculations import calculation_answer
 from app.services.levees import LeveeAnswer, LeveeOutlookAnswer, LiveLevee
 from app.services.site import Site
+from app.stats.defaults import DEFAULT_CONFIDENCE
 from app.stats.fault_trees.outlook import DEFAULT_YEARS
 from app.stats.inputs import Input, Number
 from app.stats.levees import model_uncertainty as safety_factors
@@ -67,19 +68,23 @@ for levee_source in sources(LEVEES, LiveLevee, EXAMPLE):
 @calculation(router, "limit-state-data/analysis", "How likely is a limit state below zero?", LimitState)
 def limit_state(_: Analysing, body: Body, sampling: Sampled) -> calculations.LimitStateAnswer:
     asked = body.parsed(LimitState)
-    return answer_on(asked, calculations.LimitStateAnswer, analyse_limit_state(asked, sampling), asdict(sampling))
+    return calculation_answer(
+        asked, calculations.LimitStateAnswer, analyse_limit_state(asked, sampling), asdict(sampling)
+    )
 
 
 @calculation(router, "system-data/combination", "How likely is it that any or all components fail?", System)
 def combination(_: Analysing, body: Body, sampling: Sampled) -> calculations.CombinationAnswer:
     asked = body.parsed(System)
-    return answer_on(asked, calculations.CombinationAnswer, combine_components(asked, sampling), asdict(sampling))
+    return calculation_answer(
+        asked, calculations.CombinationAnswer, combine_components(asked, sampling), asdict(sampling)
+    )
 
 
 @calculation(router, "section-data/survival-update", "What does a survived load prove?", sections.Survival)
 def survival_update(_: Analysing, body: Body) -> calculations.SurvivalAnswer:
     asked = body.parsed(sections.Survival)
-    return answer_on(asked, calculations.SurvivalAnswer, sections.survival_update(asked))
+    return calculation_answer(asked, calculations.SurvivalAnswer, sections.survival_update(asked))
 
 
 @calculation(
@@ -87,7 +92,7 @@ def survival_update(_: Analysing, body: Body) -> calculations.SurvivalAnswer:
 )
 def length_effect(_: Analysing, body: Body) -> calculations.LengthAnswer:
     asked = body.parsed(sections.Stretch)
-    return answer_on(asked, calculations.LengthAnswer, sections.length_effect(asked))
+    return calculation_answer(asked, calculations.LengthAnswer, sections.length_effect(asked))
 
 
 @calculation(
@@ -100,7 +105,9 @@ def length_effect(_: Analysing, body: Body) -> calculations.LengthAnswer:
 def model_uncertainty(_: Analysing, body: Body) -> calculations.ModelUncertaintyAnswer:
     asked = body.parsed(safety_factors.Observations)
     settings = {"prior": asked.prior, "constrained": asked.constrained}
-    return answer_on(asked, calculations.ModelUncertaintyAnswer, safety_factors.model_uncertainty(asked), settings)
+    return calculation_answer(
+        asked, calculations.ModelUncertaintyAnswer, safety_factors.model_uncertainty(asked), settings
+    )
 
 
 MAX_RETURN_PERIODS = 50
@@ -161,7 +168,7 @@ def extremes(
         observations = _observations_in(site, asked)
     else:
         asked = Series(threshold=body.number("threshold"))
-        observations = calculations.observed_in(site, body.upload(sheet))
+        observations = calculations.observations_in(site, body.upload(sheet))
     settings = SeriesSettings(
         threshold=threshold if asked.threshold is None else asked.threshold,
         separation_days=separation_days if asked.separation_days is None else asked.separation_days,
@@ -169,4 +176,4 @@ def extremes(
         return_periods=sorted(set(asked.return_periods or return_periods or RETURN_PERIODS)),
         confidence=asked.confidence or confidence,
     )
-    return calculations.extremes(observations, value_column or body.text("value_column"), settings)
+    return calculations.fit_extremes(observations, value_column or body.text("value_column"), settings)

@@ -13,7 +13,6 @@ from app.api.body_schemas import FILE_BODY, json_body
 from app.api.concurrency import Analysing
 from app.api.file_responses import Draw, plot_routes
 from app.api.parameters import (
-    DEFAULT_CONFIDENCE,
     AgeValue,
     Confidence,
     ConfidenceValue,
@@ -31,14 +30,15 @@ from app.api.parameters import (
     model_names,
 )
 from app.errors import RefusalError
-from app.files.importer.options import row_filters
+from app.files.importer.options import parse_row_filters
 from app.kinds.bare_lifetimes import BARE_LIFETIMES
 from app.plots.canvas import Chart
 from app.services import charts
 from app.services import lifetime_data as service
 from app.services.importing import ImportOptions, column_mapping
+from app.services.lifetime_reading import lifetimes_from_file, lifetimes_from_json
 from app.services.lifetimes import Simulation
-from app.stats.defaults import DEFAULT_SIGNIFICANCE
+from app.stats.defaults import DEFAULT_CONFIDENCE, DEFAULT_SIGNIFICANCE
 from app.stats.inputs import Input
 
 router = APIRouter(prefix="/lifetime-data", tags=["Lifetimes and fits"])
@@ -109,13 +109,15 @@ class Received:
     def read(self, kept: Sequence[str] = (), categories: Sequence[str] = ()) -> service.BareLifetimes:
         """`kept` names further columns to read. Of those, `categories` are labels even if they look like numbers."""
         if self.body.form is None:
-            lifetimes = service.from_json(self.site, self.asked.lifetimes, kept, categories)
+            lifetimes = lifetimes_from_json(self.site, self.asked.lifetimes, kept, categories)
         else:
             upload, *others = self.body.uploads(BARE_LIFETIMES, self.sheet)
             if others:
                 raise RefusalError("Send one file of lifetimes at a time.")
-            options = ImportOptions(columns=column_mapping(self.columns), where=row_filters(self.where), kept=kept)
-            lifetimes = service.from_file(self.site, upload, options, categories)
+            options = ImportOptions(
+                columns=column_mapping(self.columns), where=parse_row_filters(self.where), kept=kept
+            )
+            lifetimes = lifetimes_from_file(self.site, upload, options, categories)
         return replace(lifetimes, confidence=self.confidence)
 
 

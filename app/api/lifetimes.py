@@ -7,7 +7,6 @@ from fastapi import APIRouter, Depends, Query
 from app.api.concurrency import Analysing
 from app.api.file_responses import plot_routes
 from app.api.parameters import (
-    DEFAULT_CONFIDENCE,
     Confidence,
     GivenAge,
     KnownShape,
@@ -23,9 +22,9 @@ from app.api.parameters import (
 from app.api.paths import stored_path
 from app.kinds.catalogue import TYPE_CODES
 from app.plots.canvas import Chart
-from app.services import charts
+from app.services import charts, lifetime_answers
 from app.services import lifetimes as service
-from app.stats.defaults import DEFAULT_SIGNIFICANCE
+from app.stats.defaults import DEFAULT_CONFIDENCE, DEFAULT_SIGNIFICANCE
 from app.stats.lifetime_data import Imputation
 from app.stats.planning.rate_update import JEFFREYS_SHAPE
 from app.stats.results import HOURS_PER_YEAR
@@ -61,30 +60,30 @@ Impute = Annotated[Imputation, Query(description="Where in its interval a hidden
 @verdict.get("/assessment", summary="Is the failure rate constant?")
 def assessment(
     subject: TypeCode, simulation: Simulated, models: Models, significance: Significance = DEFAULT_SIGNIFICANCE
-) -> service.AssessmentAnswer:
+) -> lifetime_answers.AssessmentAnswer:
     """The verdict with one plain sentence, and the fits and tests behind it. Read the `warnings` too."""
     return subject.assessment(simulation, significance, models)
 
 
 @details.get("/lifetimes", summary="The censored lifetimes that follow from the records")
-def lifetimes(subject: TypeCode) -> service.LifetimesAnswer:
+def lifetimes(subject: TypeCode) -> lifetime_answers.LifetimesAnswer:
     return subject.listing()
 
 
 @verdict.get("/fits", summary="Fit lifetime models, ranked by AIC")
-def fits(subject: Shaped, models: Models) -> service.FitsAnswer:
+def fits(subject: Shaped, models: Models) -> lifetime_answers.FitsAnswer:
     return subject.fits(models)
 
 
 @details.get("/goodness-of-fit", summary="Kolmogorov-Smirnov test of each model")
 def goodness_of_fit(
     subject: TypeCode, simulation: Simulated, models: Models, method: Method = "simulated", impute: Impute = "mid"
-) -> service.GoodnessAnswer:
+) -> lifetime_answers.GoodnessAnswer:
     return subject.goodness_of_fit(simulation, models, method, impute)
 
 
 @details.get("/imputation-check", summary="Do interval midpoints distort the fit?")
-def imputation_check(subject: TypeCode, simulation: Simulated, models: Models) -> service.ImputationAnswer:
+def imputation_check(subject: TypeCode, simulation: Simulated, models: Models) -> lifetime_answers.ImputationAnswer:
     return subject.imputation_check(simulation, models)
 
 
@@ -94,7 +93,7 @@ def curves(
     models: Models,
     horizon: Annotated[PositiveValue, Query(description="Hours ahead, for the expected failures")] = HOURS_PER_YEAR,
     age: GivenAge = None,
-) -> service.CurvesAnswer:
+) -> lifetime_answers.CurvesAnswer:
     return subject.curves(models, horizon, age)
 
 
@@ -105,7 +104,7 @@ def rate_update(
     prior_rate: Annotated[float | None, Query(ge=1e-20, le=1e3, description="Per hour; else the stored one")] = None,
     prior_shape: PriorShape = JEFFREYS_SHAPE,
     significance: Significance = DEFAULT_SIGNIFICANCE,
-) -> service.RateUpdateAnswer:
+) -> lifetime_answers.RateUpdateAnswer:
     return subject.rate_update(prior_rate, prior_shape, simulation, significance)
 
 
@@ -114,7 +113,7 @@ def replacement_age(
     subject: Shaped,
     preventive_cost: Annotated[PositiveValue, Query(openapi_examples={"demo": {"value": 1000}})],
     failure_cost: Annotated[PositiveValue, Query(openapi_examples={"demo": {"value": 20000}})],
-) -> service.ReplacementAnswer:
+) -> lifetime_answers.ReplacementAnswer:
     return subject.replacement_age(preventive_cost, failure_cost)
 
 

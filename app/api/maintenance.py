@@ -10,7 +10,7 @@ from app.api.file_responses import plot_routes
 from app.api.parameters import DEFAULT_SCOPE, Scoped
 from app.plots.canvas import Chart
 from app.services import charts
-from app.services.fault_trees import ComparisonAnswer, SensitivityAnswer, compare_strategies, vary_one_input
+from app.services.maintenance import ComparisonAnswer, SensitivityAnswer, compare_strategies, vary_one_input
 from app.stats.maintenance.sensitivity import SensitivityStudy
 from app.stats.maintenance.study import Study
 

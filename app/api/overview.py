@@ -6,11 +6,11 @@ from fastapi import APIRouter, Depends, Query
 
 from app.api.concurrency import Analysing
 from app.api.file_responses import plot_routes
-from app.api.parameters import DEFAULT_CONFIDENCE, Confidence, PriorShape, Scoped, Significance, Simulated
+from app.api.parameters import Confidence, PriorShape, Scoped, Significance, Simulated
 from app.plots.canvas import Chart
 from app.services import charts
 from app.services.overview import Assessments, Overview, RateUpdates
-from app.stats.defaults import DEFAULT_SIGNIFICANCE
+from app.stats.defaults import DEFAULT_CONFIDENCE, DEFAULT_SIGNIFICANCE
 from app.stats.planning.rate_update import JEFFREYS_SHAPE
 
 router = APIRouter()

@@ -14,8 +14,8 @@ from fastapi import Depends, Path, Query
 from pydantic import Field
 
 from app.api.concurrency import Reading
-from app.kinds.catalogue import MOST_REPEAT_DAYS
-from app.kinds.fields import MOST_COMPONENTS
+from app.kinds.catalogue import MAX_REPEAT_DAYS
+from app.kinds.fields import MAX_COMPONENTS
 from app.services.lifetimes import Simulation
 from app.stats.defaults import DEFAULT_SEED
 from app.stats.estimation.models import ALL_MODELS
@@ -23,7 +23,6 @@ from app.stats.exposure.window import AskedOrigin, EdgeRule, Scope
 from app.stats.probability.sampling import DEFAULT_PRECISION, Sampling
 from app.stats.verdict.assessment import BASIC_MODELS
 
-DEFAULT_CONFIDENCE = 0.95
 # Takes the window and the components from the records.
 DEFAULT_SCOPE = Scope()
 # The number of items in a page of a list.
@@ -56,7 +55,7 @@ Replicates = Annotated[ReplicatesValue | None, Query(description="By default 1,0
 Seed = Annotated[SeedValue, Query(description="The same seed gives the same answer")]
 Start = Annotated[str | None, Query(description="A date or time, such as 2010-05-20 or 2010-05-20T08:00")]
 End = Annotated[str | None, Query(description="A date or time; of a date, the whole day counts")]
-Components = Annotated[int | None, Query(ge=1, le=MOST_COMPONENTS, description="In place of the stored number")]
+Components = Annotated[int | None, Query(ge=1, le=MAX_COMPONENTS, description="In place of the stored number")]
 PriorShape = Annotated[float, Query(ge=0.01, le=1e6, description="The prior weighs as much as this many failures")]
 Limit = Annotated[int, Query(ge=0, le=MAX_LIMIT)]
 Offset = Annotated[int, Query(ge=0, le=MAX_OFFSET)]
@@ -92,7 +91,7 @@ AgesFrom = Annotated[
 WatchedBetween = Annotated[
     EdgeRule, Query(description="Between what hidden failures are watched. `auto`: tests, if that changes over 2%")
 ]
-RepeatDaysValue = Annotated[float, Field(ge=0, le=MOST_REPEAT_DAYS)]
+RepeatDaysValue = Annotated[float, Field(ge=0, le=MAX_REPEAT_DAYS)]
 RepeatDays = Annotated[
     RepeatDaysValue | None,
     Query(description="Reports of one object within this many days are one failure; else the type-code's own"),

@@ -14,7 +14,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import Scope
 
 from app.cancellation import StoppedError
-from app.errors import FAULTS_SHOWN, Fault, FaultyInputError, RefusalError, shown, shown_line
+from app.errors import FAULTS_SHOWN, Fault, FaultyInputError, RefusalError, first_line, shown
 from app.stats.results import AnalysisError
 
 MEDIA_TYPE = "application/problem+json"
@@ -98,7 +98,7 @@ def as_refusal(error: Exception) -> RefusalError:
 def log_if_unavailable(scope: Scope, error: RefusalError) -> None:
     """Log a 503 with its cause, such as the database's own message, since only the administrator can mend it."""
     if error.status == 503:
-        cause = shown_line(error.__cause__) if error.__cause__ else ""
+        cause = first_line(error.__cause__) if error.__cause__ else ""
         logging.getLogger("barrierlife").warning("%s %s: %s %s", scope["id"], error.code, error, cause)
 
 

@@ -7,14 +7,14 @@ import pydantic
 from pydantic import BaseModel, ConfigDict, create_model
 
 from app.api.parameters import DEFAULT_LIMIT, MAX_LIMIT, MAX_OFFSET
-from app.kinds.fields import LONGEST_CODE, LONGEST_TEXT, Field, Kind
+from app.kinds.fields import MAX_CODE_LENGTH, MAX_TEXT_LENGTH, Field, Kind
 
-Code = Annotated[str, pydantic.Field(max_length=LONGEST_CODE)]
+Code = Annotated[str, pydantic.Field(max_length=MAX_CODE_LENGTH)]
 # The Python type of each type of field, as an answer gives it and as a request may send it.
 STORED_TYPES: dict[str, Any] = {
     "code": Code,
     "codes": list[Code],
-    "text": Annotated[str, pydantic.Field(max_length=LONGEST_TEXT)],
+    "text": Annotated[str, pydantic.Field(max_length=MAX_TEXT_LENGTH)],
     "moment": str,
     "period_end": str,
     "year": int,

@@ -15,14 +15,14 @@ from app.errors import RefusalError, shown
 from app.files.datasets.observations import Observations
 from app.kinds.documents import STATIONS
 from app.services import calculations, document_charts
-from app.services.calculations import answer_on
+from app.services.calculations import calculation_answer
 from app.services.stations import LiveStation, StationAnswer
 from app.stats.defaults import DEFAULT_SEED
 from app.stats.inputs import Input, Name, Number
 from app.stats.stations.availability import StateModel, availability
 from app.stats.stations.inference import infer
 from app.stats.stations.network import NetworkQuestion
-from app.stats.stations.network_fit import MOST_COLUMNS, WEAKEST_ARC
+from app.stats.stations.network_fit import DEFAULT_WEAKEST_ARC, MAX_COLUMNS
 from app.stats.stations.trends import TrendQuestion, trend_quantiles
 
 router = APIRouter(tags=["Stations"])
@@ -45,7 +45,7 @@ for station_source in sources(STATIONS, LiveStation, STATIONS.example):
 @calculation(router, "quantile-data/trend", "Which distribution do trended quantiles give each year?", TrendQuestion)
 def quantile_trend(_: Analysing, body: Body) -> calculations.QuantilesAnswer:
     asked = body.parsed(TrendQuestion)
-    return answer_on(
+    return calculation_answer(
         asked, calculations.QuantilesAnswer, trend_quantiles(asked), {"family": asked.family, "trend": asked.trend}
     )
 
@@ -53,7 +53,7 @@ def quantile_trend(_: Analysing, body: Body) -> calculations.QuantilesAnswer:
 @calculation(router, "state-data/availability", "How much of the time is a component in repair?", StateModel)
 def state_availability(_: Analysing, body: Body) -> calculations.AvailabilityAnswer:
     asked = body.parsed(StateModel)
-    return answer_on(asked, calculations.AvailabilityAnswer, availability(asked))
+    return calculation_answer(asked, calculations.AvailabilityAnswer, availability(asked))
 
 
 @calculation(
@@ -66,7 +66,7 @@ def state_availability(_: Analysing, body: Body) -> calculations.AvailabilityAns
 def network_inference(_: Analysing, body: Body, seed: Seed = DEFAULT_SEED) -> calculations.InferenceAnswer:
     asked = body.parsed(NetworkQuestion)
     settings = {"seed": seed, "evidence": {name: vars(evidence) for name, evidence in asked.evidence.items()}}
-    return answer_on(asked, calculations.InferenceAnswer, infer(asked, seed), settings)
+    return calculation_answer(asked, calculations.InferenceAnswer, infer(asked, seed), settings)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,8 +85,8 @@ class ObservedRows(Input):
 
 def _observations_in(asked: ObservedRows) -> Observations:
     names = list(dict.fromkeys(name for row in asked.observations for name in row))
-    if not 0 < len(names) <= MOST_COLUMNS:
-        raise RefusalError(f"The `observations` need 2 to {MOST_COLUMNS} fields.")
+    if not 0 < len(names) <= MAX_COLUMNS:
+        raise RefusalError(f"The `observations` need 2 to {MAX_COLUMNS} fields.")
     # A value that is missing becomes NaN.
     columns = {name: np.array([row.get(name) for row in asked.observations], dtype=float) for name in names}
     return Observations(numbers=columns, times=None, warnings=[])
@@ -107,7 +107,7 @@ def network_fit(
     columns: Annotated[list[str] | None, Query(description="The columns to use, causes first; by default all")] = None,
     weakest_arc: Annotated[
         float, Query(ge=0, le=0.99, description="The least rank correlation to propose")
-    ] = WEAKEST_ARC,
+    ] = DEFAULT_WEAKEST_ARC,
     sheet: Annotated[str | None, Query(description="For a workbook: the sheet to read")] = None,
     seed: Seed = DEFAULT_SEED,
 ) -> calculations.NetworkFitAnswer:
@@ -118,6 +118,6 @@ def network_fit(
         if asked.arcs:
             given_arcs = [(arc.parent, arc.child) for arc in asked.arcs]
     else:
-        observations = calculations.observed_in(site, body.upload(sheet))
+        observations = calculations.observations_in(site, body.upload(sheet))
     given_columns = [*(columns or []), *body.texts("columns")]
-    return calculations.fitted_network(observations, given_columns, given_arcs or None, weakest_arc, seed)
+    return calculations.fit_network_to_observations(observations, given_columns, given_arcs or None, weakest_arc, seed)

@@ -11,7 +11,7 @@ from app.api.concurrency import Analysing, Reading
 from app.api.parameters import DEFAULT_LIMIT, Limit, Offset, Period
 from app.api.paths import API_PREFIX
 from app.db.records import Selection
-from app.kinds.fields import match_key
+from app.kinds.codes import match_key
 from app.kinds.registry import ALL_KINDS, kind_called
 from app.services.data_quality import DEFAULT_FINDINGS, Quality, data_quality
 from app.services.history import Changes, list_changes

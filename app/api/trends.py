@@ -13,18 +13,18 @@ from app.api.bodies import Body
 from app.api.body_schemas import json_body
 from app.api.concurrency import Analysing
 from app.api.file_responses import plot_routes
-from app.api.parameters import DEFAULT_CONFIDENCE, Confidence, PositiveValue, Scoped, Significance, Simulated, in_path
+from app.api.parameters import Confidence, PositiveValue, Scoped, Significance, Simulated, in_path
 from app.api.paths import stored_path
 from app.errors import RefusalError, shown
 from app.kinds.catalogue import MAINTENANCE_GROUPS, OBJECTS, TYPE_CODES
-from app.kinds.fields import LONGEST_CODE, Kind
+from app.kinds.fields import MAX_CODE_LENGTH, Kind
 from app.plots.canvas import Chart
 from app.services import charts
 from app.services import trends as service
-from app.stats.defaults import DEFAULT_SIGNIFICANCE
+from app.stats.defaults import DEFAULT_CONFIDENCE, DEFAULT_SIGNIFICANCE
 from app.stats.inputs import Input
 from app.stats.trends.events import System
-from app.stats.trends.trend import TrendSettings
+from app.stats.trends.finding import TrendSettings
 
 router = APIRouter(tags=["Trends"])
 # The kinds whose failures `services.trends` can follow in time.
@@ -76,31 +76,31 @@ def _add_routes(kind: Kind) -> None:
         site: Analysing,
         scope: Scoped,
         type_code: Annotated[str | None, Depends(_no_type_code if kind is TYPE_CODES else _chosen_type_code)],
-    ) -> service.Subject:
+    ) -> service.TrendSubject:
         return service.load_subject(site, kind, code, scope, type_code)
 
     loaded = Depends(load)
 
     @router.get(f"{path}/trend", summary=f"Is {which} getting worse in calendar time?")
-    def trend(subject: Annotated[service.Subject, loaded], settings: Settings) -> service.TrendAnswer:
+    def trend(subject: Annotated[service.TrendSubject, loaded], settings: Settings) -> service.TrendAnswer:
         return subject.trend(settings)
 
     @router.get(f"{path}/segments", summary=f"Stretches with a steady rate, for {which}")
     def segments(
-        subject: Annotated[service.Subject, loaded], settings: Settings, longest_gap: LongestGap = None
+        subject: Annotated[service.TrendSubject, loaded], settings: Settings, longest_gap: LongestGap = None
     ) -> service.SegmentsAnswer:
         return subject.segments(settings, longest_gap)
 
     @router.get(f"{path}/history", summary=f"Failures and downtime per year, for {which}")
-    def history(subject: Annotated[service.Subject, loaded]) -> service.HistoryAnswer:
+    def history(subject: Annotated[service.TrendSubject, loaded]) -> service.HistoryAnswer:
         return subject.history()
 
     @plot_routes(router, f"{path}/plots/trend", f"Cumulative failures of {which}")
-    def trend_plot(subject: Annotated[service.Subject, loaded], settings: Settings) -> Chart:
+    def trend_plot(subject: Annotated[service.TrendSubject, loaded], settings: Settings) -> Chart:
         return charts.trend(subject, settings)
 
     @plot_routes(router, f"{path}/plots/gaps", f"Q-Q plot of the gaps between failures of {which}")
-    def gaps_plot(subject: Annotated[service.Subject, loaded], settings: Settings) -> Chart:
+    def gaps_plot(subject: Annotated[service.TrendSubject, loaded], settings: Settings) -> Chart:
         return charts.gaps(subject, settings)
 
 
@@ -129,7 +129,7 @@ class SystemTimes(Input):
     times: Times | None = None
     gaps: Times | None = None
     end: End | None = None
-    name: Annotated[str, Field(max_length=LONGEST_CODE)] | None = None
+    name: Annotated[str, Field(max_length=MAX_CODE_LENGTH)] | None = None
 
     def system(self, name: str | None) -> System:
         """Return the failure times from the start. `name` is None for a request with just one system."""

@@ -11,7 +11,7 @@ from app.stats.fault_trees.definition import CommonCause, Event, Gate
 from app.stats.inputs import Name, Number
 from app.stats.levees.definition import LeveeBarrier, LeveeVariables, Mechanisms, Segments
 from app.stats.probability.distributions import Distribution
-from app.stats.probability.formulas import MOST_DEFINITIONS
+from app.stats.probability.formulas import MAX_DEFINITIONS
 from app.stats.stations.definition import Load, Peaks, Pumps, Rise
 
 CODE = Field("code", "code", "Matches whatever its letter case and spaces", key=True, required=True)
@@ -60,7 +60,7 @@ LEVEES = Kind(
             "definitions",
             "json",
             "Parts of formulas by name",
-            shape=Annotated[dict[Name, str], MaxLen(MOST_DEFINITIONS)],
+            shape=Annotated[dict[Name, str], MaxLen(MAX_DEFINITIONS)],
         ),
         Field("survived_load", "number", "The highest load that it is known to have stood", bounds=LEVEL_BOUNDS),
         Field(

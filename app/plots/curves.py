@@ -8,12 +8,13 @@ from matplotlib import ticker
 
 from app.plots.canvas import BAND_OPACITY, COLOURS, DASHES, INK, Chart, Heading, number_text, thinned_indexes
 from app.stats.estimation.at_risk import risk_table
+from app.stats.estimation.distribution import Distribution
 from app.stats.estimation.fit_summaries import bound_without_failures, rate_bound_without_failures
-from app.stats.estimation.fitting import Distribution, Fit
+from app.stats.estimation.fitting import Fit
 from app.stats.estimation.models import ALL_MODELS, EXPONENTIAL, Model
 from app.stats.estimation.nonparametric import Point, kaplan_meier, nelson_aalen
 from app.stats.lifetime_data import LifetimeData
-from app.stats.planning.curves import Bands
+from app.stats.planning.bands import Bands
 from app.stats.results import HOURS_PER_YEAR, Array
 from app.text import percent, rough
 

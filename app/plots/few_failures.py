@@ -7,10 +7,10 @@ import numpy as np
 from app.plots.canvas import BLUE, GREY, INK, VERMILION, Chart, Heading, height_for, label_rows, set_log_x
 from app.plots.overview import MAX_ROWS, SHAPE_RANGE
 from app.stats.likelihood_limits import chi_square_cutoff
+from app.stats.planning.repair_quality import RepairQuality
 from app.stats.pooling.pooled import Pooled, Share
 from app.stats.pooling.regression import Effect, Regression
 from app.stats.repeats.frailty import Heterogeneity
-from app.stats.repeats.kijima import RepairQuality
 from app.stats.results import Estimate, OpenEstimate
 from app.text import counted, percent, rough
 from app.warning_codes import WarningCode

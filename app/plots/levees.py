@@ -20,8 +20,9 @@ from app.plots.canvas import (
     set_log_y,
 )
 from app.plots.requirements import requirement_label, show_requirement
-from app.stats.levees.analysis import Flooding, LeveeAnalysis, LeveeOutlook
+from app.stats.levees.analysis import Flooding, LeveeAnalysis
 from app.stats.levees.model_uncertainty import ModelUncertainty
+from app.stats.levees.outlook import LeveeOutlook
 from app.stats.probability.series import Extremes
 from app.stats.results import Array
 from app.text import percent, rough

@@ -10,10 +10,11 @@ from matplotlib.axes import Axes
 
 from app.plots.canvas import BAND_OPACITY, INK, Chart, Heading, set_log_x, set_log_y, thinned_indexes
 from app.plots.curves import age_label, fit_label, plotting_positions, style_of
-from app.stats.estimation.fitting import Distribution, Fit
+from app.stats.estimation.distribution import Distribution
+from app.stats.estimation.fitting import Fit
 from app.stats.estimation.models import EXPONENTIAL
 from app.stats.lifetime_data import LifetimeData
-from app.stats.planning.curves import Bands
+from app.stats.planning.bands import Bands
 from app.stats.results import Array
 from app.text import percent
 

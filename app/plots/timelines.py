@@ -11,7 +11,7 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 
 from app.plots.canvas import BLUE, GREEN, PALE, VERMILION, Chart, Heading, height_for, label_rows
-from app.stats.exposure.renewals import Lifetimes
+from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.results import Array
 from app.text import counted
 
@@ -69,7 +69,9 @@ def timelines(heading: Heading, lifetimes: Lifetimes) -> Chart:
     for position in exposure.positions:
         row = row_of_object.get(position.member.code, len(names) - 1)
         services.append(_Service(row, position.start, position.end))
-        replacements += [_Replacement(row, when) for when in position.member.replacements if position.holds(when)]
+        replacements += [
+            _Replacement(row, when) for when in position.member.replacements if position.is_watched_at(when)
+        ]
     hidden_hours = {item.malfunction: item.upper - item.lower for item in lifetimes.items if item.upper is not None}
     failures = _thinned_by_row(
         _Failure(

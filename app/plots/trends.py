@@ -11,7 +11,8 @@ from app.stats.estimation.fitting import Fit
 from app.stats.lifetime_data import LifetimeData
 from app.stats.results import Array
 from app.stats.trends.events import Events
-from app.stats.trends.trend import Trend, intensities
+from app.stats.trends.intensity import intensities
+from app.stats.trends.trend import Trend
 from app.text import percent, rough
 
 CURVE_POINTS = 200

@@ -9,12 +9,13 @@ from typing import Any, Literal
 from sqlalchemy import Connection
 
 from app.db import records
-from app.db.upsert import PREVIEWED, Broken, Upserted, relink, upsert
+from app.db.upsert import MAX_PREVIEWED, Broken, Upserted, relink, upsert
 from app.errors import Faults
 from app.files.importer.tables import Table
 from app.kinds.catalogue import MAINTENANCE_GROUPS, OBJECTS
+from app.kinds.codes import loose_key, match_key
 from app.kinds.documents import FAULT_TREES
-from app.kinds.fields import LOG_NUMBER, OMITTED, Kind, loose_key, match_key
+from app.kinds.fields import LOG_NUMBER, OMITTED, Kind
 from app.kinds.registry import ALL_KINDS, CREATABLE_KINDS
 from app.services.batch_warnings import refuse_reused_numbers, warnings_about_batch
 from app.services.documents import checked_references
@@ -164,7 +165,7 @@ class BatchWriter:
         return [groups.pop() if len(groups) == 1 else None for groups in named_groups]
 
     def _add_to_preview(self, table: Table, upserted: Upserted) -> None:
-        room_left = PREVIEWED - len(self.changes)
+        room_left = MAX_PREVIEWED - len(self.changes)
         for index, old_record, new_record in upserted.preview[:room_left]:
             self.changes.append(_row_change(table, index, old_record, new_record))
 

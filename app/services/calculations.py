@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from app.errors import RefusalError
-from app.files.datasets.observations import Observations, read_observations, with_years
-from app.files.importer.reading import Upload
+from app.files.datasets.observations import Observations, read_observations, with_years_as_dates
+from app.files.importer.upload import Upload
 from app.services.provenance import AnswerT, Provenance, build_answer, fingerprint, provenance
 from app.services.site import Site
 from app.stats.levees.model_uncertainty import ModelUncertainty
@@ -106,7 +106,7 @@ def fit_extremes(observations: Observations, column: str | None, settings: Serie
     """Fit extreme-value distributions to the levels in `column`, or in the only column that has numbers."""
     if len(observations.numbers) != 1:
         # One of the columns may hold the years.
-        observations = with_years(observations)
+        observations = with_years_as_dates(observations)
     columns = observations.named([column]) if column else observations.numbers
     if len(columns) != 1:
         names = some_of(list(columns), _MAX_COLUMNS_SHOWN) or "none"

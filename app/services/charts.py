@@ -15,6 +15,7 @@ from app.plots import (
     few_failures,
     maintenance,
     overview,
+    paper,
     timelines,
     tree_drawing,
     trends,
@@ -43,12 +44,13 @@ from app.services.trends import TrendSubject
 from app.stats.bootstrap.hypothesis_tests import RESAMPLING_WARNING, Tester
 from app.stats.estimation.fitting import Fit, fit
 from app.stats.estimation.models import ALL_MODELS, EXPONENTIAL, MODELS
-from app.stats.exposure.positions import Exposure
-from app.stats.exposure.records import Records, moment_text
+from app.stats.exposure.exposure import Exposure
+from app.stats.exposure.records import Records, datetime_text
 from app.stats.lifetime_data import Imputation
 from app.stats.pooling.pooled import Share
 from app.stats.results import AnalysisError
-from app.stats.trends.trend import TrendSettings, examine, gap_data
+from app.stats.trends.finding import TrendSettings, examine
+from app.stats.trends.gaps import gap_data
 from app.text import counted, nearest_name_hint, rough
 
 # Lifetimes that can be fitted: those of a stored type-code, or those that came with the request.
@@ -63,7 +65,7 @@ _MAX_GATE_NAME_COMPARED = 200
 
 
 def _window_heading(records: Records, exposure: Exposure, failures: int, demo: bool) -> Heading:
-    window = f"{moment_text(exposure.start)} to {moment_text(exposure.end)}"
+    window = f"{datetime_text(exposure.start)} to {datetime_text(exposure.end)}"
     data = f"{counted(failures, 'failure')} in {counted(exposure.components, 'component')}, {window}"
     return Heading(code=records.code, description=records.description, data=data, demo=demo)
 
@@ -88,7 +90,7 @@ def lifetimes(subject: TypeCode) -> Chart:
 @cached_chart
 def probability(subject: LifetimeSubject, model: str) -> Chart:
     """Draw the probability plot of one model."""
-    return curves.probability(_lifetimes_heading(subject), subject.data, subject.fit(model), subject.confidence)
+    return paper.probability(_lifetimes_heading(subject), subject.data, subject.fit(model), subject.confidence)
 
 
 @cached_chart
@@ -293,7 +295,7 @@ def hazard_ratios(answer: SetsAnswer | BareComparison | BareRegression) -> Chart
 @cached_chart
 def heterogeneity(answer: HeterogeneityAnswer | BareHeterogeneity) -> Chart:
     """Draw how much the objects differ in their failure rates."""
-    return few_failures.unlike_objects(_answer_heading(answer), answer, answer.settings["confidence"])
+    return few_failures.heterogeneity(_answer_heading(answer), answer, answer.settings["confidence"])
 
 
 @cached_chart

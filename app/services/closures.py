@@ -15,10 +15,11 @@ from app.db.records import Selection
 from app.errors import RefusalError
 from app.files.cells.dates import as_written
 from app.kinds.catalogue import BARRIERS, CLOSURES
-from app.services.provenance import DEFAULT_CONFIDENCE, Provenance, build_answer, fingerprint, provenance
+from app.services.provenance import Provenance, build_answer, fingerprint, provenance
 from app.services.references import require
 from app.services.site import Site
 from app.stats.closures import Reliability, closure_reliability
+from app.stats.defaults import DEFAULT_CONFIDENCE
 from app.stats.results import Notice
 from app.text import counted
 from app.warning_codes import WarningCode

@@ -13,10 +13,12 @@ from sqlalchemy import Connection
 
 from app.db import records
 from app.errors import Faults, shown
-from app.files.cells.placeholders import NOT_FOUND, is_placeholder
+from app.files.cells.placeholders import is_placeholder
 from app.files.cells.values import ONLY_A_PLACEHOLDER
+from app.files.formats.error_texts import NOT_FOUND
 from app.files.importer.tables import Table
-from app.kinds.fields import OMITTED, Field, match_key
+from app.kinds.codes import match_key
+from app.kinds.fields import OMITTED, Field
 from app.kinds.registry import ALL_KINDS
 from app.stats.results import Notice
 from app.text import some_of

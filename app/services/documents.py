@@ -13,7 +13,7 @@ from sqlalchemy import Connection
 from app.errors import Faults, RefusalError
 from app.files.cells.values import adapter_of
 from app.files.importer.parsing import parse_table
-from app.files.importer.tables import table_of_records
+from app.files.importer.table_building import table_from_records
 from app.kinds.catalogue import TYPE_CODES
 from app.kinds.documents import FAULT_TREES, LEVEES, STATIONS
 from app.kinds.fields import OMITTED, Kind
@@ -26,8 +26,8 @@ from app.stats.fault_trees.definition import Tree
 from app.stats.levees.definition import Levee
 from app.stats.levees.simulation import check_levee
 from app.stats.results import AnalysisError
+from app.stats.stations.checked_station import CheckedStation
 from app.stats.stations.definition import Station
-from app.stats.stations.outlook import CheckedStation
 
 Document = TypeVar("Document", Tree, Levee, Station)
 Loaded = TypeVar("Loaded")
@@ -79,7 +79,7 @@ def sent_record(site: Site, kind: Kind, document: object) -> dict[str, Any]:
 
     sent_code = document.get("code")
     faults = Faults()
-    table = table_of_records(kind, [document | {"code": sent_code or _STAND_IN_CODE}], faults)
+    table = table_from_records(kind, [document | {"code": sent_code or _STAND_IN_CODE}], faults)
     parse_table(table, site.json_reader(), faults)
     faults.raise_any(outcome="")
     record = {name: cells[0] for name, cells in table.columns.items() if cells[0] is not OMITTED}

@@ -9,10 +9,13 @@ from sqlalchemy import Connection
 from app.db import records
 from app.db.records import Selection
 from app.errors import ConflictError, Faults, RefusalError
-from app.files.importer.parsing import assumptions, parse_table
-from app.files.importer.tables import Table, table_of_records
+from app.files.importer.file_conventions import assumption_warnings
+from app.files.importer.parsing import parse_table
+from app.files.importer.table_building import table_from_records
+from app.files.importer.tables import Table
 from app.kinds.catalogue import MALFUNCTIONS
-from app.kinds.fields import LOG_NUMBER, Kind, match_key, record_id
+from app.kinds.codes import match_key, record_id
+from app.kinds.fields import LOG_NUMBER, Kind
 from app.kinds.registry import TABULAR_KINDS
 from app.services.batch_writer import BatchWriter, Stored
 from app.services.provenance import fingerprint
@@ -77,7 +80,7 @@ def save_record(
     correction that changes the key adds the new record and deletes the old one.
     """
     faults = Faults()
-    table = table_of_records(kind, [dict(values)], faults)
+    table = table_from_records(kind, [dict(values)], faults)
     # Row 0 leaves the row number out of a fault's message, since a form has none.
     table.rows = [0]
     with site.database.writing() as connection:
@@ -109,7 +112,7 @@ def give_type_code(site: Site, selection: Selection, type_code: str, expected: i
             raise ConflictError(f"The search now finds {total:,} malfunctions, not {expected:,}. Look at them again.")
         faults = Faults()
         batch = [{LOG_NUMBER: row[LOG_NUMBER], "type_code": type_code} for row in rows]
-        table = table_of_records(MALFUNCTIONS, batch, faults)
+        table = table_from_records(MALFUNCTIONS, batch, faults)
         return _parse_and_store(site, table, BatchWriter(connection, author, faults, create_missing=True))
 
 
@@ -123,7 +126,7 @@ def _check_unchanged(connection: Connection, kind: Kind, key: str, version: str)
 def _parse_and_store(site: Site, table: Table, writer: BatchWriter) -> Stored:
     reader = site.json_reader()
     parse_table(table, reader, writer.faults)
-    table.warnings += assumptions(reader)
+    table.warnings += assumption_warnings(reader)
     stored = writer.store(table)
     writer.faults.raise_any()
     return stored

@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from app.db import records
 from app.errors import RefusalError
 from app.files.formats.writers import MEDIA_TYPES, ExportFormat, Output, write_csv, write_workbook
-from app.files.importer.reading import NOTES_SHEET
+from app.files.importer.sheet_selection import NOTES_SHEET
 from app.kinds.documents import FAULT_TREES
 from app.kinds.fields import Field, Kind
 from app.kinds.registry import ALL_KINDS, DOCUMENT_KINDS, TABULAR_KINDS

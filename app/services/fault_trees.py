@@ -10,7 +10,7 @@ from app.db import records
 from app.errors import Faults, RefusalError
 from app.files.formats.open_psa import read_open_psa
 from app.files.formats.open_psa_export import write_open_psa
-from app.files.importer.tables import table_of_records
+from app.files.importer.table_building import table_from_records
 from app.kinds.catalogue import BARRIERS
 from app.kinds.documents import FAULT_TREES
 from app.services.batch_writer import Stored
@@ -149,6 +149,6 @@ def store_xml(
     record, warnings = read_open_psa(data, mission_time)
     overrides = {name: value for name, value in given.items() if value}
     faults = Faults()
-    table = table_of_records(FAULT_TREES, [record | overrides], faults)
+    table = table_from_records(FAULT_TREES, [record | overrides], faults)
     table.warnings += warnings
     return store_table(site, table, site.json_reader(), faults, author, dry_run)

@@ -7,13 +7,18 @@ from pathlib import Path
 from app.errors import Faults, RefusalError, TooLargeError, shown
 from app.files.cells.dates import DateOrder
 from app.files.datasets import life_data
-from app.files.importer.column_mapping import IGNORE, header_key
-from app.files.importer.options import Picks, RowFilter
-from app.files.importer.parsing import assumptions, file_reader, parse_table
+from app.files.file_reader import read_file
+from app.files.importer.file_conventions import assumption_warnings, value_reader_for_file
+from app.files.importer.header_keys import header_key
+from app.files.importer.header_matching import IGNORE, check_mapping
+from app.files.importer.kind_matching import kind_named
+from app.files.importer.options import ReadOptions, RowFilter
+from app.files.importer.parsing import parse_table
 from app.files.importer.previews import Preview
-from app.files.importer.reading import FileContent, Upload, check_mapping, kind_named, read_file, with_models_joined
-from app.files.importer.row_collection import check_filters
+from app.files.importer.reading import with_models_joined
+from app.files.importer.row_filtering import check_filters_applied
 from app.files.importer.tables import Progress, Table, no_progress
+from app.files.importer.upload import FileContent, Upload
 from app.kinds.bare_lifetimes import BARE_LIFETIMES
 from app.kinds.fields import Kind
 from app.kinds.registry import ALL_KINDS
@@ -197,7 +202,7 @@ def read_uploads(
     check_mapping(options.columns, possible_kinds)
     _check_defaults(options.defaults, possible_kinds)
 
-    row_options = Picks(defaults=options.defaults, where=options.where, kept=options.kept)
+    row_options = ReadOptions(defaults=options.defaults, where=options.where, kept=options.kept)
     # A column that is set aside for the caller must not be taken for a field.
     field_by_header = dict.fromkeys(options.kept, IGNORE) | dict(options.columns)
     date_order = options.date_order or site.settings.date_order
@@ -211,9 +216,9 @@ def read_uploads(
             content = read_file(upload, field_by_header, faults, progress, has_several_files, row_options, previews)
             if upload.kind is BARE_LIFETIMES:
                 for table in content.tables:
-                    life_data.prepare(table)
+                    life_data.prepare_cells(table)
             # Each file gets its own reader, since files may differ in their date order.
-            reader = file_reader(content.tables, site.settings.time_zone, date_order)
+            reader = value_reader_for_file(content.tables, site.settings.time_zone, date_order)
         except RefusalError as error:
             error.args = (f"{prefix}{error}",)
             raise
@@ -222,11 +227,11 @@ def read_uploads(
             parse_table(table, reader, faults)
         combined.tables += content.tables
         combined.unused_sheets += content.unused_sheets
-        for warning in content.warnings + assumptions(reader):
+        for warning in content.warnings + assumption_warnings(reader):
             combined.warnings.append(Notice(warning.code, prefix + warning.message))
 
     file_tables = [table for table in combined.tables if table.from_file]
-    check_filters(row_options, file_tables)
+    check_filters_applied(row_options, file_tables)
     combined.warnings += _check_named_columns(options.columns, file_tables)
     combined.warnings += _unused_defaults_warning(options.defaults, file_tables)
     return combined

@@ -9,12 +9,14 @@ from sqlalchemy import Connection
 from app.services.cache import cached
 from app.services.documents import DocumentAnswer, document_fields, document_of
 from app.services.fault_trees import FaultTree
-from app.services.provenance import DEFAULT_CONFIDENCE, AnswerT, build_answer, fingerprint, provenance, scope_settings
+from app.services.provenance import AnswerT, build_answer, fingerprint, provenance, scope_settings
 from app.services.site import Site
+from app.stats.defaults import DEFAULT_CONFIDENCE
 from app.stats.exposure.window import Scope
 from app.stats.fault_trees.analysis import TreeSettings
-from app.stats.levees.analysis import LeveeAnalysis, LeveeOutlook, SampledLevee, outlook
+from app.stats.levees.analysis import LeveeAnalysis, SampledLevee
 from app.stats.levees.definition import Levee
+from app.stats.levees.outlook import LeveeOutlook, outlook
 from app.stats.probability.sampling import Sampling
 from app.stats.results import AnalysisError, Notice
 from app.warning_codes import WarningCode

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from app.services.lifetimes import FitMethod, Simulation
-from app.services.provenance import DEFAULT_CONFIDENCE, AnswerT, Provenance, build_answer, fingerprint, provenance
+from app.services.provenance import AnswerT, Provenance, build_answer, fingerprint, provenance
 from app.stats.bootstrap.bare_simulators import Resampler, bare_simulator
 from app.stats.bootstrap.hypothesis_tests import Tester
-from app.stats.estimation.fit_summaries import ModelFit, about_fits, describe_fit, describe_fits
+from app.stats.defaults import DEFAULT_CONFIDENCE
+from app.stats.estimation.fit_summaries import ModelFit, describe_fit, describe_fits
+from app.stats.estimation.fit_warnings import about_fits
 from app.stats.estimation.fitting import Fit, fit
 from app.stats.estimation.models import WEIBULL, model_named
 from app.stats.lifetime_data import Counts, LifetimeData

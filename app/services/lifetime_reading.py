@@ -7,10 +7,11 @@ import numpy as np
 
 from app.errors import Faults, RefusalError
 from app.files.datasets import life_data
-from app.files.datasets.covariates import covariates_of, split_off
+from app.files.datasets.covariates import read_covariates, split_off_covariates
 from app.files.importer.parsing import parse_table
-from app.files.importer.reading import Upload
-from app.files.importer.tables import Table, table_of_records
+from app.files.importer.table_building import table_from_records
+from app.files.importer.tables import Table
+from app.files.importer.upload import Upload
 from app.kinds.bare_lifetimes import BARE_LIFETIMES
 from app.kinds.fields import OMITTED
 from app.services.importing import ImportOptions, read_uploads, unused_columns_warning
@@ -48,10 +49,10 @@ def lifetimes_from_json(
     if they look like numbers.
     """
     faults = Faults()
-    lifetime_rows, covariate_cells = split_off(rows, kept)
-    table = table_of_records(BARE_LIFETIMES, lifetime_rows, faults)
+    lifetime_rows, covariate_cells = split_off_covariates(rows, kept)
+    table = table_from_records(BARE_LIFETIMES, lifetime_rows, faults)
     table.aside |= covariate_cells
-    life_data.prepare(table)
+    life_data.prepare_cells(table)
     parse_table(table, site.json_reader(), faults)
     life_data.to_bounds(table, faults)
     return _checked_lifetimes(table, faults, table.warnings, kept, categories)
@@ -76,7 +77,7 @@ def _checked_lifetimes(
         raise RefusalError(f"The limit is {MAX_LIFETIME_ROWS:,} rows of lifetimes. Pool equal ones with `count`.")
     rows = _rows_of(table)
     _report_impossible_rows(table, rows, faults)
-    covariates = covariates_of(table, covariate_names, categories, faults)
+    covariates = read_covariates(table, covariate_names, categories, faults)
     faults.raise_any(outcome="")
 
     data = LifetimeData.from_rows(rows)

@@ -10,12 +10,12 @@ from app.services.lifetimes import Simulation
 from app.services.provenance import AnswerT, Provenance
 from app.stats.bootstrap.bare_simulators import bare_simulator
 from app.stats.lifetime_data import Counts, LifetimeData
+from app.stats.planning.repair_quality import RepairQuality, repair_quality
 from app.stats.pooling.comparison import Comparison, compare_sets
-from app.stats.pooling.pooled import Pooled, PoolSettings, Share, pool, shares_of
+from app.stats.pooling.pooled import Pooled, PoolSettings, Share, describe_shares, pool
 from app.stats.pooling.regression import Regression, RegressionModel, regress
 from app.stats.repeats.frailty import Heterogeneity, heterogeneity
 from app.stats.repeats.histories import Histories
-from app.stats.repeats.kijima import RepairQuality, repair_quality
 from app.text import some_of
 
 # Each set gets fits of its own, so this bounds the time of one request.
@@ -112,7 +112,7 @@ class LifetimeSets:
             seed=self.simulation.seed,
         )
         pooling = pool(sets, simulators, pool_settings)
-        shares = shares_of(sets, pooling.scales, self.confidence)
+        shares = describe_shares(sets, pooling.scales, self.confidence)
         items = [NamedShare(name=name, **vars(share)) for name, share in zip(data_by_set, shares, strict=True)]
         settings = {"by": self.by, "replicates": pooling.replicates, "seed": self.simulation.seed}
         return self._answer(BarePooled, settings, pooling.result, items=items)

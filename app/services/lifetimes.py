@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 from app.db import records, subjects
 from app.kinds.catalogue import TYPE_CODES
-from app.kinds.fields import match_key
+from app.kinds.codes import match_key
 from app.services.cache import cached
 from app.services.lifetime_answers import (
     AssessmentAnswer,
@@ -39,14 +39,15 @@ from app.stats.bootstrap.bare_simulators import Resampler
 from app.stats.bootstrap.exposure_simulator import ExposureSimulator
 from app.stats.bootstrap.hypothesis_tests import RESAMPLING_WARNING, SharedReplicates, Tester
 from app.stats.defaults import DEFAULT_SEED, DEFAULT_SIGNIFICANCE
-from app.stats.estimation.fit_summaries import about_fits, describe_fit, describe_fits
+from app.stats.estimation.fit_summaries import describe_fit, describe_fits
+from app.stats.estimation.fit_warnings import about_fits
 from app.stats.estimation.fitting import Fit, fit, fit_each
 from app.stats.estimation.models import EXPONENTIAL, WEIBULL, model_named
-from app.stats.estimation.profile_likelihood import find_edges
+from app.stats.estimation.profile_likelihood import cache_confidence_limits
+from app.stats.exposure.exposure import find_exposure
+from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.exposure.notices import about_unknown_ages
-from app.stats.exposure.positions import find_exposure
 from app.stats.exposure.records import Records
-from app.stats.exposure.renewals import Lifetimes
 from app.stats.exposure.window import Scope
 from app.stats.lifetime_data import Imputation, LifetimeData
 from app.stats.planning.curves import all_curves
@@ -187,7 +188,7 @@ class TypeCode:
         confidence = batch[0].confidence
         for model in (EXPONENTIAL, WEIBULL):
             fits = fit_each(model, [subject.data for subject in batch])
-            find_edges([fitted for fitted in fits if fitted.reason is None], confidence)
+            cache_confidence_limits([fitted for fitted in fits if fitted.reason is None], confidence)
             for subject, fitted in zip(batch, fits, strict=True):
                 subject._fits[model.name] = fitted
                 subject._shared_replicates = replicates

@@ -6,7 +6,7 @@ from sqlalchemy import Connection
 
 from app.db import records, subjects
 from app.errors import RefusalError
-from app.kinds.fields import match_key
+from app.kinds.codes import match_key
 from app.services.provenance import (
     AnswerT,
     basis_of,

@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from app.db import records, subjects
 from app.kinds.catalogue import BARRIERS, MAINTENANCE_GROUPS, TYPE_CODES
-from app.kinds.fields import match_key
+from app.kinds.codes import match_key
 from app.services.cache import cached
 from app.services.lifetime_answers import TypeCodeAnswer
 from app.services.lifetimes import Simulation, TypeCode
@@ -18,14 +18,14 @@ from app.services.provenance import Provenance, build_answer, fingerprint, log_s
 from app.services.references import not_found, require
 from app.services.site import Site
 from app.stats.bootstrap.exposure_simulator import ExposureSimulator
+from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.exposure.positions import Position
 from app.stats.exposure.records import Group, Records
-from app.stats.exposure.renewals import Lifetimes
 from app.stats.exposure.window import Scope
 from app.stats.pooling.comparison import Comparison, compare_sets
-from app.stats.pooling.pooled import Pooled, PoolSettings, Share, pool, shares_of
+from app.stats.pooling.maintenance_groups import lifetimes_of_positions, positions_by_group
+from app.stats.pooling.pooled import Pooled, PoolSettings, Share, describe_shares, pool
 from app.stats.pooling.regression import RegressionModel
-from app.stats.pooling.sets import by_group, part_of
 from app.stats.results import AnalysisError, Notice, Verdict
 from app.stats.verdict.rivals.standing import Rival
 from app.stats.verdict.rivals.weighing import weigh_rivals
@@ -151,7 +151,7 @@ def pooled(
         seed=simulation.seed,
     )
     pooling = pool(data, simulators, pool_settings, "type-code", rivals_of, all(has_real_ages))
-    shares = shares_of(data, pooling.scales, overview.confidence)
+    shares = describe_shares(data, pooling.scales, overview.confidence)
     items = [_pooled_item(lifetimes, share) for lifetimes, share in zip(sets, shares, strict=True)]
     items.sort(key=lambda item: -(item.failures or 0))
 
@@ -184,12 +184,12 @@ def _lifetimes_to_pool(overview: Overview, chosen_groups: set[str] | None) -> tu
 def _lifetimes_in_groups(subject: TypeCode, chosen_groups: set[str] | None, groups: Mapping[str, Group]) -> Lifetimes:
     if chosen_groups is None or _groups_of(subject.records) <= chosen_groups:
         return subject.lifetimes
-    positions_by_group, _warnings = by_group(subject.lifetimes, _group_sizes(groups))
+    group_positions, _warnings = positions_by_group(subject.lifetimes, _group_sizes(groups))
     chosen_positions = []
-    for group, positions in positions_by_group.items():
+    for group, positions in group_positions.items():
         if group in chosen_groups:
             chosen_positions += positions
-    return part_of(subject.lifetimes, chosen_positions)
+    return lifetimes_of_positions(subject.lifetimes, chosen_positions)
 
 
 def _pooled_item(lifetimes: Lifetimes, share: Share) -> PooledItem:
@@ -246,17 +246,21 @@ def comparison(
     seed: int,
 ) -> SetsAnswer:
     """Test whether the type-code's hazard differs between its maintenance groups, or between their barriers."""
-    positions_by_group, warnings = by_group(subject.lifetimes, _group_sizes(groups))
+    group_positions, warnings = positions_by_group(subject.lifetimes, _group_sizes(groups))
     positions_by_set: dict[str, list[Position]] = defaultdict(list)
-    for group, positions in positions_by_group.items():
+    for group, positions in group_positions.items():
         positions_by_set[_set_name(group, groups, by)] += positions
-    sets = {name: part_of(subject.lifetimes, positions) for name, positions in positions_by_set.items() if positions}
+    sets = {
+        name: lifetimes_of_positions(subject.lifetimes, positions)
+        for name, positions in positions_by_set.items()
+        if positions
+    }
 
     data_by_set = {name: lifetimes.data for name, lifetimes in sets.items()}
     components_by_set = {name: lifetimes.exposure.components for name, lifetimes in sets.items()}
     result = compare_sets(by, data_by_set, model, subject.confidence, significance, seed, components_by_set)
 
-    groups_used = {code: groups[code] for code in positions_by_group if code}
+    groups_used = {code: groups[code] for code in group_positions if code}
     settings = {
         "by": by,
         "model": model,

@@ -13,7 +13,7 @@ from app.db.coverage import ObjectLog
 from app.db.records import Selection
 from app.errors import Faults
 from app.files.importer.parsing import parse_table
-from app.files.importer.tables import table_of_records
+from app.files.importer.table_building import table_from_records
 from app.kinds.catalogue import MALFUNCTIONS, OBJECTS, POPULATIONS
 from app.kinds.fields import Kind
 from app.services.batch_writer import BatchWriter
@@ -180,7 +180,7 @@ def store_needs(
 
 
 def _store_form_row(site: Site, writer: BatchWriter, kind: Kind, row: Mapping[str, str]) -> None:
-    table = table_of_records(kind, [dict(row)], writer.faults)
+    table = table_from_records(kind, [dict(row)], writer.faults)
     # A form has no row numbers, so a fault names the type-code or the object where it would name the sheet.
     table.sheet = row.get(kind.keys[0].name)
     table.rows = [0]

@@ -10,7 +10,7 @@ from pydantic import Field, PlainSerializer, WithJsonSchema
 
 from app import __version__
 from app.files.cells.dates import as_written
-from app.stats.exposure.positions import Exposure
+from app.stats.exposure.exposure import Exposure
 from app.stats.exposure.records import Records
 from app.stats.exposure.window import Origin, Scope, find_window
 from app.stats.results import AnalysisError, Notice
@@ -24,8 +24,6 @@ WallClockTime = Annotated[
     PlainSerializer(lambda time: time.isoformat()),
     WithJsonSchema({"type": "string", "description": "Wall-clock time of the site. A bare date ends with its day."}),
 ]
-# The level of confidence limits where the caller gives none.
-DEFAULT_CONFIDENCE = 0.95
 _FINGERPRINT_HEX_DIGITS = 16
 
 

@@ -6,10 +6,12 @@ from typing import Any
 from app.db import records
 from app.db.records import Selection
 from app.errors import Faults
-from app.files.cells.dates import MomentReader, as_written
+from app.files.cells.dates import DateTimeReader, as_written
 from app.files.cells.values import ValueReader
-from app.files.importer.parsing import assumptions, parse_table
-from app.files.importer.tables import Table, table_of_records
+from app.files.importer.file_conventions import assumption_warnings
+from app.files.importer.parsing import parse_table
+from app.files.importer.table_building import table_from_records
+from app.files.importer.tables import Table
 from app.kinds.fields import Kind
 from app.services.batch_writer import BatchWriter, Stored
 from app.services.references import not_found, require
@@ -21,7 +23,7 @@ from app.warning_codes import WarningCode
 def upsert_records(site: Site, kind: Kind, batch: object, author: str | None, dry_run: bool = False) -> Stored:
     """Store a JSON array of records: all of them or none."""
     faults = Faults()
-    table = table_of_records(kind, batch, faults)
+    table = table_from_records(kind, batch, faults)
     return store_table(site, table, site.json_reader(), faults, author, dry_run)
 
 
@@ -30,8 +32,8 @@ def upsert_renamed(
 ) -> Stored:
     """Like `upsert_records`, for Epema's routes: the fields have other `names`, and a date may have its day first."""
     faults = Faults()
-    table = table_of_records(kind, batch, faults, names=names)
-    reader = ValueReader(MomentReader(site.settings.time_zone, "day_first"))
+    table = table_from_records(kind, batch, faults, names=names)
+    reader = ValueReader(DateTimeReader(site.settings.time_zone, "day_first"))
     return store_table(site, table, reader, faults, author, dry_run)
 
 
@@ -40,7 +42,7 @@ def store_table(
 ) -> Stored:
     """Parse a table and store it in a transaction of its own. Any fault, even one already in `faults`, undoes it."""
     parse_table(table, reader, faults)
-    table.warnings += assumptions(reader)
+    table.warnings += assumption_warnings(reader)
     if dry_run:
         table.warnings.insert(0, Notice(WarningCode.DRY_RUN, "This was a dry run: nothing was stored."))
     with site.database.writing(keep=not dry_run) as connection:

@@ -12,7 +12,8 @@ from app.db import records
 from app.errors import Faults, NotFoundError, shown
 from app.files.importer.tables import Table
 from app.kinds.catalogue import OBJECTS, TYPE_CODES
-from app.kinds.fields import LONGEST_CODE, OMITTED, Field, Kind, loose_key, match_key
+from app.kinds.codes import loose_key, match_key
+from app.kinds.fields import MAX_CODE_LENGTH, OMITTED, Field, Kind
 from app.kinds.registry import ALL_KINDS
 from app.services.code_cleaning import clean_codes, replace_cells
 from app.stats.results import Notice
@@ -25,7 +26,7 @@ RecordCreator = Callable[[Kind, Sequence[str], Table], None]
 
 def nearest_code_hint(code: str, known: Mapping[str, str]) -> str:
     """Return the end of a message about an unknown code. `known` has the stored codes by their match key."""
-    best_match = process.extractOne(match_key(code[:LONGEST_CODE]), known.keys(), scorer=fuzz.ratio)
+    best_match = process.extractOne(match_key(code[:MAX_CODE_LENGTH]), known.keys(), scorer=fuzz.ratio)
     if not best_match:
         return "none are stored yet"
     nearest_key, _score, _position = best_match

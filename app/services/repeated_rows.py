@@ -6,7 +6,8 @@ from typing import Any
 from app.errors import FAULTS_SHOWN, Faults, shown
 from app.files.formats.sheets import cell_text
 from app.files.importer.tables import Table
-from app.kinds.fields import LONGEST_TEXT, OMITTED, match_key, record_id
+from app.kinds.codes import match_key, record_id
+from app.kinds.fields import MAX_TEXT_LENGTH, OMITTED
 from app.stats.results import Notice
 from app.text import counted, some_of
 from app.warning_codes import WarningCode
@@ -81,7 +82,7 @@ def _joined_lists(first: tuple[str, ...], second: tuple[str, ...]) -> tuple[str,
 def _joined_descriptions(first: str | None, second: object) -> str | None:
     lines = [*(first or "").split("\n"), cell_text(second)]
     distinct_lines = dict.fromkeys(line for line in lines if line)
-    return "\n".join(distinct_lines)[:LONGEST_TEXT] or None
+    return "\n".join(distinct_lines)[:MAX_TEXT_LENGTH] or None
 
 
 def _describe_conflict(table: Table, name: str, first: int, repeat: int) -> tuple[str, Any, str]:

@@ -6,9 +6,9 @@ from app.services.cache import cached
 from app.services.lifetime_answers import TypeCodeAnswer
 from app.services.lifetimes import TypeCode
 from app.stats.exposure.notices import about_unknown_ages
+from app.stats.planning.repair_quality import RepairQuality, repair_quality
 from app.stats.repeats.frailty import Heterogeneity, heterogeneity
 from app.stats.repeats.histories import Histories
-from app.stats.repeats.kijima import RepairQuality, repair_quality
 from app.stats.results import HOURS_PER_YEAR, Notice
 from app.stats.verdict.rivals.readings import repeats_merged
 from app.warning_codes import WarningCode

@@ -14,12 +14,13 @@ from sqlalchemy import Connection, RowMapping
 
 from app.db import records
 from app.errors import Faults
-from app.files.cells.dates import as_moment
+from app.files.cells.dates import as_datetime
 from app.files.formats.sheets import cell_text, rows_text
 from app.files.importer.parsing import DAY_ALONE
 from app.files.importer.row_counters import FORMER_NUMBER, set_counter_aside
 from app.files.importer.tables import Table
-from app.kinds.fields import LOG_NUMBER, OMITTED, match_key, record_id
+from app.kinds.codes import match_key, record_id
+from app.kinds.fields import LOG_NUMBER, OMITTED
 from app.stats.results import Notice
 from app.text import counted
 from app.warning_codes import WarningCode
@@ -283,7 +284,7 @@ def _keep_stored_dates(connection: Connection, table: Table) -> None:
     """
     time_field = str(table.kind.time_field)
     times: list[datetime] = table.columns[time_field]
-    dates = [as_moment(day) for day in table.aside.pop(DAY_ALONE)]
+    dates = [as_datetime(day) for day in table.aside.pop(DAY_ALONE)]
 
     def keys_with(time_cells: list[datetime]) -> list[str]:
         columns = table.columns | {time_field: time_cells}

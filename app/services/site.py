@@ -9,7 +9,7 @@ from app.db import records
 from app.db.database import Database, connect
 from app.db.schema import migrate
 from app.errors import Fault, FaultyInputError, shown
-from app.files.cells.dates import DateOrder, MomentReader, as_moment, as_period_end
+from app.files.cells.dates import DateOrder, DateTimeReader, as_datetime, as_period_end
 from app.files.cells.values import ValueReader
 from app.settings import Settings
 
@@ -32,15 +32,15 @@ class Site:
 
     def json_reader(self) -> ValueReader:
         """Return a new reader for the values of one JSON batch or form."""
-        return ValueReader(MomentReader(self.settings.time_zone))
+        return ValueReader(DateTimeReader(self.settings.time_zone))
 
     def read_time(self, name: str, text: str | None, *, ends: bool, order: DateOrder | None = None) -> datetime | None:
         """Read the request parameter `name` as a time. If it `ends` a period, a bare date includes its whole day."""
         if not text:
             return None
         try:
-            time = MomentReader(self.settings.time_zone, order).read(text.strip())
-            return as_period_end(time) if ends else as_moment(time)
+            time = DateTimeReader(self.settings.time_zone, order).read(text.strip())
+            return as_period_end(time) if ends else as_datetime(time)
         except ValueError as error:
             raise FaultyInputError([Fault(field=name, value=shown(text), message=str(error))], total=1) from None
 

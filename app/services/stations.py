@@ -18,8 +18,9 @@ from app.services.site import Site
 from app.stats.exposure.window import Scope
 from app.stats.fault_trees.outlook import by_calendar_year
 from app.stats.results import Array, Notice
+from app.stats.stations.checked_station import CheckedStation
 from app.stats.stations.definition import Station
-from app.stats.stations.outlook import CheckedStation, StationOutlook, station_outlook
+from app.stats.stations.outlook import StationOutlook, station_outlook
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -18,10 +18,10 @@ from app.services.levees import LiveLevee
 from app.services.lifetimes import Simulation
 from app.services.overview import AssessmentItem, Assessments, Overview
 from app.services.pooling import PooledAnswer, pooled
-from app.services.provenance import DEFAULT_CONFIDENCE, fingerprint
+from app.services.provenance import fingerprint
 from app.services.site import Site
 from app.services.stations import LiveStation
-from app.stats.defaults import DEFAULT_SIGNIFICANCE
+from app.stats.defaults import DEFAULT_CONFIDENCE, DEFAULT_SIGNIFICANCE
 from app.stats.exposure.window import Scope
 
 # The data-quality findings that a summary lists for each check. It counts all of them.

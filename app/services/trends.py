@@ -7,7 +7,8 @@ from typing import Any
 
 from app.db import records, subjects
 from app.kinds.catalogue import OBJECTS, TYPE_CODES
-from app.kinds.fields import Kind, match_key
+from app.kinds.codes import match_key
+from app.kinds.fields import Kind
 from app.services.cache import cached
 from app.services.lifetimes import load_type_code
 from app.services.provenance import (
@@ -23,14 +24,15 @@ from app.services.provenance import (
 )
 from app.services.references import require
 from app.services.site import Site
-from app.stats.exposure.positions import find_exposure
+from app.stats.exposure.exposure import find_exposure
 from app.stats.exposure.records import Member, Records
 from app.stats.exposure.window import Scope
 from app.stats.results import AnalysisError, Notice
 from app.stats.trends.events import Events, System
+from app.stats.trends.finding import TrendSettings
 from app.stats.trends.history import Year, yearly_history
 from app.stats.trends.segments import Segments, find_segments
-from app.stats.trends.trend import Trend, TrendSettings, analyse_trend
+from app.stats.trends.trend import Trend, analyse_trend
 from app.warning_codes import WarningCode
 
 _WINDOW_FROM_FAILURES_WARNING = Notice(

@@ -14,7 +14,8 @@ from app.stats.estimation.fitting import fit
 from app.stats.estimation.models import EXPONENTIAL, WEIBULL
 from app.stats.estimation.models.base import Model
 from app.stats.estimation.models.known_shape import KnownShapeWeibull
-from app.stats.planning.curves import Forecast, bands_of, forecast
+from app.stats.planning.bands import bands_of
+from app.stats.planning.curves import Forecast, forecast
 from app.stats.repeats.histories import Histories
 from app.stats.results import HOURS_PER_YEAR, AnalysisError, TestResult
 

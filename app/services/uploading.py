@@ -12,10 +12,11 @@ from typing import Any
 from app.db import import_choices
 from app.errors import RefusalError
 from app.files.cells.dates import DateOrder
-from app.files.importer.column_mapping import header_key
-from app.files.importer.options import RowFilter, default_values, row_filters
+from app.files.importer.header_keys import header_key
+from app.files.importer.options import RowFilter, parse_default_values, parse_row_filters
 from app.files.importer.previews import Preview
-from app.files.importer.sheet_selection import UnknownKindError, Upload
+from app.files.importer.sheet_selection import UnknownKindError
+from app.files.importer.upload import Upload
 from app.kinds.catalogue import MALFUNCTIONS
 from app.kinds.registry import ALL_KINDS
 from app.services.importing import Imported, ImportOptions, column_mapping, import_files
@@ -59,8 +60,8 @@ class Choices:
             create_missing=self.create_missing,
             date_order=self.date_order,
             columns=column_mapping([*self.chosen, *self.columns]),
-            defaults=default_values(self.defaults),
-            where=[*ticked_filters, *row_filters(self.where)],
+            defaults=parse_default_values(self.defaults),
+            where=[*ticked_filters, *parse_row_filters(self.where)],
             overwrite=self.overwrite,
         )
 

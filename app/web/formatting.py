@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from markupsafe import Markup, escape
 
-from app.stats.exposure.records import moment_text
+from app.stats.exposure.records import datetime_text
 from app.stats.planning.prediction_intervals import Prediction
 from app.text import counted, percent, range_text, rough
 
@@ -60,7 +60,7 @@ def how_many(items: Sized, noun: str) -> str:
 
 
 def date_text(value: date | None) -> str:
-    return moment_text(value) if isinstance(value, datetime) else str(value or NOTHING)
+    return datetime_text(value) if isinstance(value, datetime) else str(value or NOTHING)
 
 
 def field_label(name: str) -> str:

@@ -8,15 +8,15 @@ from starlette.datastructures import UploadFile
 
 from app.api.bodies import Body, Payload
 from app.api.concurrency import Analysing, Reading
-from app.api.parameters import DEFAULT_CONFIDENCE
 from app.errors import RefusalError
-from app.files.importer.reading import Upload
+from app.files.importer.upload import Upload
 from app.kinds.bare_lifetimes import BARE_LIFETIMES
 from app.services import charts
 from app.services.importing import ImportOptions, column_mapping
-from app.services.lifetime_data import BareLifetimes, from_file
+from app.services.lifetime_data import BareLifetimes
+from app.services.lifetime_reading import lifetimes_from_file
 from app.services.lifetimes import Simulation
-from app.stats.defaults import DEFAULT_SIGNIFICANCE
+from app.stats.defaults import DEFAULT_CONFIDENCE, DEFAULT_SIGNIFICANCE
 from app.stats.estimation.models import MODELS, WEIBULL
 from app.stats.results import AnalysisError
 from app.stats.verdict.assessment import BASIC_MODELS
@@ -71,7 +71,7 @@ def assess_lifetimes(request: Request, site: Analysing, body: Body) -> HTMLRespo
     try:
         upload = _file_or_pasted_text(body)
         options = ImportOptions(columns=column_mapping(body.lines("columns")))
-        values |= _results(from_file(site, upload, options))
+        values |= _results(lifetimes_from_file(site, upload, options))
         if upload.name:
             # Pasted text that stayed in the form would seem to be what was assessed.
             values["text"] = ""

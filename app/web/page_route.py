@@ -11,7 +11,7 @@ from fastapi.routing import APIRoute
 
 from app.api.problems import REFUSALS, as_refusal, log_if_unavailable
 from app.errors import RefusalError, UnavailableError
-from app.services.cache import Store, digest_of
+from app.services.cache import ResultCache, digest_of
 from app.web.rendering import html_response, page
 
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]
@@ -19,7 +19,7 @@ Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 
 async def _cached_page(request: Request, handle: Handler) -> Response:
     """Serve a GET from the cache, for as long as no record is written and the clock shows the same minute."""
-    cache: Store | None = request.app.state.cache
+    cache: ResultCache | None = request.app.state.cache
     if cache is None or request.method != "GET":
         return await handle(request)
     scope = request.scope

@@ -10,20 +10,12 @@ from pydantic import BeforeValidator, Field
 
 from app.api.bodies import Body
 from app.api.concurrency import Analysing, Author, Reading, Writing
-from app.api.parameters import (
-    DEFAULT_CONFIDENCE,
-    DEFAULT_SCOPE,
-    Confidence,
-    Period,
-    RepeatDaysValue,
-    Scoped,
-    Significance,
-)
+from app.api.parameters import DEFAULT_SCOPE, Confidence, Period, RepeatDaysValue, Scoped, Significance
 from app.db.records import Selection
 from app.errors import RefusalError
 from app.kinds.catalogue import CLOSURES, MALFUNCTIONS, TYPE_CODES
 from app.kinds.documents import LEVEES, STATIONS
-from app.kinds.fields import MOST_COMPONENTS
+from app.kinds.fields import MAX_COMPONENTS
 from app.services import charts
 from app.services.closures import ClosureQuestion, barrier_reliability
 from app.services.documents import load_stored
@@ -35,16 +27,16 @@ from app.services.records import list_records
 from app.services.site import Site
 from app.services.stations import LiveStation
 from app.services.summary import summarise
-from app.services.trends import Subject
+from app.services.trends import TrendSubject
 from app.services.type_code_view import findings, next_year
 from app.services.uploading import Attempt, Choices, check_upload, store_upload
-from app.stats.defaults import DEFAULT_SIGNIFICANCE
+from app.stats.defaults import DEFAULT_CONFIDENCE, DEFAULT_SIGNIFICANCE
 from app.stats.estimation.models import MODELS
 from app.stats.exposure.records import Records
 from app.stats.exposure.window import AskedOrigin, EdgeRule, Scope
 from app.stats.fault_trees.analysis import TreeSettings
 from app.stats.results import AnalysisError
-from app.stats.trends.trend import TrendSettings
+from app.stats.trends.finding import TrendSettings
 from app.web import lifetimes_page, record_pages, setup_page
 from app.web.documents import Results, documents_by_kind, levee_results, station_results, tree_results
 from app.web.page_route import PageRoute
@@ -69,7 +61,7 @@ MAX_MALFUNCTIONS_SHOWN = 50
 
 # A form sends its empty fields too.
 EMPTY_AS_NONE = BeforeValidator(lambda text: text or None)
-TypedCount = Annotated[Annotated[int, Field(ge=1, le=MOST_COMPONENTS)] | None, EMPTY_AS_NONE]
+TypedCount = Annotated[Annotated[int, Field(ge=1, le=MAX_COMPONENTS)] | None, EMPTY_AS_NONE]
 TypedDays = Annotated[RepeatDaysValue | None, EMPTY_AS_NONE]
 
 
@@ -99,7 +91,7 @@ def _type_code_results(site: Site, stored: Records, is_demo: bool, scope: Scope)
         results.next_year = next_year(subject, results.answer)
         results.findings = findings(site, subject, DEFAULT_SIGNIFICANCE)
         results.fits = fit_rows(subject.fits(list(MODELS)).fits, results.answer.goodness_of_fit, in_hours=True)
-        in_calendar_time = Subject(TYPE_CODES, stored, scope, demo=is_demo, now=site.now(), type_code=stored.code)
+        in_calendar_time = TrendSubject(TYPE_CODES, stored, scope, demo=is_demo, now=site.now(), type_code=stored.code)
         results.trend = in_calendar_time.trend(TrendSettings())
     except AnalysisError as error:
         results.reason = str(error)

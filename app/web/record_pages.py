@@ -14,7 +14,8 @@ from app.api.record_schemas import Code
 from app.db.records import Selection
 from app.errors import NotFoundError, RefusalError
 from app.kinds.catalogue import MALFUNCTIONS
-from app.kinds.fields import Field, Kind, match_key
+from app.kinds.codes import match_key
+from app.kinds.fields import Field, Kind
 from app.kinds.registry import kind_called
 from app.services import editing
 from app.services.batch_writer import Stored

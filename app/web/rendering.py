@@ -11,11 +11,10 @@ from fastapi.responses import HTMLResponse
 from markupsafe import Markup
 
 from app import __version__
-from app.api.parameters import DEFAULT_CONFIDENCE
-from app.kinds.fields import LONGEST_CODE
+from app.kinds.fields import MAX_CODE_LENGTH
 from app.plots.canvas import Chart
-from app.services.importing import DEMO_LABEL
-from app.stats.defaults import DEFAULT_SIGNIFICANCE
+from app.services.demo import DEMO_LABEL
+from app.stats.defaults import DEFAULT_CONFIDENCE, DEFAULT_SIGNIFICANCE
 from app.web.formatting import FILTERS
 
 FOLDER = Path(__file__).parent
@@ -49,7 +48,7 @@ templates.globals |= {
     "demo_label": DEMO_LABEL,
     "default_confidence": DEFAULT_CONFIDENCE,
     "default_significance": DEFAULT_SIGNIFICANCE,
-    "max_code_length": LONGEST_CODE,
+    "max_code_length": MAX_CODE_LENGTH,
 }
 templates.filters |= FILTERS
 

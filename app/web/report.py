@@ -2,14 +2,13 @@
 
 from datetime import datetime
 
-from app.api.parameters import DEFAULT_CONFIDENCE
 from app.cancellation import with_progress
 from app.services import charts
 from app.services.site import Site
 from app.services.summary import Summary, summarise
 from app.stats.bootstrap.hypothesis_tests import CHI_SQUARE_FAILURES
-from app.stats.defaults import DEFAULT_SIGNIFICANCE
-from app.stats.exposure.ages import ENOUGH_KNOWN
+from app.stats.defaults import DEFAULT_CONFIDENCE, DEFAULT_SIGNIFICANCE
+from app.stats.exposure.ages import MIN_KNOWN_AGE_SHARE
 from app.stats.exposure.window import Scope
 from app.stats.verdict.assessment import BASIC_MODELS
 from app.web.documents import results_of_all
@@ -58,6 +57,6 @@ def report_html(
         findings=finding_rows(summary.quality),
         ages_always_real=scope.origin == "installation",
         ages_real_if_known=scope.origin == "auto",
-        min_known_share=ENOUGH_KNOWN,
+        min_known_share=MIN_KNOWN_AGE_SHARE,
         chi_square_failures=CHI_SQUARE_FAILURES,
     )

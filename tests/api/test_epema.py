@@ -7,7 +7,7 @@ from datetime import datetime
 import pytest
 from pytest import approx
 
-from app.services.importing import DEMO_FOLDER
+from app.services.demo import DEMO_FOLDER
 from tests.support.client import json_of
 
 QUERY = {"failure_type_code": "LBQENM", "num_objects": 992}

@@ -5,7 +5,7 @@ import json
 import pytest
 from pytest import approx
 
-from app.services.importing import DEMO_FOLDER
+from app.services.demo import DEMO_FOLDER
 from tests.support.client import DATA, ROOT, client_for, warning_codes
 
 OOSTERSCHELDE = json.loads((DATA / "oosterschelde.json").read_text())

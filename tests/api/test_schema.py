@@ -6,7 +6,7 @@ import re
 import pytest
 
 from app.api.body_schemas import SCHEMAS
-from app.services.importing import load_demo
+from app.services.demo import load_demo
 from tests.support.client import DATA, json_of
 from tests.support.swagger import operations, try_it_out
 

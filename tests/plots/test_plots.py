@@ -13,8 +13,8 @@ from pytest import approx
 from app.api.bodies import validated
 from app.api.examples import WEIR_STUDY, WEIR_VARIATION
 from app.services import charts
-from app.services.fault_trees import compare_strategies
 from app.services.lifetimes import TypeCode
+from app.services.maintenance import compare_strategies
 from app.stats.estimation.models import MODELS
 from app.stats.exposure.window import Scope
 from app.stats.maintenance.study import Study

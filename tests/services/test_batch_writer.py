@@ -5,7 +5,7 @@ import hashlib
 import pytest
 
 from app.errors import FaultyInputError, RefusalError
-from app.files.importer.reading import Upload
+from app.files.importer.upload import Upload
 from app.kinds.catalogue import MALFUNCTIONS, OBJECTS, POPULATIONS
 from app.services.importing import ImportOptions, import_files
 from app.services.references import nearest_code_hint

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from app.kinds.fields import match_key
+from app.kinds.codes import match_key
 from app.kinds.registry import TABULAR_KINDS
 from tests.support.records import CODES, TEXTS, everything, store_one_of_each
 

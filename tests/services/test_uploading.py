@@ -1,7 +1,7 @@
 import hashlib
 
 from app.db.import_choices import stored_choices
-from app.files.importer.reading import Upload
+from app.files.importer.upload import Upload
 from app.services.uploading import Choices, check_upload, store_upload
 
 FILES = [Upload(name="export.csv", data=b"thing,remark\nP1,new pump", kind=None)]

@@ -5,7 +5,7 @@ import io
 import openpyxl
 from hypothesis import strategies as st
 
-from app.kinds.fields import match_key
+from app.kinds.codes import match_key
 from app.kinds.registry import TABULAR_KINDS
 
 # Levees and stations have tests of their own.

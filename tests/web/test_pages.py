@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 import pytest
 
-from app.services.importing import DEMO_LABEL
+from app.services.demo import DEMO_LABEL
 from tests.support.records import ONE_OF_EACH
 
 MARKUP = "<img src=x onerror=alert(1)>/</script>"

@@ -16,7 +16,8 @@ from app.files.cells.json_errors import first_error
 from app.files.cells.numbers import NumberReader
 from app.files.formats.error_texts import ERROR_TEXT
 from app.files.formats.sheets import EXACT_NUMBER_LIMIT, Uncomputed
-from app.kinds.fields import LONGEST_CODE, LONGEST_TEXT, Field, loose_key, match_key
+from app.kinds.codes import loose_key, match_key
+from app.kinds.fields import MAX_CODE_LENGTH, MAX_TEXT_LENGTH, Field
 from app.warning_codes import WarningCode
 
 # Access and Visual Basic write -1 for true.
@@ -141,8 +142,8 @@ class ValueReader:
                 message += "; the spreadsheet has turned it into a date, so format its column as text"
             raise ValueError(message)
         code = _parse_text(cell)
-        if len(code) > LONGEST_CODE:
-            raise ValueError(f"is longer than the limit of {LONGEST_CODE} characters")
+        if len(code) > MAX_CODE_LENGTH:
+            raise ValueError(f"is longer than the limit of {MAX_CODE_LENGTH} characters")
         if not code.isprintable() and (CONTROL.search(code) or not match_key(code)):
             raise ValueError("holds a tab, a line break or another control character")
         # Only the reader of a file has a date order, and only a file can have been damaged by a spreadsheet.
@@ -194,8 +195,8 @@ def _parse_text(cell: object) -> str:
         if cell.is_integer():
             cell = int(cell)
     text = str(cell)
-    if len(text) > LONGEST_TEXT:
-        raise ValueError(f"is longer than the limit of {LONGEST_TEXT:,} characters")
+    if len(text) > MAX_TEXT_LENGTH:
+        raise ValueError(f"is longer than the limit of {MAX_TEXT_LENGTH:,} characters")
     if not text.isprintable() and UNSTORABLE.search(text):
         raise ValueError("holds a NUL or another character that is not valid Unicode text")
     return text

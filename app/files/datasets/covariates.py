@@ -13,7 +13,8 @@ from app.files.formats.sheets import cell_text
 from app.files.importer.file_conventions import DECIMAL_MARK_BY_DELIMITER
 from app.files.importer.tables import EXTRA_PREFIX, Table
 from app.kinds.bare_lifetimes import BARE_LIFETIMES
-from app.kinds.fields import LONGEST_CODE, OMITTED, match_key
+from app.kinds.codes import match_key
+from app.kinds.fields import MAX_CODE_LENGTH, OMITTED
 from app.stats.results import Array
 from app.text import some_of
 
@@ -72,7 +73,7 @@ def read_covariates(
 def _read_column(table: Table, name: str, is_category: bool, faults: Faults) -> Array | list[str]:
     cells = [None if cell is OMITTED else cell for cell in table.aside[EXTRA_PREFIX + name]]
     texts = ["" if isinstance(cell, list | dict) else cell_text(cell) for cell in cells]
-    unusable = [index for index, text in enumerate(texts) if not text or len(text) > LONGEST_CODE]
+    unusable = [index for index, text in enumerate(texts) if not text or len(text) > MAX_CODE_LENGTH]
     table.report(faults, unusable, lambda index: (name, cells[index], "needs a number or a short name in every row"))
     if is_category or unusable or any(isinstance(cell, bool) for cell in cells):
         return _as_categories(texts)

@@ -7,7 +7,7 @@ from app.errors import Faults, RefusalError, shown
 from app.files.cells.values import BOOLEANS
 from app.files.importer.header_keys import header_key
 from app.files.importer.tables import Table
-from app.kinds.fields import loose_key
+from app.kinds.codes import loose_key
 from app.stats.results import Notice
 from app.warning_codes import WarningCode
 

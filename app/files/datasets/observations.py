@@ -31,7 +31,7 @@ from app.files.importer.row_collection import NumberedRow
 from app.files.importer.tables import Table
 from app.files.importer.upload import Upload
 from app.kinds.catalogue import DATE_HEADERS
-from app.kinds.fields import MOST_ROWS, Field, Kind
+from app.kinds.fields import MAX_ROWS, Field, Kind
 from app.stats.results import Array, Notice
 from app.text import counted, some_of
 from app.warning_codes import WarningCode
@@ -99,7 +99,7 @@ def read_observations(upload: Upload, zone: ZoneInfo, order: DateOrder) -> Obser
     """Return the numbers and dates in a file. `order` is the date order if no date shows it."""
     warnings: list[Notice] = []
     sheet = _open_sheet(upload, warnings)
-    numbered_rows = enumerate(islice(sheet.rows, MOST_ROWS + 1), start=sheet.first_row)
+    numbered_rows = enumerate(islice(sheet.rows, MAX_ROWS + 1), start=sheet.first_row)
     rows = [(number, row) for number, row in numbered_rows if not is_blank(row)]
     check_size(len(rows))
 

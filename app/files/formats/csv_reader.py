@@ -14,7 +14,7 @@ from app.files.formats.own_exports import is_own_export
 from app.files.formats.sap_lists import is_sap_list, read_sap_list
 from app.files.formats.sheets import ROWS_ABOVE_HEADER, Row, Sheet, check_size, rows_text
 from app.files.formats.stray_quotes import csv_rows, rows_with_stray_quotes, unclosed_quote_error
-from app.kinds.fields import MOST_ROWS
+from app.kinds.fields import MAX_ROWS
 from app.stats.results import Notice
 from app.warning_codes import WarningCode
 
@@ -99,7 +99,7 @@ def read_delimited(data: bytes, encoding: str, score: Callable[[Row], int], deli
         delimiter = sep_line[1]
     else:
         delimiter = max(delimiters, key=lambda candidate: _best_header(head, candidate, score))
-    if line_count > MOST_ROWS:
+    if line_count > MAX_ROWS:
         _check_row_count(lines(), delimiter)
 
     skipped_lines = 1 if sep_line else 0
@@ -138,7 +138,7 @@ def _best_header(head: Sequence[str], delimiter: str, score: Callable[[Row], int
 def _check_row_count(lines: Iterator[str], delimiter: str) -> None:
     """Refuse a file with too many rows before the slow work starts. Rows are counted, as a cell may hold line ends."""
     with suppress(csv.Error):
-        rows_below_head = islice(csv_rows(lines, delimiter), ROWS_ABOVE_HEADER, 2 * MOST_ROWS)
+        rows_below_head = islice(csv_rows(lines, delimiter), ROWS_ABOVE_HEADER, 2 * MAX_ROWS)
         check_size(sum(1 for _ in rows_below_head))
 
 

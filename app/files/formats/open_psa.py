@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 from app.errors import RefusalError, shown
 from app.files.formats.open_psa_document import Definition, Definitions, body_of, parse_as_one_model, unsupported_error
 from app.files.formats.open_psa_values import Evaluator
-from app.stats.fault_trees.expressions import MOST_TERMS, terms_of
+from app.stats.fault_trees.expressions import MAX_TERMS, terms_of
 from app.stats.results import HOURS_PER_YEAR, Notice
 from app.text import some_of
 from app.warning_codes import WarningCode
@@ -175,10 +175,8 @@ class _TreeBuilder:
                 drawn = rate.drawn
 
         if drawn:
-            if len(terms_of(drawn)) > MOST_TERMS:
-                raise RefusalError(
-                    f"The expression of '{shown(name)}' has more terms than the limit of {MOST_TERMS:,}."
-                )
+            if len(terms_of(drawn)) > MAX_TERMS:
+                raise RefusalError(f"The expression of '{shown(name)}' has more terms than the limit of {MAX_TERMS:,}.")
             event["drawn"] = asdict(drawn)
         return event
 

@@ -9,8 +9,10 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import numpy as np
 
 from app.stats.fault_trees.definition import Event, Tree
-from app.stats.fault_trees.expansion import Node, expand
-from app.stats.fault_trees.expressions import DEVIATES, Expression
+from app.stats.fault_trees.deviates import DEVIATES
+from app.stats.fault_trees.expansion import expand
+from app.stats.fault_trees.expressions import Expression
+from app.stats.fault_trees.graph import Node
 from app.stats.results import Array
 
 NOT_IN_XML = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]+")

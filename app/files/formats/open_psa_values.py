@@ -9,7 +9,8 @@ import numpy as np
 
 from app.errors import RefusalError, shown
 from app.files.formats.open_psa_document import MAX_NESTING, Namespace, body_of, unsupported_error
-from app.stats.fault_trees.expressions import DEVIATES, OPERATIONS, Expression, applied, takes
+from app.stats.fault_trees.deviates import DEVIATES
+from app.stats.fault_trees.expressions import OPERATIONS, Expression, accepts_argument_count, apply_operation
 
 # Units other than hours would need a conversion that the format leaves to each tool.
 UNSUPPORTED_UNITS = ("years", "years-1", "fit")
@@ -71,10 +72,10 @@ class Evaluator:
         children: list[Element] = []
         for child in element:
             children += list(child) if child.tag in PAIR_TAGS else [child]
-        if not takes(tag, len(children)):
+        if not accepts_argument_count(tag, len(children)):
             raise RefusalError(f"<{tag}> with {len(children)} arguments, in '{shown(owner)}', is not supported.")
         arguments = [self.evaluate(child, owner, scope, depth + 1) for child in children]
-        at_means = float(applied(tag, [np.array(argument.at_means) for argument in arguments]))
+        at_means = float(apply_operation(tag, [np.array(argument.at_means) for argument in arguments]))
         if not math.isfinite(at_means):
             raise _no_value_error(element, owner)
 

@@ -6,7 +6,7 @@ from string import ascii_uppercase
 from typing import Any
 
 from app.errors import TooLargeError, shown
-from app.kinds.fields import MOST_ROWS, OMITTED
+from app.kinds.fields import MAX_ROWS, OMITTED
 from app.stats.results import Notice
 from app.text import some_of
 
@@ -88,8 +88,8 @@ def cell_text(cell: object) -> str:
 
 def check_size(rows: int) -> None:
     """Refuse more rows than one batch may have."""
-    if rows > MOST_ROWS:
-        raise TooLargeError(f"There are more rows than the limit of {MOST_ROWS:,}. Split them over several batches.")
+    if rows > MAX_ROWS:
+        raise TooLargeError(f"There are more rows than the limit of {MAX_ROWS:,}. Split them over several batches.")
 
 
 def column_letters(index: int) -> str:

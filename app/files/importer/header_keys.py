@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from app.files.formats.sheets import cell_text, column_letters
-from app.kinds.fields import Kind, loose_key
+from app.kinds.codes import loose_key
+from app.kinds.fields import Kind
 
 # Only this many characters of a header count, which bounds the work on a very long cell.
 MAX_HEADER_LENGTH = 300

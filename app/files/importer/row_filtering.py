@@ -9,7 +9,7 @@ from app.files.importer.header_keys import distinct_names, header_key
 from app.files.importer.header_matching import ColumnMapping
 from app.files.importer.options import ReadOptions, RowFilter
 from app.files.importer.tables import Table
-from app.kinds.fields import match_key
+from app.kinds.codes import match_key
 from app.stats.results import Notice
 from app.text import counted, some_of
 from app.warning_codes import WarningCode

@@ -4,7 +4,7 @@ import numpy as np
 
 from app.stats.bootstrap.simulation import BatchBuilder, Simulator, draw_first_failures, just_after
 from app.stats.estimation.at_risk import risk_table
-from app.stats.estimation.fitting import Distribution
+from app.stats.estimation.distribution import Distribution
 from app.stats.lifetime_data import LifetimeData
 from app.stats.results import Array
 

@@ -23,10 +23,10 @@ from app.stats.bootstrap.simulation import (
     draw_first_failures,
     just_after,
 )
-from app.stats.estimation.fitting import Distribution
-from app.stats.exposure.inspection_intervals import Watch, watching_tests
+from app.stats.estimation.distribution import Distribution
+from app.stats.exposure.edge_correction import Watch, watching_tests
+from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.exposure.records import hours
-from app.stats.exposure.renewals import Lifetimes
 from app.stats.lifetime_data import LifetimeData
 from app.stats.results import Array
 

@@ -7,7 +7,7 @@ import numpy as np
 from app.stats.bootstrap.bare_simulators import Resampler
 from app.stats.bootstrap.simulation import Simulator
 from app.stats.estimation.at_risk import risk_table
-from app.stats.estimation.fitting import Distribution
+from app.stats.estimation.distribution import Distribution
 from app.stats.lifetime_data import Imputation, LifetimeData
 from app.stats.results import Array
 

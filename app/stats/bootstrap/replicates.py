@@ -9,9 +9,11 @@ from app.cancellation import checkpoint
 from app.stats.bootstrap.constant_rate import likelihood_ratio
 from app.stats.bootstrap.kolmogorov_smirnov import distance_scale, ks_distance
 from app.stats.bootstrap.simulation import Simulator
-from app.stats.estimation.fitting import Distribution, Fit, constant_rate_start, fit_batch
+from app.stats.estimation.distribution import Distribution
+from app.stats.estimation.fitting import Fit, fit_batch
 from app.stats.estimation.likelihood_terms import Terms
 from app.stats.estimation.models import EXPONENTIAL, WEIBULL
+from app.stats.estimation.starting_values import constant_rate_start
 from app.stats.lifetime_data import Imputation, LifetimeData
 from app.stats.results import Array
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from app.stats.estimation.fitting import Distribution
+from app.stats.estimation.distribution import Distribution
 from app.stats.lifetime_data import LifetimeData
 from app.stats.results import AnalysisError, Array
 

@@ -8,13 +8,16 @@ import numpy as np
 
 from app.cancellation import checkpoint
 from app.stats.bootstrap.constant_rate import FAILURES_TO_ACCEPT
-from app.stats.estimation.fit_summaries import about_fits, bound_without_failures, rate_bound_without_failures
-from app.stats.estimation.fitting import Distribution, Fit, fit
+from app.stats.estimation.distribution import Distribution
+from app.stats.estimation.fit_summaries import bound_without_failures, rate_bound_without_failures
+from app.stats.estimation.fit_warnings import about_fits
+from app.stats.estimation.fitting import Fit, fit
 from app.stats.estimation.models import EXPONENTIAL, WEIBULL
 from app.stats.estimation.models.known_shape import KnownShapeWeibull
+from app.stats.exposure.hidden_failure_intervals import FIRST_HOUR
+from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.exposure.notices import about_unknown_ages
 from app.stats.exposure.records import Records
-from app.stats.exposure.renewals import FIRST_HOUR, Lifetimes
 from app.stats.exposure.window import Scope
 from app.stats.fault_trees.definition import MAX_RATE, Event, Logic
 from app.stats.planning.expected_failures import expected_failures

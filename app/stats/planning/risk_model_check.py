@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
+from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.exposure.records import hours
-from app.stats.exposure.renewals import Lifetimes
 from app.stats.planning.rate_update import stated_rate
 from app.stats.results import Estimate
 from app.text import counted, percent, rough

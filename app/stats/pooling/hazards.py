@@ -13,8 +13,9 @@ import numpy as np
 
 from app.cancellation import checkpoint
 from app.stats.estimation.likelihood_terms import Terms, natural_unit
+from app.stats.estimation.limit_search import distance_to_cutoff
 from app.stats.estimation.models import WEIBULL
-from app.stats.estimation.three_parameter_likelihood import distance_to_drop, level_at_shape
+from app.stats.estimation.starting_values import level_at_shape
 from app.stats.lifetime_data import LifetimeData
 from app.stats.likelihood_limits import chi_square_cutoff
 from app.stats.results import Array
@@ -206,7 +207,7 @@ class ProportionalHazards:
 
         # The first guess is the limit of the normal approximation.
         first_distance = np.full(2, min(np.sqrt(2 * cutoff) * standard_error, MAX_FIRST_DISTANCE))
-        distances = distance_to_drop(profile, np.asarray(self.best.value), cutoff, first_distance, max_distance)
+        distances = distance_to_cutoff(profile, np.asarray(self.best.value), cutoff, first_distance, max_distance)
         return np.asarray(centre + sides * distances)
 
     def _solve_holding(self, index: int, held_value: float, near: Array) -> Solution:

@@ -16,11 +16,12 @@ from scipy import special
 from app.cancellation import checkpoint
 from app.stats.bootstrap.constant_rate import likelihood_ratio
 from app.stats.bootstrap.simulation import Simulator
-from app.stats.estimation.fitting import Distribution, Likelihood, fit_batch
+from app.stats.estimation.distribution import Distribution
+from app.stats.estimation.fitting import Likelihood, fit_batch
 from app.stats.estimation.likelihood_terms import Terms
 from app.stats.estimation.models import EXPONENTIAL, WEIBULL
 from app.stats.estimation.newton import maximise
-from app.stats.estimation.three_parameter_likelihood import level_at_shape
+from app.stats.estimation.starting_values import level_at_shape
 from app.stats.lifetime_data import LifetimeData
 from app.stats.pooling.shared_shape import MAX_PROPER_SHAPE, SharedShape, fit_shared_shapes, stack_into_batch
 from app.stats.results import Array

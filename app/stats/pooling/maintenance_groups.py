@@ -5,10 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
+from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.exposure.positions import UNREGISTERED, Position
-from app.stats.exposure.records import Member, Records
-from app.stats.exposure.renewals import Lifetimes
-from app.stats.exposure.window import in_service
+from app.stats.exposure.records import Member, Records, in_service
 from app.stats.results import AnalysisError, Notice
 from app.text import some_of
 from app.warning_codes import WarningCode

@@ -25,7 +25,7 @@ from app.stats.defaults import DEFAULT_SEED
 from app.stats.estimation.fit_summaries import ModelFit, describe_fit
 from app.stats.estimation.fitting import fit, fit_each
 from app.stats.estimation.models import WEIBULL
-from app.stats.estimation.profile_likelihood import find_edges
+from app.stats.estimation.profile_likelihood import cache_confidence_limits
 from app.stats.lifetime_data import LifetimeData
 from app.stats.pooling.likelihood_ratios import LikelihoodRatios, compute_ratios, simulated_ratios
 from app.stats.pooling.shared_shape import SharedShape
@@ -272,7 +272,7 @@ def describe_shares(sets: Sequence[LifetimeData], scales: Sequence[Estimate | No
     """Describe each set of a pool, given its scale from `pool`, with the shape of a Weibull fitted to it alone."""
     own_fits = fit_each(WEIBULL, sets)
     # One search for the confidence limits of all fits is quicker than a search for each.
-    find_edges([own_fit for own_fit in own_fits if own_fit.reason is None], confidence)
+    cache_confidence_limits([own_fit for own_fit in own_fits if own_fit.reason is None], confidence)
     return [
         _describe_share(data, describe_fit(own_fit, data, confidence), scale)
         for data, own_fit, scale in zip(sets, own_fits, scales, strict=True)

@@ -14,9 +14,10 @@ import numpy as np
 from app.cancellation import checkpoint
 from app.stats.estimation.fitting import Likelihood
 from app.stats.estimation.likelihood_terms import Terms, natural_unit
+from app.stats.estimation.limit_search import distance_to_cutoff
 from app.stats.estimation.models import WEIBULL
 from app.stats.estimation.newton import MAX_ITERATIONS, MAX_LEVEL_STEP, TINY, maximise
-from app.stats.estimation.three_parameter_likelihood import distance_to_drop, level_at_shape
+from app.stats.estimation.starting_values import level_at_shape
 from app.stats.lifetime_data import LifetimeData
 from app.stats.likelihood_limits import chi_square_cutoff
 from app.stats.results import Array, Estimate, finite
@@ -255,7 +256,7 @@ class SharedShape:
         # Distances are in the log of the shape, whose standard error is roughly 1 / sqrt(failures).
         first_distance = np.full(2, min(np.sqrt(2 * cutoff / self.data.failures), 1))
         max_distance = np.abs(np.log(np.array([MIN_SHAPE, MAX_SHAPE]) / self.shape))
-        distances = distance_to_drop(profile, maximum, cutoff, first_distance, max_distance)
+        distances = distance_to_cutoff(profile, maximum, cutoff, first_distance, max_distance)
         lower, upper = np.where(np.isfinite(distances), self.shape * np.exp(sides * distances), np.nan)
         return SharedBounds(
             shape=Estimate(self.shape, finite(lower), finite(upper)),
@@ -297,7 +298,7 @@ class SharedShape:
             def log_likelihood_at(distances: Array) -> Array:
                 return WEIBULL.log_likelihood(self.terms, levels + side * distances, shapes)
 
-            distances = distance_to_drop(log_likelihood_at, log_likelihoods, spare, first_distance, max_distance)
+            distances = distance_to_cutoff(log_likelihood_at, log_likelihoods, spare, first_distance, max_distance)
             return np.asarray((levels + side * distances) / shape)
 
         return np.array([limit(-1), limit(1)])

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from app.stats.exposure.renewals import Lifetimes
+from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.lifetime_data import LifetimeData
 from app.stats.results import Array
 

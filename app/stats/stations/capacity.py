@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from app.cancellation import checkpoint
-from app.stats.probability.laws import Law
+from app.stats.probability.distribution_families import ProbabilityDistribution
 from app.stats.results import Array
 from app.stats.stations.definition import ROUNDING_MARGIN, Pump
 
@@ -37,7 +37,7 @@ MIN_RELATIVE_RANGE = 1e-6
 class Shortfall:
     """The probability that a demand exceeds a capacity."""
 
-    def __init__(self, demand: Law) -> None:
+    def __init__(self, demand: ProbabilityDistribution) -> None:
         self.demand = demand
         # The values of a discrete demand, or None.
         self.atoms = demand.atoms
@@ -123,7 +123,7 @@ class Fleet:
             )
         return States(working, probabilities)
 
-    def failure(self, low: Array, high: Array, demands: Sequence[Law]) -> Array:
+    def failure(self, low: Array, high: Array, demands: Sequence[ProbabilityDistribution]) -> Array:
         """Return the probability of a shortfall as (demands, cases, spans).
 
         A span is the heads from `low` to `high`, within which every curve must be straight. For single heads, pass the

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from app.stats.probability import laws
+from app.stats.probability import distribution_families
 from app.stats.results import Array
 from app.stats.stations.availability import ONE_YEAR_REPAIR, unavailability
 from app.stats.stations.definition import Pump, Station, TrendedLife, TrendedRise
@@ -50,7 +50,7 @@ class CheckedStation:
             rho = float(product_moment(np.array(life.rank_correlations)).prod())
             band = score_band(rise.percentiles, name)
             low, high = ((limit - rho * LIFE_SCORES) / (1 - rho**2) ** 0.5 for limit in band)
-            weights *= laws.mass(low, high)
+            weights *= distribution_families.normal_mass(low, high)
         means = np.array([distribution.at(LIFE_SCORES) @ weights / weights.sum() for distribution in distributions])
         return means.clip(MIN_MEAN_LIFE, MAX_MEAN_LIFE)
 

@@ -13,8 +13,8 @@ import numpy as np
 from scipy import special
 
 from app.cancellation import checkpoint
-from app.stats.probability import laws
-from app.stats.probability.laws import Banded, Constant, Empirical, Law, Rescored
+from app.stats.probability import distribution_families
+from app.stats.probability.distribution_families import Banded, Constant, Empirical, ProbabilityDistribution, Rescored
 from app.stats.probability.sampling import uniforms
 from app.stats.results import AnalysisError, Array
 from app.stats.stations.network import CHOLESKY_JITTER, Evidence, Network, score_band
@@ -96,7 +96,7 @@ class Conditioned:
     def _probability_of_band(self, index: int, band: tuple[float, float]) -> float:
         sd = max(self.covariance[index, index], MIN_VARIANCE) ** 0.5
         low, high = (np.array(band) - self.mean[index]) / sd
-        return float(laws.mass(low, high))
+        return float(distribution_families.normal_mass(low, high))
 
     def _cholesky(self, order: Sequence[int]) -> Array:
         """Return the lower Cholesky factor of the covariance of these scores, in this order."""
@@ -114,8 +114,8 @@ class Conditioned:
             mean = self.mean[index] + cholesky[row, :row] @ normals[:row]
             sd = cholesky[row, row]
             low, high = ((limit - mean) / sd for limit in self.bands[index])
-            normals[row] = laws.within(low, high, normals[row])
-            weights = weights * laws.mass(low, high)
+            normals[row] = distribution_families.truncated_normal_at(low, high, normals[row])
+            weights = weights * distribution_families.normal_mass(low, high)
         return weights
 
     def _band_draws(self, order: tuple[int, ...]) -> _BandDraws:
@@ -144,7 +144,7 @@ class Conditioned:
         return name not in self.values and (name not in self.network.marginals or bool(self._formula_bands))
 
     @np.errstate(all="ignore")
-    def distribution(self, name: str) -> Law:
+    def distribution(self, name: str) -> ProbabilityDistribution:
         """Return the distribution of a node, given the evidence.
 
         Given one draw inside the bands of the other nodes, its score is normal. Over all draws it is thus a mixture of
@@ -165,7 +165,7 @@ class Conditioned:
         distribution = Rescored(self.network.marginals[name], prior_scores, posterior_scores)
         if index not in self.bands:
             return distribution
-        score_distribution = Rescored(laws.Normal(0, 1), prior_scores, posterior_scores)
+        score_distribution = Rescored(distribution_families.Normal(0, 1), prior_scores, posterior_scores)
         low, high = score_distribution.score(np.array(self.bands[index])).tolist()
         return Banded(distribution, low, high)
 
@@ -220,7 +220,7 @@ class Conditioned:
             weights = weights * ((values[name] >= low) & (values[name] <= high))
         return weights
 
-    def _sampled_distribution(self, name: str) -> Law:
+    def _sampled_distribution(self, name: str) -> ProbabilityDistribution:
         """Return the weighted draws of a node as equally likely values, by systematic resampling."""
         values = self.sample.values[name].ravel()
         order = np.argsort(values)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from app.stats.probability.laws import Law
+from app.stats.probability.distribution_families import ProbabilityDistribution
 from app.stats.results import Array, Notice, finite
 from app.stats.stations.conditioning import Conditioned
 from app.stats.stations.network import Network, NetworkQuestion, midranks, rank_correlation
@@ -83,7 +83,7 @@ def infer(asked: NetworkQuestion, seed: int) -> Inference:
 
 
 @np.errstate(all="ignore")
-def mean_and_sd(distribution: Law) -> tuple[float | None, float | None]:
+def mean_and_sd(distribution: ProbabilityDistribution) -> tuple[float | None, float | None]:
     """Return the mean and the standard deviation, or None for each that a heavy upper tail does not have."""
     values, weights = distribution.weighted_values()
 

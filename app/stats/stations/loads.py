@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from app.stats.probability.distributions import law_of
-from app.stats.probability.laws import Banded, Constant, Law
+from app.stats.probability.distribution_families import Banded, Constant, ProbabilityDistribution
+from app.stats.probability.distributions import build_distribution
 from app.stats.results import AnalysisError, Array, Notice
 from app.stats.stations.conditioning import Conditioned
 from app.stats.stations.definition import EvidencePeriod, Load, NetworkLoad, Station, TrendedRise, YearValue
@@ -41,12 +41,12 @@ class Loads:
         self.rise = self._rise()
         self.peaks = self._peaks()
 
-    def _distributions(self, load: Load, field: str) -> list[Law]:
+    def _distributions(self, load: Load, field: str) -> list[ProbabilityDistribution]:
         if isinstance(load, NetworkLoad):
             return self._network_distributions(load, field)
-        return [law_of(load, f"`{field}`")] * self.years.size
+        return [build_distribution(load, f"`{field}`")] * self.years.size
 
-    def _network_distributions(self, load: NetworkLoad, field: str) -> list[Law]:
+    def _network_distributions(self, load: NetworkLoad, field: str) -> list[ProbabilityDistribution]:
         """Return the distribution of the load's node in each year, given the evidence of that year's period."""
         network = Network(load.nodes)
         if load.node not in network.nodes:
@@ -80,7 +80,7 @@ class Loads:
         latest_entry = np.searchsorted(_ascending_years(given, "peaks_per_year"), self.years, "right") - 1
         return values[latest_entry]
 
-    def _rise(self) -> list[Law]:
+    def _rise(self) -> list[ProbabilityDistribution]:
         given = self.station.sea_level_rise
         if given is None:
             return [Constant(0.0)] * self.years.size
@@ -88,7 +88,7 @@ class Loads:
             return self._trended_rise(given)
         return self._interpolated_rise(given)
 
-    def _interpolated_rise(self, given: Sequence[YearValue]) -> list[Law]:
+    def _interpolated_rise(self, given: Sequence[YearValue]) -> list[ProbabilityDistribution]:
         given_years = _ascending_years(given, "sea_level_rise")
         first = given_years[0]
         last = given_years[-1]
@@ -98,18 +98,18 @@ class Loads:
         rises = np.interp(self.years, given_years, [entry.value for entry in given])
         return [Constant(rise) for rise in rises.tolist()]
 
-    def _trended_rise(self, trend: TrendedRise) -> list[Law]:
+    def _trended_rise(self, trend: TrendedRise) -> list[ProbabilityDistribution]:
         name = "`sea_level_rise`"
         quantiles = trend.quantiles(self.years, name)
         # An accelerating rise has no spread in its first two years, so there is no distribution to fit.
         has_spread = np.ptp(quantiles, axis=1) != 0
-        fitted: list[Law] = []
+        fitted: list[ProbabilityDistribution] = []
         residuals = np.zeros(0)
         if has_spread.any():
             fitted, residuals = trend.fitted(self.years[has_spread], name)
         self.warnings += trend_warnings(trend, self.years.tolist(), residuals, name)
 
-        rises: list[Law] = [Constant(float(row[0])) for row in quantiles]
+        rises: list[ProbabilityDistribution] = [Constant(float(row[0])) for row in quantiles]
         for index, distribution in zip(np.flatnonzero(has_spread), fitted, strict=True):
             if trend.percentiles:
                 low, high = score_band(trend.percentiles, name)
@@ -152,7 +152,7 @@ def normal_weights(scores: Array) -> Array:
     return np.asarray(special.softmax(-(scores**2) / 2))
 
 
-def _width(distribution: Law) -> float:
+def _width(distribution: ProbabilityDistribution) -> float:
     """Return the distance between the values at scores -1 and 1, or 0 if there are few enough values to sum exactly."""
     if distribution.atoms is not None and distribution.atoms.size <= MAX_TERMS:
         return 0.0

@@ -14,7 +14,7 @@ from annotated_types import Ge, Gt, Le, Len, Lt, MaxLen
 from scipy import special
 
 from app.stats.inputs import Input, Name, Number
-from app.stats.probability.distributions import Distribution, law_of
+from app.stats.probability.distributions import Distribution, build_distribution
 from app.stats.probability.formulas import Formulas
 from app.stats.results import AnalysisError, Array
 from app.text import nearest_name_hint, some_of
@@ -115,7 +115,9 @@ class Network:
             if fault := self._fault(node):
                 raise AnalysisError(f"Node '{node.name}' {fault}.")
         self.marginals = {
-            node.name: law_of(node.marginal, f"node '{node.name}'") for node in nodes if node.marginal is not None
+            node.name: build_distribution(node.marginal, f"node '{node.name}'")
+            for node in nodes
+            if node.marginal is not None
         }
         formula_texts = {node.name: node.formula for node in nodes if node.formula is not None}
         self.formulas = Formulas(self.marginals, formula_texts, "node")

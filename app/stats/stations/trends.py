@@ -17,7 +17,7 @@ from annotated_types import Ge, Gt, Le, Len, Lt
 from scipy import special
 
 from app.stats.inputs import Input, Number
-from app.stats.probability import laws
+from app.stats.probability import distribution_families
 from app.stats.results import AnalysisError, Array, Notice, finite
 from app.stats.stations.quantile_fit import fit_quantiles
 from app.text import rough
@@ -82,18 +82,18 @@ class QuantileTrend(Input):
             return "needs `probabilities` that ascend"
         return None
 
-    def fitted(self, years: Array, name: str) -> tuple[list[laws.Law], Array]:
+    def fitted(self, years: Array, name: str) -> tuple[list[distribution_families.ProbabilityDistribution], Array]:
         """Return the distribution of each year, and the sum of squares by which it misses the probabilities."""
         quantiles = self.quantiles(years, name)
         _check_positive_and_ascending(quantiles, years, name)
         is_weibull = self.family == "weibull"
         fits = fit_quantiles(quantiles, np.array(self.probabilities), is_weibull)
-        distributions: list[laws.Law] = []
+        distributions: list[distribution_families.ProbabilityDistribution] = []
         for location, scale in zip(fits.locations.tolist(), fits.scales.tolist(), strict=True):
             if is_weibull:
-                distributions.append(laws.Weibull(scale=float(np.exp(location)), shape=1 / scale))
+                distributions.append(distribution_families.Weibull(scale=float(np.exp(location)), shape=1 / scale))
             else:
-                distributions.append(laws.Lognormal(mu=location, sigma=scale))
+                distributions.append(distribution_families.Lognormal(mu=location, sigma=scale))
         return distributions, fits.residuals
 
 
@@ -172,10 +172,10 @@ def _years_with_spread(trend: QuantileTrend) -> range:
     return range(first, max(trend.end_year, first) + 1)
 
 
-def _parameters_and_mean(distribution: laws.Law) -> tuple[dict[str, float], float]:
-    if isinstance(distribution, laws.Weibull):
+def _parameters_and_mean(distribution: distribution_families.ProbabilityDistribution) -> tuple[dict[str, float], float]:
+    if isinstance(distribution, distribution_families.Weibull):
         mean = distribution.scale * special.gamma(1 + 1 / distribution.shape)
         return {"scale": distribution.scale, "shape": distribution.shape}, mean
-    assert isinstance(distribution, laws.Lognormal)
+    assert isinstance(distribution, distribution_families.Lognormal)
     mean = np.exp(distribution.mu + distribution.sigma**2 / 2)
     return {"mu": distribution.mu, "sigma": distribution.sigma}, mean

@@ -9,7 +9,8 @@ from typing import Literal
 
 from app.stats.bootstrap.constant_rate import verdict_from
 from app.stats.bootstrap.hypothesis_tests import Tester
-from app.stats.estimation.fit_summaries import ModelFit, about_fits, describe_fits
+from app.stats.estimation.fit_summaries import ModelFit, describe_fits
+from app.stats.estimation.fit_warnings import about_fits
 from app.stats.estimation.models import EXPONENTIAL, WEIBULL
 from app.stats.lifetime_data import Counts
 from app.stats.results import Notice, TestResult, Verdict

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from app.stats.bootstrap.exposure_simulator import ExposureSimulator
 from app.stats.bootstrap.hypothesis_tests import Tester
 from app.stats.defaults import DEFAULT_SIGNIFICANCE
-from app.stats.exposure.renewals import Lifetimes
+from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.results import VERDICTS_OF_CHANGE, Notice, Verdict
 from app.stats.verdict.assessment import verdict_of
 from app.stats.verdict.rivals.standing import Rival, Standing, doubt_notice, standing_of

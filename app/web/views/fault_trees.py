@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from app.stats.fault_trees.analysis import CutSetGroup, EventRate, Importance, TreeAnalysis
+from app.stats.fault_trees.analysis import EventRate, TreeAnalysis
+from app.stats.fault_trees.cut_set_listing import CutSetGroup
+from app.stats.fault_trees.importance import Importance
 from app.web.views.excerpts import Excerpt
 from app.web.views.options import Option, plain_options
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from app.services.population_setup import Needs, Proposal, ServicePeriod
+from app.services.population_setup import Proposal, ServicePeriod, SetupNeeds
 from app.web.views.excerpts import Excerpt
 
 Proposed = TypeVar("Proposed", Proposal, ServicePeriod)
@@ -62,7 +62,7 @@ def service_period_row(period: ServicePeriod, ticked: TickedRows | None) -> Setu
 
 
 def setup_form_of(
-    needs: Needs, ticked_type_codes: TickedRows | None = None, ticked_objects: TickedRows | None = None
+    needs: SetupNeeds, ticked_type_codes: TickedRows | None = None, ticked_objects: TickedRows | None = None
 ) -> SetupForm:
     """Give the ticked rows to show a refused form again as it was sent."""
     populations = [population_row(proposal, ticked_type_codes) for proposal in needs.proposals]

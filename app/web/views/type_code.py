@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from app.services.lifetimes import AssessmentAnswer
+from app.services.lifetime_answers import AssessmentAnswer
 from app.services.overview import AssessmentItem
 from app.services.trends import TrendAnswer
 from app.services.type_code_view import Finding

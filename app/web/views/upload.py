@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from app.errors import FaultyInputError, RefusalError
-from app.files.importer.column_mapping import IGNORE, targets_of
+from app.files.importer.header_matching import IGNORE, targets_of
 from app.files.importer.previews import Preview, PreviewColumn
 from app.kinds.fields import Kind
 from app.services.batch_writer import RowChange

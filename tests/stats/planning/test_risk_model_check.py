@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 from scipy import stats
 
+from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.exposure.records import Member, Population, Records, Report
-from app.stats.exposure.renewals import Lifetimes
 from app.stats.exposure.window import Scope
 from app.stats.planning.risk_model_check import check_risk_model
 

@@ -2,8 +2,8 @@ from datetime import datetime
 
 import pytest
 
+from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.exposure.records import Member, Population, Records, Report
-from app.stats.exposure.renewals import Lifetimes
 from app.stats.exposure.window import Scope
 from app.stats.pooling.maintenance_groups import lifetimes_of_positions, positions_by_group
 from app.stats.results import AnalysisError

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from app.stats.probability import laws
+from app.stats.probability import distribution_families
 from app.stats.stations import capacity
 from app.stats.stations.capacity import Fleet, Shortfall
 from app.stats.stations.definition import Pump
@@ -32,7 +32,7 @@ def test_the_shortfall_is_that_of_listing_every_pump(monkeypatch, on_lattice, to
     assert (fleet.states is None) == on_lattice
     head = np.zeros(1)
     expected = [shortfall_pump_by_pump(case, stats.norm(120, 15)) for case in CASES]
-    assert fleet.failure(head, head, [laws.Normal(120, 15)]).ravel() == approx(expected, rel=tolerance)
+    assert fleet.failure(head, head, [distribution_families.Normal(120, 15)]).ravel() == approx(expected, rel=tolerance)
 
 
 def test_states_with_the_same_capacity_are_merged():
@@ -41,10 +41,10 @@ def test_states_with_the_same_capacity_are_merged():
 
 
 def test_a_demand_that_equals_the_capacity_is_met():
-    assert Shortfall(laws.Constant(0.1 + 0.2)).at(np.array([0.3, 0.29])).tolist() == [0, 1]
+    assert Shortfall(distribution_families.Constant(0.1 + 0.2)).at(np.array([0.3, 0.29])).tolist() == [0, 1]
 
 
 def test_a_discrete_demand_is_averaged_exactly_over_a_range_of_capacities():
-    shortfall = Shortfall(laws.Empirical(np.array([10.0, 20.0])))
+    shortfall = Shortfall(distribution_families.Empirical(np.array([10.0, 20.0])))
     # From 8 to 24, it is 1 over a length of 2 and 1/2 over a length of 10.
     assert shortfall.averaged(np.array([8.0, 24.0]), np.array([24.0, 8.0])) == approx([7 / 16, 7 / 16])

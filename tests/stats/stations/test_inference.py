@@ -2,7 +2,7 @@ import numpy as np
 from pytest import approx
 from scipy import stats
 
-from app.stats.probability import laws
+from app.stats.probability import distribution_families
 from app.stats.stations.inference import mean_and_sd
 from tests.support.stations import inferred, normal_nodes
 
@@ -28,7 +28,10 @@ def test_a_formula_has_arcs_and_sampled_rank_correlations():
 
 def test_a_moment_that_a_heavy_tail_lacks_is_none():
     lognormal = stats.lognorm(0.5, scale=np.e)
-    assert mean_and_sd(laws.Lognormal(1, 0.5)) == approx((lognormal.mean(), lognormal.std()))
+    assert mean_and_sd(distribution_families.Lognormal(1, 0.5)) == approx((lognormal.mean(), lognormal.std()))
     # A GEV has a variance below a shape of 1/2, and a mean below 1.
-    assert mean_and_sd(laws.ExtremeValue(0, 1, 0.6)) == (approx(stats.genextreme(-0.6).mean(), rel=1e-4), None)
-    assert mean_and_sd(laws.ExtremeValue(0, 1, 1.2)) == (None, None)
+    assert mean_and_sd(distribution_families.ExtremeValue(0, 1, 0.6)) == (
+        approx(stats.genextreme(-0.6).mean(), rel=1e-4),
+        None,
+    )
+    assert mean_and_sd(distribution_families.ExtremeValue(0, 1, 1.2)) == (None, None)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from app.stats.exposure.renewals import Lifetimes
+from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.exposure.repeat_reports import REPEAT_DAYS
 from app.stats.results import VERDICTS_OF_CHANGE
 from app.stats.verdict.rivals import readings

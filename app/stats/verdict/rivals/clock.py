@@ -7,8 +7,8 @@ from datetime import datetime
 
 import numpy as np
 
-from app.stats.exposure.records import day_of, hours
-from app.stats.exposure.renewals import Lifetimes
+from app.stats.exposure.lifetimes import Lifetimes
+from app.stats.exposure.records import hours, start_of_day
 from app.stats.results import Array
 
 # With fewer other malfunctions their pace is too uncertain to go by.
@@ -36,11 +36,13 @@ class Clock:
 
 def clock_of(subjects: Sequence[Lifetimes]) -> Clock | None:
     zero, end = min(one.exposure.start for one in subjects), max(one.exposure.end for one in subjects)
-    own = Counter((day_of(one.detected_at), one.observable) for subject in subjects for one in subject.records.reports)
+    own = Counter(
+        (start_of_day(one.detected_at), one.observable) for subject in subjects for one in subject.records.reports
+    )
     rows = [
         (hours(zero, one.day), one.observable - own[one.day, True], one.hidden - own[one.day, False])
         for one in subjects[0].records.log
-        if day_of(zero) <= one.day <= end
+        if start_of_day(zero) <= one.day <= end
     ]
     day, observable, hidden = np.array(rows, dtype=float).reshape(-1, 3).T
     total, span = round(observable.sum() + hidden.sum()), hours(zero, end)
@@ -48,7 +50,7 @@ def clock_of(subjects: Sequence[Lifetimes]) -> Clock | None:
         return None
     # What a test found had come about since the test before.
     calendars = (tests for one in subjects for tests in one.records.tests.values())
-    tests = np.unique([-np.inf, *(hours(zero, day_of(test)) for calendar in calendars for test in calendar)])
+    tests = np.unique([-np.inf, *(hours(zero, start_of_day(test)) for calendar in calendars for test in calendar)])
     since = np.where(np.isin(day, tests), tests[np.searchsorted(tests, day) - 1], day)
     starts, ends = np.clip([np.append(day, since), np.tile(day + 24, 2)], 0, span)
     rates = np.append(observable, hidden) / np.maximum(ends - starts, 1e-3)

@@ -7,14 +7,14 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from app.stats.exposure.ages import known_birth
+from app.stats.exposure.hidden_failure_intervals import probable_finding_test
+from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.exposure.log_coverage import logged_period
-from app.stats.exposure.notices import finding_test
 from app.stats.exposure.positions import Position
-from app.stats.exposure.records import DAY, Member, day_of, hours
-from app.stats.exposure.renewals import Lifetimes
+from app.stats.exposure.records import DAY, Member, hours, start_of_day
 from app.stats.exposure.repeat_reports import REPEAT_DAYS, episodes
+from app.stats.trends.common_cause import find_clusters
 from app.stats.trends.events import Events
-from app.stats.trends.patterns import clusters
 
 MAX_AGE_CLASSES = 20
 # Here a cluster that is missed costs more than one that is seen by chance.
@@ -39,7 +39,7 @@ def by_whole_days(lifetimes: Lifetimes) -> Lifetimes | None:
     times = [failure.report.detected_at for failure in lifetimes.failures if failure.report.observable]
     rate = len(times) / max(lifetimes.data.exposure, 1.0)
     expected_same_day_pairs = len(times) * rate * HALF_A_DAY
-    has_times_of_day = any(time != day_of(time) for time in times)
+    has_times_of_day = any(time != start_of_day(time) for time in times)
     if lifetimes.exposure.repeat_days or expected_same_day_pairs < MIN_SAME_DAY_PAIRS or has_times_of_day:
         return None
     return lifetimes.varied(repeat_days=0.5)
@@ -48,7 +48,7 @@ def by_whole_days(lifetimes: Lifetimes) -> Lifetimes | None:
 def clusters_once(lifetimes: Lifetimes) -> Lifetimes | None:
     """All but the first of each cluster are renewed without having failed."""
     zero, along = lifetimes.exposure.start, set[str]()
-    for cluster in clusters(Events.of_records(lifetimes.records, lifetimes.exposure), CLUSTER_LEVEL):
+    for cluster in find_clusters(Events.of_records(lifetimes.records, lifetimes.exposure), CLUSTER_LEVEL):
         objects, first = set(cluster.objects), zero + timedelta(hours=cluster.start - 1)
         last = zero + timedelta(hours=cluster.end, seconds=1)
         reports = (one.report for one in lifetimes.failures if one.position.member.code in objects)
@@ -70,7 +70,7 @@ def clusters_once(lifetimes: Lifetimes) -> Lifetimes | None:
 
 
 def found_by_the_test_before(lifetimes: Lifetimes) -> Lifetimes | None:
-    tests = {one.report.number: test for one in lifetimes.failures if (test := finding_test(one))}
+    tests = {one.report.number: test for one in lifetimes.failures if (test := probable_finding_test(one))}
     if not tests:
         return None
 
@@ -118,7 +118,7 @@ def without_the_backlog(lifetimes: Lifetimes) -> Lifetimes | None:
     first = min(one.report.detected_at for one in lifetimes.failures)
     if first - exposure.start >= DAY:
         return None
-    return _clipped(lifetimes, first + (DAY if first == day_of(first) else timedelta(seconds=1)), exposure.end)
+    return _clipped(lifetimes, first + (DAY if first == start_of_day(first) else timedelta(seconds=1)), exposure.end)
 
 
 def _clipped(lifetimes: Lifetimes, start: datetime, end: datetime) -> Lifetimes:

@@ -10,9 +10,9 @@ import numpy as np
 from scipy import special
 
 from app.cancellation import checkpoint
-from app.stats.exposure.detection import could_date_from
+from app.stats.exposure.hidden_failure_intervals import FIRST_HOUR, earliest_failure_time
+from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.exposure.records import hours
-from app.stats.exposure.renewals import FIRST_HOUR, Lifetimes
 from app.stats.results import Array
 from app.stats.verdict.rivals.clock import Clock
 
@@ -49,7 +49,7 @@ class Redraw:
         items, failures = {one.malfunction: one for one in lifetimes.items}, iter(lifetimes.failures)
         for index, history in enumerate(lifetimes.histories):
             for episode in history.failures:
-                report, since = episode.report, could_date_from(next(failures))
+                report, since = episode.report, earliest_failure_time(next(failures))
                 item, found = items[report.number], hours(zero, report.detected_at)
                 assert item.upper is not None
                 width = min(hours(since, report.detected_at) if since else np.inf, item.upper - item.entry)

@@ -14,9 +14,9 @@ from scipy import special
 
 from app.stats.bootstrap.constant_rate import p_value
 from app.stats.bootstrap.hypothesis_tests import CHI_SQUARE_FAILURES, MIN_REPLICATES
-from app.stats.exposure.renewals import Lifetimes
+from app.stats.exposure.lifetimes import Lifetimes
+from app.stats.trends.common_cause import variance_inflation
 from app.stats.trends.events import Events
-from app.stats.trends.patterns import bunching
 from app.stats.verdict.rivals.catalogue import (
     COMMON_CAUSE,
     REPORTING_CHANGED,
@@ -53,7 +53,7 @@ class Reading:
         changed = [definition.reading(one) if one.failures else None for one in self.subjects]
         reading = replace(self, subjects=[new or old for new, old in zip(changed, self.subjects, strict=True)])
         if definition is COMMON_CAUSE:
-            factors = [bunching(Events.of_records(one.records, one.exposure)) for one in reading.subjects]
+            factors = [variance_inflation(Events.of_records(one.records, one.exposure)) for one in reading.subjects]
             return replace(reading, bunching=factors) if any(changed) or max(factors) > 1 else None
         return reading if any(changed) else None
 
