@@ -19,14 +19,18 @@ from app.api.parameters import (
     Simulated,
     in_path,
 )
+from app.api.paths import stored_path
+from app.kinds.catalogue import TYPE_CODES
 from app.plots.canvas import Chart
-from app.services import charts
+from app.services import charts, lifetime_answers
 from app.services import lifetimes as service
+from app.stats.defaults import DEFAULT_CONFIDENCE, DEFAULT_SIGNIFICANCE
 from app.stats.lifetime_data import Imputation
 from app.stats.planning.rate_update import JEFFREYS_SHAPE
 from app.stats.results import HOURS_PER_YEAR
 
-PREFIX = "/type-codes/{code:code}"
+PREFIX = stored_path(TYPE_CODES)
+# Several routers, since /docs shows these routes in several sections.
 verdict = APIRouter(prefix=PREFIX, tags=["Verdict"])
 details = APIRouter(prefix=PREFIX, tags=["Lifetimes and fits"])
 plots = APIRouter(prefix=f"{PREFIX}/plots", tags=["Lifetime plots"])
@@ -34,7 +38,7 @@ decisions = APIRouter(prefix=PREFIX)
 
 
 def _load(
-    code: Annotated[str, in_path("LBQENM")], site: Analysing, scope: Scoped, confidence: Confidence = 0.95
+    code: Annotated[str, in_path("LBQENM")], site: Analysing, scope: Scoped, confidence: Confidence = DEFAULT_CONFIDENCE
 ) -> service.TypeCode:
     return service.TypeCode.load(site, code, scope, confidence)
 
@@ -47,6 +51,7 @@ def _with_shape(subject: TypeCode, shape: KnownShape = None) -> service.TypeCode
     return subject
 
 
+# For routes that accept a known Weibull shape.
 Shaped = Annotated[service.TypeCode, Depends(_with_shape)]
 Method = Annotated[service.FitMethod, Query(description="`resampling` cannot reject; it repeats published figures")]
 Impute = Annotated[Imputation, Query(description="Where in its interval a hidden failure is put")]
@@ -54,31 +59,31 @@ Impute = Annotated[Imputation, Query(description="Where in its interval a hidden
 
 @verdict.get("/assessment", summary="Is the failure rate constant?")
 def assessment(
-    subject: TypeCode, simulation: Simulated, models: Models, significance: Significance = 0.05
-) -> service.AssessmentAnswer:
+    subject: TypeCode, simulation: Simulated, models: Models, significance: Significance = DEFAULT_SIGNIFICANCE
+) -> lifetime_answers.AssessmentAnswer:
     """The verdict with one plain sentence, and the fits and tests behind it. Read the `warnings` too."""
     return subject.assessment(simulation, significance, models)
 
 
 @details.get("/lifetimes", summary="The censored lifetimes that follow from the records")
-def lifetimes(subject: TypeCode) -> service.LifetimesAnswer:
+def lifetimes(subject: TypeCode) -> lifetime_answers.LifetimesAnswer:
     return subject.listing()
 
 
 @verdict.get("/fits", summary="Fit lifetime models, ranked by AIC")
-def fits(subject: Shaped, models: Models) -> service.FitsAnswer:
+def fits(subject: Shaped, models: Models) -> lifetime_answers.FitsAnswer:
     return subject.fits(models)
 
 
 @details.get("/goodness-of-fit", summary="Kolmogorov-Smirnov test of each model")
 def goodness_of_fit(
     subject: TypeCode, simulation: Simulated, models: Models, method: Method = "simulated", impute: Impute = "mid"
-) -> service.GoodnessAnswer:
+) -> lifetime_answers.GoodnessAnswer:
     return subject.goodness_of_fit(simulation, models, method, impute)
 
 
 @details.get("/imputation-check", summary="Do interval midpoints distort the fit?")
-def imputation_check(subject: TypeCode, simulation: Simulated, models: Models) -> service.ImputationAnswer:
+def imputation_check(subject: TypeCode, simulation: Simulated, models: Models) -> lifetime_answers.ImputationAnswer:
     return subject.imputation_check(simulation, models)
 
 
@@ -88,7 +93,7 @@ def curves(
     models: Models,
     horizon: Annotated[PositiveValue, Query(description="Hours ahead, for the expected failures")] = HOURS_PER_YEAR,
     age: GivenAge = None,
-) -> service.CurvesAnswer:
+) -> lifetime_answers.CurvesAnswer:
     return subject.curves(models, horizon, age)
 
 
@@ -98,8 +103,8 @@ def rate_update(
     simulation: Simulated,
     prior_rate: Annotated[float | None, Query(ge=1e-20, le=1e3, description="Per hour; else the stored one")] = None,
     prior_shape: PriorShape = JEFFREYS_SHAPE,
-    significance: Significance = 0.05,
-) -> service.RateUpdateAnswer:
+    significance: Significance = DEFAULT_SIGNIFICANCE,
+) -> lifetime_answers.RateUpdateAnswer:
     return subject.rate_update(prior_rate, prior_shape, simulation, significance)
 
 
@@ -108,7 +113,7 @@ def replacement_age(
     subject: Shaped,
     preventive_cost: Annotated[PositiveValue, Query(openapi_examples={"demo": {"value": 1000}})],
     failure_cost: Annotated[PositiveValue, Query(openapi_examples={"demo": {"value": 20000}})],
-) -> service.ReplacementAnswer:
+) -> lifetime_answers.ReplacementAnswer:
     return subject.replacement_age(preventive_cost, failure_cost)
 
 

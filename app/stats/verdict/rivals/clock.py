@@ -7,9 +7,8 @@ from datetime import datetime
 
 import numpy as np
 
-from app.stats.exposure.records import start_of_day
-from app.stats.exposure.records import hours
 from app.stats.exposure.lifetimes import Lifetimes
+from app.stats.exposure.records import hours, start_of_day
 from app.stats.results import Array
 
 # With fewer other malfunctions their pace is too uncertain to go by.
@@ -37,7 +36,9 @@ class Clock:
 
 def clock_of(subjects: Sequence[Lifetimes]) -> Clock | None:
     zero, end = min(one.exposure.start for one in subjects), max(one.exposure.end for one in subjects)
-    own = Counter((start_of_day(one.detected_at), one.observable) for subject in subjects for one in subject.records.reports)
+    own = Counter(
+        (start_of_day(one.detected_at), one.observable) for subject in subjects for one in subject.records.reports
+    )
     rows = [
         (hours(zero, one.day), one.observable - own[one.day, True], one.hidden - own[one.day, False])
         for one in subjects[0].records.log
