@@ -22,7 +22,7 @@ SCRIPTED_OPTIONS = """
     onComplete: () => ui.layoutActions.show(["operations-tag", "Verdict"], true),
     plugins: [() => ({fn: {opsFilter: (tags, text) => {
         const has = words => words.toLowerCase().includes(text.toLowerCase());
-        const fits = one => has(one.get("path")) || has(one.getIn(["operation", "summary"], ""));
+        const fits = route => has(route.get("path")) || has(route.getIn(["operation", "summary"], ""));
         return tags.map((tag, name) => has(name) ? tag : tag.update("operations", all => all.filter(fits)))
             .filter(tag => tag.get("operations").size);
     }}})],

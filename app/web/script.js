@@ -2,68 +2,101 @@
 const working = document.getElementById("working");
 
 // An analysis can take seconds, during which the old page stays in view.
-addEventListener("pageshow", () => { working.hidden = true; });
-addEventListener("submit", () => { working.hidden = false; });
-addEventListener("click", event => {
-  const leaves = event.target.closest("a[href]:not([href^='#'], [download])");
-  if (leaves && !event.ctrlKey && !event.metaKey && !event.shiftKey) working.hidden = false;
-});
-
-const table = document.getElementById("type-codes");
-if (table) {
-  const rows = [...table.tBodies[0].rows], search = document.getElementById("search");
-  search.addEventListener("input", () => {
-    const words = search.value.toLowerCase().split(/\s+/);
-    for (const row of rows) {
-      const text = `${row.cells[0].textContent} ${row.cells[1].textContent}`.toLowerCase();
-      row.hidden = !words.every(word => text.includes(word));
-    }
-    document.getElementById("found").textContent = `${rows.filter(row => !row.hidden).length} of ${rows.length}`;
-  });
-  table.tHead.addEventListener("click", event => {
-    const header = event.target.closest("th"), sign = header.ariaSort === "ascending" ? -1 : 1;
-    const value = row => row.cells[header.cellIndex].dataset.sort;
-    const compare = header.matches(".n") ? (a, b) => a - b : (a, b) => a.localeCompare(b);
-    for (const other of header.parentNode.cells) other.ariaSort = null;
-    header.ariaSort = sign > 0 ? "ascending" : "descending";
-    // Rows without a value stay at the bottom either way.
-    table.tBodies[0].append(...[...rows].sort((a, b) => !value(a) - !value(b) || sign * compare(value(a), value(b))));
+function showWorkingWhileLoading() {
+  addEventListener("pageshow", () => { working.hidden = true; });
+  addEventListener("submit", () => { working.hidden = false; });
+  addEventListener("click", event => {
+    const leavesPage = event.target.closest("a[href]:not([href^='#'], [download])");
+    const opensElsewhere = event.ctrlKey || event.metaKey || event.shiftKey;
+    if (leavesPage && !opensElsewhere) working.hidden = false;
   });
 }
 
-// Sent from here, so that the chosen file stays in the form between the check and the confirmation.
-const upload = document.getElementById("upload");
-if (upload) {
-  const result = document.getElementById("result"), previews = document.getElementById("previews");
-  // Options that the service filled in for one file, with what they were before.
-  const filledIn = new Map(), state = control => control.type === "checkbox" ? "checked" : "value";
-  let latest = 0;
+function makeSearchable(rows) {
+  const search = document.getElementById("search");
+  search.addEventListener("input", () => {
+    const words = search.value.toLowerCase().split(/\s+/);
+    for (const row of rows) {
+      const [typeCodeCell, verdictCell] = row.cells;
+      const text = `${typeCodeCell.textContent} ${verdictCell.textContent}`.toLowerCase();
+      row.hidden = !words.every(word => text.includes(word));
+    }
+    const shown = rows.filter(row => !row.hidden).length;
+    document.getElementById("found").textContent = `${shown} of ${rows.length}`;
+  });
+}
 
-  function show(page) {
-    const focused = document.activeElement.id, scrolled = [...previews.querySelectorAll(".scroll")].map(one => one.scrollLeft);
-    for (const name of ["kind", "create_missing", "date_order", "defaults", "where", "columns"]) {
-      const own = upload.elements[name], theirs = page.forms.upload?.elements[name], key = state(own);
-      if (theirs?.[key] && !own[key]) {
-        filledIn.set(own, own[key]);
-        own[key] = theirs[key];
+function makeSortable(table, rows) {
+  table.tHead.addEventListener("click", event => {
+    const header = event.target.closest("th");
+    const direction = header.ariaSort === "ascending" ? -1 : 1;
+    const sortKey = row => row.cells[header.cellIndex].dataset.sort;
+    const compareKeys = header.matches(".n") ? (a, b) => a - b : (a, b) => a.localeCompare(b);
+
+    function compareRows(a, b) {
+      // Rows without a value stay at the bottom in either direction.
+      const emptyLast = Number(!sortKey(a)) - Number(!sortKey(b));
+      return emptyLast || direction * compareKeys(sortKey(a), sortKey(b));
+    }
+
+    for (const cell of header.parentNode.cells) cell.ariaSort = null;
+    header.ariaSort = direction > 0 ? "ascending" : "descending";
+    table.tBodies[0].append(...[...rows].sort(compareRows));
+  });
+}
+
+// The form is sent by script, so that the chosen file stays in it between the check and the confirmation.
+function sendInBackground(form) {
+  const REMEMBERED_OPTIONS = ["kind", "create_missing", "date_order", "defaults", "where", "columns"];
+  const result = document.getElementById("result");
+  const previews = document.getElementById("previews");
+  // The controls that the service filled in for this file, each with what it held before.
+  const filledIn = new Map();
+  const valueProperty = control => control.type === "checkbox" ? "checked" : "value";
+  // Only the answer to the latest request is shown.
+  let latestRequest = 0;
+
+  function fillInEmptyOptions(answerPage) {
+    for (const name of REMEMBERED_OPTIONS) {
+      const control = form.elements[name];
+      const property = valueProperty(control);
+      const remembered = answerPage.forms.upload?.elements[name]?.[property];
+      if (remembered && !control[property]) {
+        filledIn.set(control, control[property]);
+        control[property] = remembered;
       }
     }
-    previews.replaceChildren(...page.getElementById("previews")?.childNodes ?? []);
-    previews.querySelectorAll(".scroll").forEach((one, index) => { one.scrollLeft = scrolled[index] ?? 0; });
-    result.replaceChildren(...page.getElementById("result").childNodes);
-    document.getElementById(focused)?.focus({ preventScroll: true });
+  }
+
+  function undoFilledInOptions() {
+    for (const [control, before] of filledIn) control[valueProperty(control)] = before;
+    filledIn.clear();
+  }
+
+  // Replaces the previews and the result, and keeps the focus and how far each table is scrolled.
+  function show(answerPage) {
+    const focusedId = document.activeElement.id;
+    const scrolled = [...previews.querySelectorAll(".scroll")].map(table => table.scrollLeft);
+    fillInEmptyOptions(answerPage);
+    previews.replaceChildren(...answerPage.getElementById("previews")?.childNodes ?? []);
+    previews.querySelectorAll(".scroll").forEach((table, index) => { table.scrollLeft = scrolled[index] ?? 0; });
+    result.replaceChildren(...answerPage.getElementById("result").childNodes);
+    document.getElementById(focusedId)?.focus({ preventScroll: true });
   }
 
   async function send(action) {
-    const body = new FormData(upload), turn = ++latest, locked = action === "store" ? [...upload.elements] : [];
+    const body = new FormData(form);
     body.set("action", action);
+    const request = ++latestRequest;
+    const locked = action === "store" ? [...form.elements] : [];
     for (const control of locked) control.disabled = true;
     working.hidden = false;
     try {
       const response = await fetch(location.origin + location.pathname, { method: "POST", body });
       const text = await response.text();
-      if (turn !== latest) return;
-      if (response.headers.get("content-type").includes("json")) result.textContent = JSON.parse(text).detail;
+      if (request !== latestRequest) return;
+      const isProblemDocument = response.headers.get("content-type").includes("json");
+      if (isProblemDocument) result.textContent = JSON.parse(text).detail;
       else show(new DOMParser().parseFromString(text, "text/html"));
     } catch {
       result.textContent = "No answer came. If the file was changed after you chose it, choose it again.";
@@ -72,24 +105,41 @@ if (upload) {
     working.hidden = true;
   }
 
-  // An answer to older choices must not offer to store the new ones.
-  upload.addEventListener("input", () => { latest++; working.hidden = true; result.replaceChildren(); });
-  upload.addEventListener("change", ({ target }) => {
-    if (target.name === "file") {
-      for (const [control, before] of filledIn) control[state(control)] = before;
-      filledIn.clear();
+  // A field is read from one column only.
+  function clearOtherColumns(select) {
+    for (const other of select.closest("tr").querySelectorAll("select")) {
+      if (other !== select && other.selectedIndex === select.selectedIndex) other.selectedIndex = 0;
     }
+  }
+
+  // An answer to older choices must not offer to store the new ones.
+  form.addEventListener("input", () => {
+    latestRequest++;
+    working.hidden = true;
+    result.replaceChildren();
+  });
+  form.addEventListener("change", ({ target }) => {
+    if (target.name === "file") undoFilledInOptions();
     filledIn.delete(target);
     if (["file", "kind", "sheet"].includes(target.name)) previews.replaceChildren();
-    // A field has one column.
-    for (const other of target.name === "chosen" ? target.closest("tr").querySelectorAll("select") : []) {
-      if (other !== target && other.selectedIndex === target.selectedIndex) other.selectedIndex = 0;
-    }
-    if (upload.elements.file.files.length) send("check");
+    if (target.name === "chosen") clearOtherColumns(target);
+    if (form.elements.file.files.length) send("check");
   });
-  upload.addEventListener("submit", async event => {
+  form.addEventListener("submit", async event => {
     event.preventDefault();
     await send(event.submitter?.value ?? "check");
     result.focus();
   });
 }
+
+showWorkingWhileLoading();
+
+const typeCodeTable = document.getElementById("type-codes");
+if (typeCodeTable) {
+  const rows = [...typeCodeTable.tBodies[0].rows];
+  makeSearchable(rows);
+  makeSortable(typeCodeTable, rows);
+}
+
+const uploadForm = document.getElementById("upload");
+if (uploadForm) sendInBackground(uploadForm);
