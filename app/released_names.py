@@ -602,6 +602,7 @@ RELEASED: dict[str, Now] = {
             "change_text": "app.stats.verdict.explanation:change_text",
             "range_text": "app.text:range_text",
             "verdict_from": "app.stats.bootstrap.constant_rate:verdict_from",
+            "verdict_of": "app.stats.verdict.judgement:verdict_of",
         },
     ),
     "app.stats.closures": Now(names={"RULE_OF_THREE_IS_CLOSE": "MIN_CLOSURES_FOR_RULE_OF_THREE"}),

@@ -245,6 +245,12 @@ class WarningCode(StrEnum):
     )
     DOUBTFUL_VERDICT = "doubtful_verdict", "The answer rests on a verdict that a rival explains too."
     MAY_BE_CHANCE = "may_be_chance", "Among this many type-codes, a p-value as low as this one can be chance."
+    CODING_CHANGED = "coding_changed", "The coding of the log changed over the years, which imitates a changing rate."
+    WEAR_OUT_NOT_SHOWN = "wear_out_not_shown", "The answer holds only if the components wear out, which is not shown."
+    REPAIRS_AS_BAD_AS_OLD = (
+        "repairs_as_bad_as_old",
+        "The answer follows the age since installation, which a repair does not reset.",
+    )
 
     # Planning
     EXTRAPOLATION = "extrapolation", "Figures rest on ages beyond those in the data."

@@ -22,7 +22,7 @@ from app.stats.trends.events import Events
 from app.stats.trends.finding import TrendSettings
 from app.stats.trends.repeat_offenders import find_repeat_offenders
 from app.stats.trends.trend_tests import classify
-from app.stats.verdict.assessment import verdict_of
+from app.stats.verdict.judgement import verdict_of
 from benchmarks import few_failures, real_records, standard_errors
 from benchmarks.histories import Design, Recording, simulate
 from benchmarks.reporting import print_table

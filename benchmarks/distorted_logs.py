@@ -162,7 +162,9 @@ def distorted_log(random: np.random.Generator, steady: bool = False, harder: boo
                 continue
             own = reports[index]
             is_tested = is_hidden and found_by == "tests"
-            own.append(Report(f"{index}-{len(own)}", date_of(found) if is_tested else rounded(date_of(found)), not is_tested))
+            own.append(
+                Report(f"{index}-{len(own)}", date_of(found) if is_tested else rounded(date_of(found)), not is_tested)
+            )
             while random.random() < follow_up_share:
                 found += random.uniform(0, follow_up_delay)
                 own.append(Report(f"{index}-{len(own)}", max(rounded(date_of(found)), own[-1].detected_at)))

@@ -15,6 +15,7 @@ from app.api.parameters import (
     PositiveValue,
     PriorShape,
     Scoped,
+    Seed,
     Significance,
     Simulated,
     in_path,
@@ -24,7 +25,7 @@ from app.kinds.catalogue import TYPE_CODES
 from app.plots.canvas import Chart
 from app.services import charts, lifetime_answers
 from app.services import lifetimes as service
-from app.stats.defaults import DEFAULT_CONFIDENCE, DEFAULT_SIGNIFICANCE
+from app.stats.defaults import DEFAULT_CONFIDENCE, DEFAULT_SEED, DEFAULT_SIGNIFICANCE
 from app.stats.lifetime_data import Imputation
 from app.stats.planning.rate_update import JEFFREYS_SHAPE
 from app.stats.results import HOURS_PER_YEAR
@@ -54,15 +55,29 @@ def _with_shape(subject: TypeCode, shape: KnownShape = None) -> service.TypeCode
 # For routes that accept a known Weibull shape.
 Shaped = Annotated[service.TypeCode, Depends(_with_shape)]
 Method = Annotated[service.FitMethod, Query(description="`resampling` cannot reject; it repeats published figures")]
+# A century at most, so that the dates stay within the calendar.
+Horizon = Annotated[float, Query(ge=1, le=100 * HOURS_PER_YEAR, description="Hours ahead")]
 Impute = Annotated[Imputation, Query(description="Where in its interval a hidden failure is put")]
 
 
-@verdict.get("/assessment", summary="Is the failure rate constant?")
+@verdict.get("/assessment", summary="Is the failure rate constant, what is going on, and what to do?")
 def assessment(
     subject: TypeCode, simulation: Simulated, models: Models, significance: Significance = DEFAULT_SIGNIFICANCE
 ) -> lifetime_answers.AssessmentAnswer:
-    """The verdict with one plain sentence, and the fits and tests behind it. Read the `warnings` too."""
+    """The `diagnosis` with its actions, the verdict, and the fits and tests behind it. Read the `warnings` too."""
     return subject.assessment(simulation, significance, models)
+
+
+@verdict.get("/forecast", summary="Next year's failures, the rate to use now, and a back-test")
+def forecast(
+    subject: TypeCode, horizon: Horizon = HOURS_PER_YEAR, seed: Seed = DEFAULT_SEED
+) -> lifetime_answers.ForecastAnswer:
+    return subject.forecast(horizon, seed)
+
+
+@plot_routes(verdict, "/plots/forecast", "Failures per period, the fitted rate, and next year")
+def forecast_plot(subject: TypeCode, horizon: Horizon = HOURS_PER_YEAR, seed: Seed = DEFAULT_SEED) -> Chart:
+    return charts.forecast(subject, horizon, seed)
 
 
 @details.get("/lifetimes", summary="The censored lifetimes that follow from the records")

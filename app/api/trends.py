@@ -23,6 +23,7 @@ from app.services import charts
 from app.services import trends as service
 from app.stats.defaults import DEFAULT_CONFIDENCE, DEFAULT_SIGNIFICANCE
 from app.stats.inputs import Input
+from app.stats.results import HOURS_PER_YEAR
 from app.stats.trends.events import System
 from app.stats.trends.finding import TrendSettings
 
@@ -190,4 +191,22 @@ def bare_segments(
     sent = body.parsed(EventTimes)
     return service.segments_of_systems(
         sent.all_systems(), keep_ties or sent.keep_ties, sent.settings(settings), longest_gap
+    )
+
+
+@router.post(
+    "/event-data/forecast",
+    summary="The coming failures, from your own failure times",
+    openapi_extra=json_body(EventTimes, examples.EVENT_TIMES | {"horizon": 300}),
+)
+def bare_forecast(
+    _: Analysing,
+    body: Body,
+    horizon: Annotated[PositiveValue, Query(description="In the unit of the times; a year of hours")] = HOURS_PER_YEAR,
+    confidence: Confidence = DEFAULT_CONFIDENCE,
+    keep_ties: KeepTies = False,
+) -> service.BareForecast:
+    sent = body.parsed(EventTimes)
+    return service.forecast_of_systems(
+        sent.all_systems(), keep_ties or sent.keep_ties, sent.horizon or horizon, confidence
     )

@@ -12,6 +12,7 @@ records         finding, listing and deleting records
 subjects        loads the records of a type-code, group or object for an analysis
 register        which objects and replacements belong to such a subject
 coverage        which objects and which period the log covers
+code_history    which type-codes seem to have been renamed
 quality         the data-quality checks
 import_choices  what was chosen on the upload page
 backup          all tables to and from a zip file

@@ -11,8 +11,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from app.db.code_history import renamed_codes
 from app.db.register import OBJECT_COLUMNS, Register, member_from
-from app.stats.exposure.records import Group, LogDay, LogDays, Member, Population, Records, Report, SiteLog
+from app.stats.exposure.records import Group, LogDay, LogDays, Member, Population, Records, Report, Review, SiteLog
 
 Row = sa.Row[*tuple[Any, ...]]
 REPORTS = f"""
@@ -80,7 +81,26 @@ def type_codes(connection: sa.Connection, keys: Collection[str] | None) -> list[
     by_type_code = defaultdict(list)
     for malfunction in _malfunctions(connection, "m.type_code = ANY(%s)", [subject.code for subject in subjects]):
         by_type_code[str(malfunction.type_code)].append(malfunction)
-    return _with_events(connection, subjects, by_type_code, are_type_codes=True)
+    reviews = _reviews(connection, [subject.code for subject in subjects])
+    renamings = renamed_codes(connection)
+    return [
+        replace(
+            subject,
+            reviews=tuple(reviews[subject.code]),
+            renamings=tuple(pair for pair in renamings if subject.code in (pair.old, pair.new)),
+        )
+        for subject in _with_events(connection, subjects, by_type_code, are_type_codes=True)
+    ]
+
+
+def _reviews(connection: sa.Connection, codes: list[str]) -> dict[str, list[Review]]:
+    reviews = defaultdict(list)
+    for row in connection.exec_driver_sql(
+        "SELECT * FROM rival_reviews WHERE type_code = ANY(%s) ORDER BY rival", (codes,)
+    ):
+        review = Review(rival=row.rival, reason=row.reason, reviewer=row.reviewer, reviewed_on=row.reviewed_on)
+        reviews[row.type_code].append(review)
+    return reviews
 
 
 def group(connection: sa.Connection, record: Mapping[Any, Any], type_code: str | None) -> tuple[Records, set[str]]:
@@ -117,9 +137,10 @@ def site_log(connection: sa.Connection) -> list[LogDay]:
     """Return the number of malfunctions of the whole site on each day that has any."""
     rows = connection.exec_driver_sql(
         "SELECT detected_at::date::timestamp, count(*) FILTER (WHERE observable),"
-        " count(*) FILTER (WHERE NOT observable) FROM malfunctions GROUP BY detected_at::date ORDER BY 1"
+        " count(*) FILTER (WHERE NOT observable), count(*) FILTER (WHERE type_code IS NULL)"
+        " FROM malfunctions GROUP BY detected_at::date ORDER BY 1"
     )
-    return [LogDay(day=day, observable=observable, hidden=hidden) for day, observable, hidden in rows]
+    return [LogDay(day, observable=seen, hidden=hidden, untyped=untyped) for day, seen, hidden, untyped in rows]
 
 
 def groups(connection: sa.Connection) -> dict[str, Group]:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from app.kinds.fields import Field, Kind, Link
+from app.stats.verdict.rivals.codes import RIVAL_CODES
 
 # Column headers that several kinds share, in English and Dutch.
 GROUP_HEADERS = "onderhoudsgroep, maintenance group code, onderhoudsgroep code, group, groep"
@@ -332,4 +333,26 @@ CLOSURES = Kind(
     example={"barrier": "MLK", "started_at": "2007-11-08", "type": "storm", "result": "success", "water_level": 2.84},
     sheet_names="sluitingen",
     in_order=[("started_at", "ended_at")],
+)
+RIVAL_REVIEWS = Kind(
+    name="rival-reviews",
+    singular="rival review",
+    about="An engineer's word that a rival explanation of a type-code's verdict does not hold.",
+    fields=[
+        replace(TYPE_CODE, key=True, required=True),
+        Field(
+            "rival",
+            "choice",
+            "The rival that is ruled out, or conditions_changed for a change in use, loads or design",
+            headers="rival code, alternatieve verklaring",
+            key=True,
+            required=True,
+            choices=dict.fromkeys(RIVAL_CODES, ""),
+        ),
+        Field("reason", "text", "Why it does not hold", headers="reden, onderbouwing", required=True),
+        Field("reviewer", "text", "Who says so", headers="reviewed by, beoordelaar, beoordeeld door"),
+        Field("reviewed_on", "moment", "When", headers="review date, beoordeeld op, datum beoordeling"),
+    ],
+    example={"type_code": "LHFL", "rival": "conditions_changed", "reason": "Example: use and loads have not changed"},
+    sheet_names="reviews, beoordelingen",
 )

@@ -15,6 +15,7 @@ _IN_ORDER_OF_STORING = (
     catalogue.TESTS,
     catalogue.REPLACEMENTS,
     catalogue.CLOSURES,
+    catalogue.RIVAL_REVIEWS,
     documents.FAULT_TREES,
     documents.LEVEES,
     documents.STATIONS,

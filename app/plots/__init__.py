@@ -7,6 +7,7 @@ curves         fitted models against the data: cumulative hazard, survival and h
 paper          probability paper
 bootstrap      the simulated values of each test statistic
 trends         failures in calendar time, and the gaps between them
+forecasts      failures per period, the fitted rate and next year
 overview       all type-codes side by side
 few_failures   pooled shapes, hazard ratios, heterogeneity and the quality of repairs
 closures       the chance that a barrier fails to close

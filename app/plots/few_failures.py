@@ -70,7 +70,7 @@ def pooled(heading: Heading, result: Pooled, items: Sequence[tuple[str, Share]],
         label += ", doubtful"
     chart.axes.axvspan(shape.lower or FAR_LEFT, shape.upper or FAR_RIGHT, color=VERMILION, alpha=0.15, linewidth=0)
     chart.axes.plot(np.clip(shape.value, *SHAPE_RANGE), 0, "D", color=VERMILION, markersize=8, zorder=5, label=label)
-    chart.axes.set_xlabel(f"Shape with {percent(confidence)} bounds: below 1 the rate falls with age, above 1 it rises")
+    chart.axes.set_xlabel(f"Shape with {percent(confidence)} bounds: below 1 is a falling rate, above 1 a rising one")
     chart.notes.append("Each further row has its own shape, with its number of failures in brackets.")
     if len(items) > len(rows):
         chart.notes.append(f"Not shown: {len(items) - len(rows):,} with fewer failures or no fit of their own.")

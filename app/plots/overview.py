@@ -84,7 +84,7 @@ def shapes(heading: Heading, rows: Sequence[Row], total: int, confidence: float)
         chart.notes.append("A mark on the edge stands for a shape beyond it.")
     chart.axes.axvline(1, color=INK, linewidth=1, linestyle="--")
     set_log_x(chart.axes, left, right)
-    chart.axes.set_xlabel(f"Shape with {percent(confidence)} bounds: below 1 the rate falls with age, above 1 it rises")
+    chart.axes.set_xlabel(f"Shape with {percent(confidence)} bounds: below 1 is a falling rate, above 1 a rising one")
     return chart
 
 

@@ -13,6 +13,7 @@ from app.plots import (
     curves,
     fault_trees,
     few_failures,
+    forecasts,
     maintenance,
     overview,
     paper,
@@ -88,6 +89,15 @@ def lifetimes(subject: TypeCode) -> Chart:
 
 
 @cached_chart
+def forecast(subject: TypeCode, horizon: float, seed: int) -> Chart:
+    """Draw the failures per period, the fitted rate, the back-test and the forecast."""
+    forecaster = subject.forecaster(seed, subject.findings(seed))
+    return forecasts.forecast(
+        _lifetimes_heading(subject), forecaster, subject.forecast(horizon, seed), subject.confidence
+    )
+
+
+@cached_chart
 def probability(subject: LifetimeSubject, model: str) -> Chart:
     """Draw the probability plot of one model."""
     return paper.probability(_lifetimes_heading(subject), subject.data, subject.fit(model), subject.confidence)
@@ -152,7 +162,7 @@ def _rows_with_weibull_fit(answer: Assessments) -> list[overview.Row]:
     for item in answer.items:
         if not item.verdict or not item.aic_difference:
             continue
-        shape = item.estimate("weibull", "shape")
+        shape = item.shape
         if shape is None:
             continue
         row = overview.Row(

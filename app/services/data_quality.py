@@ -1,4 +1,4 @@
-"""The data-quality report: codes that look like slips of the pen, and the checks of `app.db.quality`."""
+"""The data-quality report: changes in coding, codes that look like slips of the pen, and `app.db.quality`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,12 +6,15 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
-from app.db import records
+from app.db import records, subjects
+from app.db.code_history import renamed_codes
 from app.db.quality import CHECKS, Check, run_check
+from app.kinds.catalogue import MALFUNCTIONS, TYPE_CODES
 from app.kinds.fields import Kind
 from app.kinds.lookalikes import lookalikes
 from app.kinds.registry import CREATABLE_KINDS
 from app.services.site import Site
+from app.stats.exposure.coding_changes import typing_change
 
 # The findings that are listed for each check, unless the request gives a limit.
 DEFAULT_FINDINGS = 100
@@ -60,6 +63,10 @@ def quality_of(connection: Connection, limit: int) -> Quality:
     counts = {lookalike.finding_code: 0 for lookalike in _LOOKALIKES.values()}
     counts |= {check.code: 0 for check in CHECKS}
 
+    for code, found in (("typing_changed", _typing_findings(connection)), ("code_renamed", _renamings(connection))):
+        counts[code] = len(found)
+        findings += [QualityFinding(code, kind.name, codes, message) for kind, codes, message in found[:limit]]
+
     # An import can create records of these kinds from a mere reference, so a mistyped code becomes a record.
     for kind in CREATABLE_KINDS:
         codes = sorted(records.stored_codes(connection, kind).values())
@@ -73,6 +80,19 @@ def quality_of(connection: Connection, limit: int) -> Quality:
         counts[check.code] += total
         findings += [_check_finding(check, row) for row in rows]
     return Quality(items=findings, total=sum(counts.values()), counts=counts)
+
+
+def _typing_findings(connection: Connection) -> list[tuple[Kind, list[str], str]]:
+    change = typing_change(subjects.site_log(connection))
+    if change is None:
+        return []
+    message = f"{change.text}. That makes steady rates seem to change. Give the others their type-codes too."
+    return [(MALFUNCTIONS, [], message)]
+
+
+def _renamings(connection: Connection) -> list[tuple[Kind, list[str], str]]:
+    advice = "If they are one failure mode, merge them: give the malfunctions of the one the type-code of the other."
+    return [(TYPE_CODES, [pair.old, pair.new], f"{pair.text}. {advice}") for pair in renamed_codes(connection)]
 
 
 def _lookalike_finding(kind: Kind, lookalike: _Lookalike, odd_code: str, usual_code: str) -> QualityFinding:

@@ -1,7 +1,7 @@
 """Records and results as files. An export of records can be imported again, and then changes nothing."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, Literal
 
 from pydantic_core import to_json
@@ -20,6 +20,7 @@ from app.services.provenance import Provenance
 from app.services.records import record_formatter
 from app.services.site import Site
 from app.stats.results import Estimate, Notice
+from app.stats.verdict.diagnosis.findings import DiagnosisFindings
 
 RecordFormat = Literal["csv", "csv-semicolon", "xlsx", "json"]
 # Fields of these types are formatted as text, so that a spreadsheet does not turn 007 into 7, or 1:200 into a time.
@@ -155,8 +156,8 @@ def _assessment_row(item: AssessmentItem) -> dict[str, Any]:
         "start": item.start,
         "end": item.end,
         **_estimate_columns("rate_per_hour", item.estimate("exponential", "rate")),
-        **_estimate_columns("shape", item.estimate("weibull", "shape")),
-        **_estimate_columns("scale_hours", item.estimate("weibull", "scale")),
+        **_estimate_columns("shape", item.shape),
+        **_estimate_columns("scale_hours", item.estimate(item.weibull_of_verdict, "scale")),
         "p_value": item.p_value,
         "adjusted_p_value": item.adjusted_p_value,
         "aic_difference": item.aic_difference.value if item.aic_difference else None,
@@ -168,7 +169,25 @@ def _assessment_row(item: AssessmentItem) -> dict[str, Any]:
         "risk_model_expected_failures": risk_model.expected if risk_model else None,
         "risk_model_finding": risk_model.finding if risk_model else None,
         **_estimate_columns("observed_over_expected", risk_model.ratio if risk_model else None),
+        **_diagnosis_columns(item),
     }
+
+
+def _diagnosis_columns(item: AssessmentItem) -> dict[str, Any]:
+    diagnosis = item.diagnosis
+    findings = diagnosis.findings.by_name() if diagnosis else {}
+    columns: dict[str, Any] = {
+        "diagnosis": diagnosis.explanation if diagnosis else None,
+        "wear_out": diagnosis.wear_out if diagnosis else None,
+        "priority": item.priority,
+        "action": item.action.message if item.action else None,
+        "actions": [action.code for action in diagnosis.actions] if diagnosis else [],
+        "repairs": item.repairs,
+    }
+    for name in (question.name for question in fields(DiagnosisFindings)):
+        columns[name] = findings[name].answer if findings else None
+        columns[f"{name}_p_value"] = findings[name].p_value if findings else None
+    return columns
 
 
 def _rate_update_row(item: RateUpdateItem) -> dict[str, Any]:

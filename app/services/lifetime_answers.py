@@ -9,11 +9,15 @@ from app.stats.estimation.fit_summaries import ModelFit
 from app.stats.exposure.renewals import Lifetime
 from app.stats.lifetime_data import Counts
 from app.stats.planning.curves import Curves
+from app.stats.planning.forecast import CountForecast
 from app.stats.planning.rate_update import RateUpdate
 from app.stats.planning.replacement_age import Replacement
 from app.stats.planning.risk_model_check import RiskModelCheck
 from app.stats.results import Estimate, OpenEstimate, TestResult, Verdict
 from app.stats.verdict.assessment import Assessment
+from app.stats.verdict.conclusion import Diagnosis
+from app.stats.verdict.judgement import WearOut
+from app.stats.verdict.minimal_repair import Repairs
 from app.stats.verdict.rivals.standing import Standing
 
 
@@ -44,10 +48,24 @@ class FitsAnswer(TypeCodeAnswer):
 class AssessmentAnswer(TypeCodeAnswer, Assessment):
     """The verdict on whether the failure rate is constant. Times are in hours and rates per hour.
 
-    `risk_model` compares the failures with the rate in the risk model, if the populations give one.
+    Read the `diagnosis` first: it says what is going on and what to do. `risk_model` compares the failures with the
+    rate in the risk model, if the populations give one. If `repairs` are `as_bad_as_old`, the verdict and its test rest
+    on the fit `weibull_since_installation`.
     """
 
     risk_model: RiskModelCheck | None = None
+    repairs: Repairs = "as_good_as_new"
+    diagnosis: Diagnosis | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ForecastAnswer(TypeCodeAnswer, CountForecast):
+    """The failures in the `horizon` hours after the window, for the components `in_service` at its end.
+
+    The bounds of `failures` hold the actual number. `rate` is per component and hour, with the bounds of the mean: it
+    is the rate to use now. `past_rate` is the plain mean over the window. `back_test` has what this forecast would have
+    said of the last few periods, and what came.
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,8 +100,14 @@ class RateUpdateAnswer(TypeCodeAnswer, RateUpdate):
 
 @dataclass(frozen=True, kw_only=True)
 class ReplacementAnswer(TypeCodeAnswer, Replacement):
-    """The age of preventive replacement with the lowest cost per hour, under the Weibull with these parameters."""
+    """The age of preventive replacement with the lowest cost per hour, under the Weibull with these parameters.
+
+    Unless `wear_out` is `shown`, it holds only on the condition that the components do wear out. If `repairs` are
+    `as_bad_as_old`, the age counts from installation, and `run_to_failure_cost_rate` is what repairs cost now.
+    """
 
     weibull: Mapping[str, Estimate | OpenEstimate]
     verdict: Verdict | None = None
     standing: Standing | None = None
+    wear_out: WearOut | None = None
+    repairs: Repairs = "as_good_as_new"

@@ -17,6 +17,7 @@ from app.services.lifetime_answers import (
     AssessmentAnswer,
     CurvesAnswer,
     FitsAnswer,
+    ForecastAnswer,
     GoodnessAnswer,
     ImputationAnswer,
     LifetimesAnswer,
@@ -47,24 +48,36 @@ from app.stats.estimation.profile_likelihood import cache_confidence_limits
 from app.stats.exposure.exposure import find_exposure
 from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.exposure.notices import about_unknown_ages
-from app.stats.exposure.records import Records
+from app.stats.exposure.records import Records, time_after
+from app.stats.exposure.timeline import Timeline
 from app.stats.exposure.window import Scope
 from app.stats.lifetime_data import Imputation, LifetimeData
-from app.stats.planning.curves import all_curves
+from app.stats.planning.curves import Curves, all_curves, model_curves
+from app.stats.planning.forecast import Forecaster
 from app.stats.planning.rate_update import stated_rate, update_rate
-from app.stats.planning.replacement_age import replacement_under
-from app.stats.planning.risk_model_check import check_risk_model
-from app.stats.results import AnalysisError, Notice
+from app.stats.planning.replacement_age import replacement_as_old, replacement_under
+from app.stats.planning.risk_model_check import RiskModelCheck, check_risk_model, raise_rate_action
+from app.stats.results import HOURS_PER_YEAR, AnalysisError, Notice
 from app.stats.trends.events import Events
 from app.stats.trends.trend import doubts_about_lifetimes
 from app.stats.verdict.assessment import BASIC_MODELS, assess
-from app.stats.verdict.judgement import Judgement, judge, rivals_of
+from app.stats.verdict.challenge import coding_flaws
+from app.stats.verdict.conclusion import Diagnosis, diagnosis_of
+from app.stats.verdict.diagnosis.findings import NO_FINDING, DiagnosisFindings, Levels
+from app.stats.verdict.diagnosis.questions import ask_all
+from app.stats.verdict.judgement import Judgement, judge
+from app.stats.verdict.minimal_repair import MINIMAL_REPAIR_FIT, MinimalRepair
 from app.stats.verdict.rivals.standing import Rival, doubt_text
+from app.text import span_text
 from app.warning_codes import WarningCode
 
 # Where a test's replicates come from: simulation under the fitted model, or resampling of the observed lifetimes.
 FitMethod = Literal["simulated", "resampling"]
 
+_WEAR_OUT_NOT_SHOWN_WARNING = Notice(
+    WarningCode.WEAR_OUT_NOT_SHOWN,
+    "The records do not show wear-out, so replacing old components may not help. See the type-code's diagnosis.",
+)
 _NO_INTERVALS_WARNING = Notice(
     WarningCode.NO_INTERVALS, "No failure lies in an interval, so there are no midpoints to distort the fit."
 )
@@ -142,17 +155,24 @@ class TypeCode:
     @cached_property
     def judgement(self) -> Judgement:
         """The verdict and its rivals under the default settings, for analyses that only need to warn of them."""
-        return judge(self.lifetimes, self.tester(Simulation()), DEFAULT_SIGNIFICANCE)
+        return judge(self.lifetimes, self.tester(Simulation()), DEFAULT_SIGNIFICANCE, confidence=self.confidence)
 
     def answer(
-        self, answer: type[AnswerT], settings: dict[str, Any], *parts: Any, rivals: Sequence[Rival] = (), **more: Any
+        self,
+        answer: type[AnswerT],
+        settings: dict[str, Any],
+        *parts: Any,
+        rivals: Sequence[Rival] = (),
+        checked_coding: bool = False,
+        **more: Any,
     ) -> AnswerT:
         """Build an answer of the type `answer` from `parts` and `more`, with all that a `TypeCodeAnswer` has.
 
-        `rivals` are those that the answer rests on. They only decide whether the settings get a `log_fingerprint`.
+        `rivals` are those that the answer rests on. They and `checked_coding` only decide whether the settings
+        get a `log_fingerprint`.
         """
         all_settings = scope_settings(self.scope) | {"confidence": self.confidence} | settings
-        all_settings |= log_setting(self.records, rivals)
+        all_settings |= log_setting(self.records, rivals, checked_coding)
         if self.shape:
             all_settings["shape"] = self.shape
         return build_answer(
@@ -213,19 +233,22 @@ class TypeCode:
     def assessment(
         self, simulation: Simulation, significance: float, models: Sequence[str] = (), goodness_of_fit: bool = True
     ) -> AssessmentAnswer:
-        """Test whether the rate is constant, weigh the rivals of the verdict, and check the risk model's rate.
+        """Test whether the rate is constant, diagnose the records, and check the risk model's rate.
 
         `models` are fitted besides the exponential and the Weibull.
         """
         tester = self.tester(simulation)
+        judgement = judge(
+            self.lifetimes, tester, significance, confidence=self.confidence, with_distances=goodness_of_fit
+        )
         assessment = assess(
             tester,
             models,
             self.confidence,
             significance,
             goodness_of_fit=goodness_of_fit,
-            rivals_of=lambda verdict: rivals_of(self.lifetimes, tester, verdict, significance),
             by_real_age=self.lifetimes.exposure.by_real_age,
+            judgement=judgement,
         )
         events = Events.of_records(self.records, self.lifetimes.exposure)
         calendar_time_warnings = doubts_about_lifetimes(events, assessment.verdict, significance)
@@ -233,15 +256,70 @@ class TypeCode:
         settings = {
             **simulation.settings_used_by(tester),
             "significance": significance,
-            "models": sorted(assessment.fits),
+            "models": sorted({*BASIC_MODELS, *models}),
         }
         return self.answer(
             AssessmentAnswer,
             settings,
             assessment,
             rivals=assessment.rivals,
-            warnings=calendar_time_warnings,
+            checked_coding=judgement.checked_coding,
+            warnings=[warning for warning in calendar_time_warnings if not _is_overruled(warning, judgement)],
             risk_model=risk_model,
+            repairs=judgement.repairs,
+            diagnosis=self._diagnosis(judgement, risk_model, simulation.seed),
+        )
+
+    def _diagnosis(self, judgement: Judgement, risk_model: RiskModelCheck | None, seed: int) -> Diagnosis:
+        """The forecast's rate goes into the actions, so it is only worked out if one of them needs it."""
+        findings = judgement.findings
+        assert findings is not None
+        is_above_risk_model = risk_model is not None and risk_model.finding == "above"
+        rate_now = None
+        if self.lifetimes.final_ages and (is_above_risk_model or findings.years.answer not in NO_FINDING):
+            forecaster = self.forecaster(seed, findings)
+            rate_now = forecaster.forecast(HOURS_PER_YEAR, self.confidence, "a year", with_back_test=False).rate
+        stated = stated_rate(self.records)
+        raise_rate = raise_rate_action(risk_model, stated, rate_now) if risk_model and stated else None
+        return diagnosis_of(judgement, self.data.failures, rate_now, raise_rate)
+
+    def findings(self, seed: int) -> DiagnosisFindings:
+        """Return the diagnosis's findings at the default significance, without a verdict."""
+        levels = Levels(significance=DEFAULT_SIGNIFICANCE, confidence=self.confidence)
+        return ask_all([Timeline.of(self.lifetimes, seed)], levels, seed)
+
+    def forecaster(self, seed: int, findings: DiagnosisFindings) -> Forecaster:
+        if not self.lifetimes.final_ages:
+            raise AnalysisError(
+                f"No component of {self.records.code} is in service at the window's end. Give an earlier `end`."
+            )
+        return Forecaster(Timeline.of(self.lifetimes, seed), older_fail_more=findings.age.answer == "older_fail_more")
+
+    @cached
+    def forecast(self, horizon: float = HOURS_PER_YEAR, seed: int = DEFAULT_SEED) -> ForecastAnswer:
+        """Forecast the failures in the `horizon` hours after the window, and back-test that."""
+        findings = self.findings(seed)
+        period = "the next year" if horizon == HOURS_PER_YEAR else f"the next {span_text(horizon)}"
+        forecast = self.forecaster(seed, findings).forecast(horizon, self.confidence, period)
+        start = self.lifetimes.exposure.start
+        back_test = [
+            replace(test, start_date=time_after(start, test.start), end_date=time_after(start, test.end))
+            for test in forecast.back_test
+        ]
+        has_changed = findings.years.answer not in NO_FINDING
+        flaws = coding_flaws([self.lifetimes]) if has_changed else []
+        ruled_out = {review.rival for review in self.records.reviews}
+        return self.answer(
+            ForecastAnswer,
+            {"horizon": horizon, "seed": seed},
+            forecast,
+            checked_coding=has_changed,
+            back_test=back_test,
+            warnings=[
+                Notice(WarningCode.CODING_CHANGED, flaw.message)
+                for flaw in flaws
+                if flaw.definition.code not in ruled_out
+            ],
         )
 
     @cached
@@ -282,7 +360,19 @@ class TypeCode:
         if self.shape or list(models) == [EXPONENTIAL.name]:
             return self.answer(CurvesAnswer, settings, curves)
         judgement = self.judgement
-        return self.answer(CurvesAnswer, settings, curves, rivals=judgement.rivals, warnings=judgement.doubts)
+        if judgement.minimal_repair and WEIBULL.name in models:
+            curves = self._with_minimal_repair(curves, judgement.minimal_repair, horizon, age)
+        return self.answer(
+            CurvesAnswer, settings, curves, rivals=judgement.rivals, warnings=judgement.warnings_for_weibull
+        )
+
+    def _with_minimal_repair(self, curves: Curves, model: MinimalRepair, horizon: float, age: float | None) -> Curves:
+        """Add the curves of the Weibull on the age since installation, and let the Weibull's forecast be that one's."""
+        own = model_curves(
+            model.weibull, model.data, model.final_ages, horizon, self.confidence, age, repairs_renew=False
+        )
+        weibull = replace(curves.models[WEIBULL.name], expected_failures=own.expected_failures)
+        return replace(curves, models=curves.models | {WEIBULL.name: weibull, MINIMAL_REPAIR_FIT: own})
 
     @cached
     def rate_update(
@@ -313,39 +403,79 @@ class TypeCode:
             verdict=judgement.verdict,
             standing=judgement.standing,
             rivals=judgement.rivals,
+            checked_coding=judgement.checked_coding,
             warnings=self._warnings_against_constant_rate(judgement),
         )
 
     def _warnings_against_constant_rate(self, judgement: Judgement) -> list[Notice]:
-        if judgement.standing != "firm":
+        if judgement.standing == "firm":
+            wears_out = judgement.wear_out == "shown" and self.lifetimes.exposure.by_real_age
+            clock = "age" if wears_out and judgement.verdict == "increasing" else "time"
+            message = f"The rate is {judgement.verdict} with {clock}, so one constant rate describes it poorly."
+        elif judgement.unsteady:
+            message = f"One constant rate describes these records poorly. {judgement.unsteady}"
+        else:
             return judgement.doubts
-        clock = "age" if self.lifetimes.exposure.by_real_age else "time"
-        message = f"The rate is {judgement.verdict} with {clock}, so one constant rate describes it poorly."
-        return [Notice(WarningCode.RATE_NOT_CONSTANT, message)]
+        return [
+            *judgement.doubts,
+            Notice(WarningCode.RATE_NOT_CONSTANT, f"{message} The forecast has the rate of now."),
+        ]
 
     @cached
     def replacement_age(self, preventive_cost: float, failure_cost: float) -> ReplacementAnswer:
-        """Return the age of preventive replacement with the lowest cost per hour under the fitted Weibull.
+        """Return the age of preventive replacement with the lowest cost per hour, under the verdict's Weibull.
 
-        If a rival explains the verdict, the explanation leads with that.
+        Unless wear-out is shown, the explanation is worded as a condition. A doubt about the verdict leads it.
         """
-        fitted = self.fit(WEIBULL.name)
-        weibull = describe_fit(fitted, self.data, self.confidence)
-        replacement = replacement_under(weibull, preventive_cost, failure_cost, self.data.longest)
         judgement = self.judgement
-        rival_warnings = [] if self.shape else judgement.doubts
-        if rival_warnings:
-            explanation = (
-                f"{doubt_text(judgement.rivals)} If the fitted Weibull holds all the same: {replacement.explanation}"
+        # A given shape is about the time since the last repair.
+        minimal_repair = None if self.shape else judgement.minimal_repair
+        if minimal_repair:
+            weibull = describe_fit(minimal_repair.weibull, minimal_repair.data, self.confidence)
+            longest = minimal_repair.data.longest
+            replacement = replacement_as_old(weibull, preventive_cost, failure_cost, longest, minimal_repair.final_ages)
+            warnings = []
+        else:
+            fitted = self.fit(WEIBULL.name)
+            weibull = describe_fit(fitted, self.data, self.confidence)
+            replacement = replacement_under(weibull, preventive_cost, failure_cost, self.data.longest)
+            warnings = about_fits([fitted], self.data)
+
+        doubts = [] if self.shape else judgement.doubts
+        explanation = replacement.explanation
+        if judgement.wear_out != "shown":
+            warnings.insert(0, _WEAR_OUT_NOT_SHOWN_WARNING)
+            if replacement.pays:
+                model = "given shape" if self.shape else "fitted Weibull"
+                explanation = (
+                    f"Wear-out is not shown. Only if the components do wear out as the {model} says: {explanation}"
+                )
+        if doubts:
+            lead = (
+                ""
+                if judgement.wear_out != "shown" and replacement.pays
+                else " If the fitted Weibull holds all the same:"
             )
-            replacement = replace(replacement, explanation=explanation)
+            explanation = f"{doubt_text(judgement.rivals)}{lead} {explanation}"
         return self.answer(
             ReplacementAnswer,
             {"preventive_cost": preventive_cost, "failure_cost": failure_cost},
-            replacement,
+            replace(replacement, explanation=explanation),
             weibull=weibull.parameters,
             verdict=judgement.verdict,
             standing=judgement.standing,
+            wear_out=judgement.wear_out,
+            repairs="as_bad_as_old" if minimal_repair else "as_good_as_new",
             rivals=judgement.rivals,
-            warnings=rival_warnings + about_fits([fitted], self.data) + about_unknown_ages(self.lifetimes.exposure),
+            warnings=doubts + warnings + about_unknown_ages(self.lifetimes.exposure),
         )
+
+
+def _is_overruled(warning: Notice, judgement: Judgement) -> bool:
+    """Return whether the diagnosis, which allows for more, has tested what a warning says and found no sign of it."""
+    assert judgement.findings is not None
+    answers: dict[str, str] = {
+        WarningCode.CALENDAR_TREND: judgement.findings.years.answer,
+        WarningCode.REPEAT_OFFENDERS: judgement.findings.objects.answer,
+    }
+    return answers.get(warning.code) == "no_sign"

@@ -39,6 +39,9 @@ from app.stats.planning.rate_update import GammaPosterior, GammaPrior
 from app.stats.planning.risk_model_check import RiskModelCheck
 from app.stats.results import VERDICTS_OF_CHANGE, AnalysisError, Estimate, Notice, TestResult, Verdict
 from app.stats.verdict.assessment import AicDifference
+from app.stats.verdict.conclusion import Action, Diagnosis
+from app.stats.verdict.minimal_repair import MINIMAL_REPAIR_FIT, Repairs
+from app.stats.verdict.priorities import Priority, highest_p_to_act_on, priority_of
 from app.stats.verdict.rivals.standing import Rival, Standing
 from app.warning_codes import WarningCode
 
@@ -75,6 +78,8 @@ class AssessmentItem(OverviewItem):
     """The assessment of one type-code, or the `reason` why there is none.
 
     The verdict rests on `p_value`. `adjusted_p_value` allows for having tested all type-codes (Benjamini-Hochberg).
+    So does `priority`: it is `act` if the evidence for the `action` stands out among them all, `watch` if that may be
+    chance, and null if nothing calls for action.
     """
 
     p_value: float | None = None
@@ -86,6 +91,19 @@ class AssessmentItem(OverviewItem):
     aic_difference: AicDifference | None = None
     rivals: list[Rival] = field(default_factory=list)
     risk_model: RiskModelCheck | None = None
+    repairs: Repairs | None = None
+    diagnosis: Diagnosis | None = None
+    priority: Priority | None = None
+    action: Action | None = None
+
+    @property
+    def weibull_of_verdict(self) -> str:
+        """The name of the fit that the verdict rests on."""
+        return MINIMAL_REPAIR_FIT if MINIMAL_REPAIR_FIT in self.fits else "weibull"
+
+    @property
+    def shape(self) -> Estimate | None:
+        return self.estimate(self.weibull_of_verdict, "shape")
 
     def estimate(self, model: str, parameter: str) -> Estimate | None:
         return self.fits[model].estimate(parameter) if self.fits else None
@@ -192,7 +210,7 @@ class Overview:
         arguments = (simulation, significance, further_models, goodness_of_fit)
         items = [_with_p_value(item) for item in self._analyse_all(AssessmentItem, TypeCode.assessment, arguments)]
         items.sort(key=_strongest_evidence_first)
-        items = _with_adjusted_p_values(items, significance)
+        items = _with_priorities(_with_adjusted_p_values(items, significance), significance)
         return self._answer(Assessments, items, simulation, {"significance": significance})
 
     def rate_updates(self, prior_shape: float, simulation: Simulation, significance: float) -> RateUpdates:
@@ -291,3 +309,18 @@ def _with_adjusted_p_values(items: list[AssessmentItem], significance: float) ->
             warnings.append(_MAY_BE_CHANCE_WARNING)
         adjusted_items.append(replace(item, adjusted_p_value=adjusted_p_value, warnings=warnings))
     return adjusted_items + untested
+
+
+def _with_priorities(items: list[AssessmentItem], significance: float) -> list[AssessmentItem]:
+    p_values = []
+    for item in items:
+        findings = item.diagnosis.findings.by_name().values() if item.diagnosis else ()
+        p_values += [finding.p_value for finding in findings]
+        p_values += [item.p_value, item.risk_model.p_value if item.risk_model else None]
+    highest_p = highest_p_to_act_on([p for p in p_values if p is not None], significance)
+
+    prioritised = []
+    for item in items:
+        priority, action = priority_of(item.diagnosis.actions, highest_p) if item.diagnosis else (None, None)
+        prioritised.append(replace(item, priority=priority, action=action))
+    return prioritised

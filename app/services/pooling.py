@@ -26,9 +26,11 @@ from app.stats.pooling.comparison import Comparison, compare_sets
 from app.stats.pooling.maintenance_groups import lifetimes_of_positions, positions_by_group
 from app.stats.pooling.pooled import Pooled, PoolSettings, Share, describe_shares, pool
 from app.stats.pooling.regression import RegressionModel
-from app.stats.results import AnalysisError, Notice, Verdict
-from app.stats.verdict.rivals.standing import Rival
-from app.stats.verdict.rivals.weighing import weigh_rivals
+from app.stats.results import AnalysisError, Notice, TestResult, Verdict
+from app.stats.verdict.conclusion import Diagnosis, diagnosis_of
+from app.stats.verdict.diagnosis.findings import Levels
+from app.stats.verdict.judgement import Judgement, judge_verdict
+from app.stats.verdict.minimal_repair import Repairs, ages_since_installation, fails_after_repair
 from app.text import some_of
 from app.warning_codes import WarningCode
 
@@ -57,10 +59,13 @@ class PooledItem(Share):
 class PooledAnswer(Provenance, Pooled):
     """One Weibull shape for several type-codes, and a scale in hours for each.
 
-    `items` has the type-codes with the most failures first.
+    `items` has the type-codes with the most failures first. The `diagnosis` adds up their evidence. If `repairs` are
+    `as_bad_as_old`, the shape and the scales are those of the age since installation.
     """
 
     items: list[PooledItem]
+    repairs: Repairs = "as_good_as_new"
+    diagnosis: Diagnosis | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,8 +144,9 @@ def pooled(
     sets_with_failures = [lifetimes for lifetimes in sets if lifetimes.failures]
     has_real_ages = [lifetimes.exposure.by_real_age for lifetimes in sets_with_failures]
 
-    def rivals_of(verdict: Verdict, replicates: int) -> list[Rival]:
-        return weigh_rivals(sets_with_failures, verdict, significance, replicates, simulation.seed)
+    def judge(verdict: Verdict, test: TestResult, repairs: Repairs, replicates: int) -> Judgement:
+        levels = Levels(significance=significance, confidence=overview.confidence)
+        return judge_verdict(sets_with_failures, verdict, test, repairs, levels, replicates, simulation.seed)
 
     data = [lifetimes.data for lifetimes in sets]
     simulators = [ExposureSimulator(lifetimes) if lifetimes.failures else None for lifetimes in sets]
@@ -150,7 +156,18 @@ def pooled(
         replicates=simulation.replicates,
         seed=simulation.seed,
     )
-    pooling = pool(data, simulators, pool_settings, "type-code", rivals_of, all(has_real_ages))
+    since_installation = list(map(ages_since_installation, sets)) if any(map(fails_after_repair, sets)) else None
+    pooling = pool(
+        data,
+        simulators,
+        pool_settings,
+        noun="type-code",
+        by_real_age=all(has_real_ages),
+        since_installation=since_installation,
+        judge=judge,
+    )
+    judgement = pooling.judgement
+    assert judgement is not None
     shares = describe_shares(data, pooling.scales, overview.confidence)
     items = [_pooled_item(lifetimes, share) for lifetimes, share in zip(sets, shares, strict=True)]
     items.sort(key=lambda item: -(item.failures or 0))
@@ -162,11 +179,19 @@ def pooled(
         "significance": significance,
         "replicates": pooling.replicates,
         "seed": simulation.seed,
-        **_log_setting_of_pool(sets, pooling.result.rivals),
+        **_log_setting_of_pool(sets, judgement),
     }
     source = provenance(fingerprint(*overview.stored, sorted(wanted or ())), overview.demo, settings)
     warnings = _pool_warnings(left_out, has_real_ages)
-    return build_answer(PooledAnswer, source, pooling.result, items=items + left_out, warnings=warnings)
+    return build_answer(
+        PooledAnswer,
+        source,
+        pooling.result,
+        items=items + left_out,
+        repairs=judgement.repairs,
+        diagnosis=diagnosis_of(judgement, pooling.result.failures),
+        warnings=warnings,
+    )
 
 
 def _lifetimes_to_pool(overview: Overview, chosen_groups: set[str] | None) -> tuple[list[Lifetimes], list[PooledItem]]:
@@ -201,7 +226,7 @@ def _pooled_item(lifetimes: Lifetimes, share: Share) -> PooledItem:
     )
 
 
-def _log_setting_of_pool(sets: Sequence[Lifetimes], rivals: Sequence[Rival]) -> dict[str, Any]:
+def _log_setting_of_pool(sets: Sequence[Lifetimes], judgement: Judgement) -> dict[str, Any]:
     """Return the setting `log_fingerprint` if the pool depends on the site's log.
 
     All type-codes have the same log, so one stands for all: one with failures for the rivals, and one without
@@ -212,7 +237,7 @@ def _log_setting_of_pool(sets: Sequence[Lifetimes], rivals: Sequence[Rival]) -> 
     setting: dict[str, Any] = {}
     for lifetimes in (first_with_failures, first_without_populations):
         if lifetimes is not None:
-            setting |= log_setting(lifetimes.records, rivals)
+            setting |= log_setting(lifetimes.records, judgement.rivals, judgement.checked_coding)
     return setting
 
 

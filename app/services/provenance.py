@@ -59,6 +59,9 @@ def fingerprint(*data: object) -> str:
     that go into it, their order, and the choice between a list and a tuple must all stay as they are.
     """
     parts = [replace(part, description=None) if isinstance(part, Records) else part for part in data]
+    for part in data:
+        if isinstance(part, Records) and (part.reviews or part.renamings):
+            parts.append((part.reviews, part.renamings))
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:_FINGERPRINT_HEX_DIGITS]
 
 
@@ -73,13 +76,13 @@ def basis_of(records: Records, scope: Scope, now: datetime) -> tuple[object, ...
         return records, scope, str(error)
 
 
-def log_setting(records: Records, rivals: Sequence[Rival] = ()) -> dict[str, str]:
+def log_setting(records: Records, rivals: Sequence[Rival] = (), checked_coding: bool = False) -> dict[str, str]:
     """Return the setting `log_fingerprint` if the answer also depends on the site's other malfunctions, else nothing.
 
-    It does if a rival used them, or if no record says when the subject's window starts.
+    It does if a rival used them, if their coding was checked, or if no record says when the subject's window starts.
     """
     has_stated_start = bool(records.populations or records.span)
-    if used_the_log(rivals) or not has_stated_start:
+    if used_the_log(rivals) or checked_coding or not has_stated_start:
         return {"log_fingerprint": fingerprint(records.log)}
     return {}
 

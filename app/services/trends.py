@@ -27,6 +27,7 @@ from app.services.site import Site
 from app.stats.exposure.exposure import find_exposure
 from app.stats.exposure.records import Member, Records
 from app.stats.exposure.window import Scope
+from app.stats.planning.forecast import CountForecast, Forecaster
 from app.stats.results import AnalysisError, Notice
 from app.stats.trends.events import Events, System
 from app.stats.trends.finding import TrendSettings
@@ -76,6 +77,15 @@ class BareTrend(Provenance, Trend):
 @dataclass(frozen=True, kw_only=True)
 class BareSegments(Provenance, Segments):
     """Periods that each have a rate of their own. Times and rates are in the unit of the times that were sent."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class BareForecast(Provenance, CountForecast):
+    """The failures in the next `horizon` of the systems that were watched longest, which are `in_service`.
+
+    The bounds of `failures` hold the actual number. `rate` is per system and unit of time, with the bounds of the mean.
+    `back_test` has what this forecast would have said of the last few periods, and what came.
+    """
 
 
 class TrendSubject:
@@ -218,6 +228,16 @@ def trend_of_systems(systems: Sequence[System], keep_ties: bool, settings: Trend
     """Test for a trend in the failure times of one or several systems that came with the request."""
     trend = analyse_trend(Events.of_systems(systems, keep_ties), settings)
     return build_answer(BareTrend, _provenance_of_systems(systems, keep_ties, vars(settings)), trend)
+
+
+def forecast_of_systems(systems: Sequence[System], keep_ties: bool, horizon: float, confidence: float) -> BareForecast:
+    """Forecast the next `horizon` from failure times that came with the request."""
+    events = Events.of_systems(systems, keep_ties)
+    if events.end <= 0:
+        raise AnalysisError("Give an `end`, or at least one failure after time zero.")
+    forecast = Forecaster.of_bare_times(events, horizon).forecast(horizon, confidence, f"the next {horizon:g}")
+    source = _provenance_of_systems(systems, keep_ties, {"horizon": horizon, "confidence": confidence})
+    return build_answer(BareForecast, source, forecast, warnings=events.warnings)
 
 
 def segments_of_systems(

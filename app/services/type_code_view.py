@@ -5,19 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.services import pooling, repeats
-from app.services.cache import cached
 from app.services.lifetime_answers import AssessmentAnswer
 from app.services.lifetimes import TypeCode
 from app.services.site import Site
 from app.stats.defaults import DEFAULT_SEED
-from app.stats.estimation.fitting import fit
-from app.stats.estimation.models import EXPONENTIAL, WEIBULL
-from app.stats.estimation.models.base import Model
-from app.stats.estimation.models.known_shape import KnownShapeWeibull
-from app.stats.planning.bands import bands_of
-from app.stats.planning.curves import Forecast, forecast
+from app.stats.planning.curves import Forecast
+from app.stats.planning.prediction_intervals import Prediction
 from app.stats.repeats.histories import Histories
-from app.stats.results import HOURS_PER_YEAR, AnalysisError, TestResult
+from app.stats.results import AnalysisError, TestResult
 
 # With fewer failures after an object's first, summed over the objects, the page does not ask what the repeats say.
 MIN_REPEAT_FAILURES = 2
@@ -45,28 +40,20 @@ class Finding:
     query: str = ""
 
 
-@cached
 def next_year(subject: TypeCode, answer: AssessmentAnswer) -> Forecast | None:
-    """Forecast the failures in the coming year: by the Weibull if the verdict is firm, else by a constant rate.
-
-    Return None if the model cannot be fitted or no component is still in service.
-    """
-    data = subject.data
-    model: Model
-    if not data.failures:
-        # This is a constant rate too, but one that has a confidence limit without any failure.
-        model = KnownShapeWeibull(1.0)
-    elif answer.standing == "firm":
-        model = WEIBULL
-    else:
-        model = EXPONENTIAL
-    bands = bands_of(fit(model, data), data, subject.confidence)
-    ages = subject.lifetimes.final_ages
-    if not bands or not ages:
+    """Return `TypeCode.forecast` in the form of a curve's forecast, or None if no component is still in service."""
+    try:
+        forecast = subject.forecast(seed=answer.settings["seed"])
+    except AnalysisError:
         return None
-    # The curves at the confidence limits may overflow.
-    with np.errstate(all="ignore"):
-        return forecast(bands, ages, HOURS_PER_YEAR, data.longest)
+    component_hours = forecast.in_service * forecast.horizon
+    return Forecast(
+        value=forecast.failures.value,
+        lower=(forecast.rate.lower or 0.0) * component_hours,
+        upper=(forecast.rate.upper or 0.0) * component_hours,
+        extrapolated=False,
+        prediction=Prediction(lower=round(forecast.failures.lower or 0), upper=round(forecast.failures.upper or 0)),
+    )
 
 
 def findings(site: Site, subject: TypeCode, significance: float) -> list[Finding]:

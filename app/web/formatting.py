@@ -8,8 +8,7 @@ from urllib.parse import quote
 from markupsafe import Markup, escape
 
 from app.stats.exposure.records import datetime_text
-from app.stats.planning.prediction_intervals import Prediction
-from app.text import counted, percent, range_text, rough
+from app.text import Bounded, counted, p_text, percent, range_text, rough
 
 # Stands for a value that is missing.
 NOTHING = "–"
@@ -47,12 +46,12 @@ def share_text(share: float | None) -> str:
     return f"{rough(100 * share)}%"
 
 
-def predicted_failures(interval: Prediction) -> str:
+def predicted_failures(interval: Bounded) -> str:
+    lower = round(interval.lower or 0)
     if interval.upper is None:
-        return f"{interval.lower:,} or more failures"
-    if interval.lower == interval.upper:
-        return counted(interval.upper, "failure")
-    return f"{interval.lower:,} to {interval.upper:,} failures"
+        return f"{lower:,} or more failures"
+    upper = round(interval.upper)
+    return counted(upper, "failure") if lower == upper else f"{lower:,} to {upper:,} failures"
 
 
 def how_many(items: Sized, noun: str) -> str:
@@ -87,6 +86,7 @@ FILTERS: dict[str, Callable[..., str]] = {
     "one_in": one_in,
     "share": share_text,
     "percent": percent,
+    "p_value": p_text,
     "bounds": range_text,
     "predicted": predicted_failures,
     "counted": counted,

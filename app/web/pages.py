@@ -1,11 +1,12 @@
 """The overview, the pages of results, the upload page and the report. `router` includes all other pages too."""
 
+from contextlib import suppress
 from dataclasses import fields
 from typing import Annotated
 from urllib.parse import urlencode
 
 from fastapi import APIRouter, Request
-from fastapi.responses import HTMLResponse
+from fastapi.responses import HTMLResponse, RedirectResponse
 from pydantic import BeforeValidator, Field
 
 from app.api.bodies import Body
@@ -13,13 +14,13 @@ from app.api.concurrency import Analysing, Author, Reading, Writing
 from app.api.parameters import DEFAULT_SCOPE, Confidence, Period, RepeatDaysValue, Scoped, Significance
 from app.db.records import Selection
 from app.errors import RefusalError
-from app.kinds.catalogue import CLOSURES, MALFUNCTIONS, TYPE_CODES
+from app.kinds.catalogue import CLOSURES, MALFUNCTIONS, RIVAL_REVIEWS, TYPE_CODES
 from app.kinds.documents import LEVEES, STATIONS
 from app.kinds.fields import MAX_COMPONENTS
 from app.services import charts
 from app.services.closures import ClosureQuestion, barrier_reliability
 from app.services.documents import load_stored
-from app.services.editing import find_records
+from app.services.editing import find_records, save_record
 from app.services.fault_trees import FaultTree
 from app.services.levees import LiveLevee
 from app.services.lifetimes import Simulation, TypeCode, load_type_code
@@ -28,7 +29,7 @@ from app.services.site import Site
 from app.services.stations import LiveStation
 from app.services.summary import summarise
 from app.services.trends import TrendSubject
-from app.services.type_code_view import findings, next_year
+from app.services.type_code_view import findings
 from app.services.uploading import Attempt, Choices, check_upload, store_upload
 from app.stats.defaults import DEFAULT_CONFIDENCE, DEFAULT_SIGNIFICANCE
 from app.stats.estimation.models import MODELS
@@ -37,14 +38,17 @@ from app.stats.exposure.window import AskedOrigin, EdgeRule, Scope
 from app.stats.fault_trees.analysis import TreeSettings
 from app.stats.results import AnalysisError
 from app.stats.trends.finding import TrendSettings
+from app.stats.verdict.rivals.catalogue import CONDITIONS_CHANGED
 from app.web import lifetimes_page, record_pages, setup_page
 from app.web.documents import Results, documents_by_kind, levee_results, station_results, tree_results
+from app.web.formatting import path_segment
 from app.web.page_route import PageRoute
 from app.web.rendering import embedded, html_response, page
 from app.web.report import report_html
 from app.web.upload_form import choices_in, first_choices, page_values
 from app.web.views.closures import table_by_barrier, table_by_type
 from app.web.views.data_quality import finding_rows
+from app.web.views.diagnosis import review_rows
 from app.web.views.excerpts import Excerpt
 from app.web.views.fits import fit_rows
 from app.web.views.type_code import TypeCodeResults, WindowForm, finding_queries
@@ -88,7 +92,8 @@ def _type_code_results(site: Site, stored: Records, is_demo: bool, scope: Scope)
     try:
         subject = TypeCode(stored, is_demo, scope, DEFAULT_CONFIDENCE, site.now())
         results.answer = subject.assessment(Simulation(), DEFAULT_SIGNIFICANCE)
-        results.next_year = next_year(subject, results.answer)
+        with suppress(AnalysisError):
+            results.forecast = subject.forecast()
         results.findings = findings(site, subject, DEFAULT_SIGNIFICANCE)
         results.fits = fit_rows(subject.fits(list(MODELS)).fits, results.answer.goodness_of_fit, in_hours=True)
         in_calendar_time = TrendSubject(TYPE_CODES, stored, scope, demo=is_demo, now=site.now(), type_code=stored.code)
@@ -124,11 +129,23 @@ def type_code(
         stored=stored,
         results=results,
         findings=finding_queries(results.findings, query),
+        reviews=review_rows(stored.reviews),
+        conditions=CONDITIONS_CHANGED,
+        has_reviewed_conditions=any(review.rival == CONDITIONS_CHANGED.code for review in stored.reviews),
         form=WindowForm(typed=typed),
         query=query,
         malfunctions=Excerpt(list(reversed(latest.items)), total=latest.total),
         demo=is_demo,
     )
+
+
+@router.post("/reviews/upsert")
+def rule_out_rival(request: Request, site: Writing, body: Body, author: Author) -> RedirectResponse:
+    """Store the review from a form on a type-code's page, and go back to that page with the same window."""
+    review = {name: body.text(name) for name in ("type_code", "rival", "reason", "reviewer")}
+    save_record(site, RIVAL_REVIEWS, review | {"reviewed_on": site.now().date().isoformat()}, author)
+    address = f"{site.settings.root_path}/type-codes/{path_segment(review['type_code'])}?{request.url.query}"
+    return RedirectResponse(address.removesuffix("?"), status_code=303)
 
 
 @router.get("/barriers/{code:code}")

@@ -8,7 +8,7 @@ from app.stats.estimation.newton import D2_LEVEL, D2_MIXED, TIGHT_TOLERANCE, TIN
 from app.stats.lifetime_data import LifetimeData
 from app.stats.results import Array
 
-NO_FAILURES = "There are no failures, so nothing shows how the rate changes with age."
+NO_FAILURES = "There are no failures, so nothing shows how the rate changes."
 
 # A shape this close to its lower limit, or above half its upper limit, was on its way there.
 LOWER_LIMIT_MARGIN = 1e-4

@@ -25,4 +25,8 @@ histories                  the failures and planned replacements of each positio
 renewals                   cuts a history into exact, interval-censored and right-censored lifetimes
 notices                    the warnings about how the records were read
 lifetimes                  all of this together: `Lifetimes`
+
+On the calendar, for the diagnosis and the forecast:
+timeline                   the components and their failures as arrays on one clock
+coding_changes             whether the typed share of the log changed, or a code was renamed
 """

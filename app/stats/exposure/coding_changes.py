@@ -26,6 +26,8 @@ USE_QUANTILES = (0.1, 0.9)
 MIN_USES = 5
 # The new code must start within this many usual gaps between malfunctions from the old one's end.
 MAX_GAPS_BETWEEN_USES = 6
+# With this many malfunctions for each failed object under both codes, one failure mode would share some objects.
+MIN_USES_PER_OBJECT = 1.5
 # One failure mode under two names has about the same rate under both.
 MAX_RATE_RATIO = 4.0
 
@@ -46,13 +48,12 @@ class TypingChange:
 
 @dataclass(frozen=True)
 class CodeUse:
-    """A type-code's `count` malfunctions, with the dates at the `USE_QUANTILES` of them, and their objects' groups."""
+    """A type-code's `count` malfunctions, with the dates at the `USE_QUANTILES` of them."""
 
     code: str
     count: int
     early: datetime
     late: datetime
-    groups: frozenset[str | None]
 
 
 class _Split(NamedTuple):
@@ -103,7 +104,7 @@ def _widest_split(first: Array, second: Array) -> _Split:
 
 
 def renamings(uses: Sequence[CodeUse]) -> list[Renaming]:
-    """Return the pairs of codes of one maintenance group, or of none, of which one starts about when the other stops."""
+    """Return the pairs of codes of which one starts about when the other stops, and which have a like rate."""
     uses = [use for use in uses if use.count >= MIN_USES and use.late > use.early]
     if not uses:
         return []
@@ -125,10 +126,18 @@ def renamings(uses: Sequence[CodeUse]) -> list[Renaming]:
         slack = MAX_GAPS_BETWEEN_USES * (usual_gap + usual_gap[old]) / 2 + USE_QUANTILES[0] * (length + length[old]) / 2
         follows = (early > late[old]) & (np.abs(first - last[old]) <= slack)
         is_alike = np.abs(np.log(usual_gap / usual_gap[old])) <= np.log(MAX_RATE_RATIO)
-        candidates = [new for new in np.flatnonzero(follows & is_alike) if use.groups & uses[new].groups]
-        pairs_tried = sum(bool(use.groups & other.groups) for other in uses) - 1 if candidates else 1
-        for new in candidates:
-            if log_chance[new] <= np.log(CHECK_LEVEL / pairs_tried):
-                date = zero + timedelta(hours=(last[old] + first[new]) / 2)
-                found.append(Renaming(old=use.code, new=uses[new].code, date=date))
+        is_no_chance = log_chance <= np.log(CHECK_LEVEL / len(uses))
+        for new in np.flatnonzero(follows & is_alike & is_no_chance):
+            date = zero + timedelta(hours=(last[old] + first[new]) / 2)
+            found.append(Renaming(old=use.code, new=uses[new].code, date=date))
     return found
+
+
+def on_same_objects(old: Sequence[tuple[str, str | None]], new: Sequence[tuple[str, str | None]]) -> bool:
+    """Return whether two codes may be about the same objects, given the (object, group) of each malfunction."""
+    old_objects, new_objects = ({name for name, _ in own} for own in (old, new))
+    if old_objects & new_objects:
+        return True
+    share_a_group = bool({group for _, group in old} & {group for _, group in new})
+    would_share_objects = min(len(old) / len(old_objects), len(new) / len(new_objects)) >= MIN_USES_PER_OBJECT
+    return share_a_group and not would_share_objects

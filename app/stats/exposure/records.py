@@ -26,6 +26,11 @@ def hours(start: datetime, end: datetime) -> float:
     return round((end - start).total_seconds()) / SECONDS_PER_HOUR
 
 
+def time_after(start: datetime, elapsed_hours: float) -> datetime:
+    """The inverse of `hours`."""
+    return start + timedelta(seconds=round(elapsed_hours * SECONDS_PER_HOUR))
+
+
 def exclusive_end(end: datetime) -> datetime:
     """Return the time at which a period is over: the next midnight, if it includes its last day."""
     return end + INSTANT if end.microsecond else end
@@ -93,9 +98,13 @@ class Renaming:
     new: str
     date: datetime
 
+    @property
+    def text(self) -> str:
+        return f"The type-code {self.old} stops about {self.date:%B %Y}, just when {self.new} starts"
+
 
 @dataclass(frozen=True)
-class RivalReview:
+class Review:
     """An engineer's word that a `rival` explanation does not hold for a type-code."""
 
     rival: str
@@ -193,7 +202,7 @@ class Records:
     replaced_elsewhere: Sequence[str] = ()
     log: Sequence[LogDay] = field(default=(), repr=False, compare=False)
     # Not in the repr, so that records without them keep their fingerprint. The fingerprint adds them if there are any.
-    reviews: Sequence[RivalReview] = field(default=(), repr=False)
+    reviews: Sequence[Review] = field(default=(), repr=False)
     renamings: Sequence[Renaming] = field(default=(), repr=False)
 
     @property

@@ -210,7 +210,7 @@ def _spread(starts: Array, ends: Array, per_hour: Array, edges: Array) -> Array:
     # Counted apart, since rounding leaves a trace of a rate where no span is open.
     is_open = np.cumsum(np.bincount(index, np.repeat([1, -1], starts.size)))[:-1] > 0
     amounts = np.append(0.0, np.cumsum(np.where(is_open, rates, 0.0) * np.diff(times)))
-    return np.maximum(np.diff(np.interp(edges, times, amounts)), 0.0)
+    return np.asarray(np.maximum(np.diff(np.interp(edges, times, amounts)), 0.0))
 
 
 def _installed(position: Position) -> float | None:

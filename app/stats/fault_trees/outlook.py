@@ -101,7 +101,7 @@ class _Projection:
         else:
             self.kept_constant.add(source.code)
             return _Lines(constant=constant, fitted_constant=constant, weibull=flat, firm=flat)
-        hours_left = source.lifetimes.data.longest - source.oldest_age(event)
+        hours_left = source.longest_age(event) - source.oldest_age(event)
         self.hours_to_extrapolation = min(self.hours_to_extrapolation, hours_left)
         return lines
 
@@ -175,7 +175,7 @@ def by_calendar_year(tree: Tree, live: LiveRates, years: Array) -> tuple[Array, 
         if event.rate_source == "stated" or not (event.follows_weibull or source.can_age):
             continue
         if not event.follows_weibull and source.judgement.standing != "firm":
-            for doubt in source.judgement.doubts:
+            for doubt in source.judgement.warnings_for_weibull:
                 warnings.append(Notice(doubt.code, f"{source.code} keeps a constant rate. {doubt.message}"))
             continue
         # Records that end at midnight on New Year's Eve belong to the old year.
@@ -192,7 +192,8 @@ def by_calendar_year(tree: Tree, live: LiveRates, years: Array) -> tuple[Array, 
 
 
 def _about_following_weibull(event: Event, source: TypeCodeRates, years_ahead: int) -> Notice:
-    message = f"After its records {source.code} follows its Weibull, with failed components renewed."
-    if source.oldest_age(event) + years_ahead * HOURS_PER_YEAR > source.lifetimes.data.longest:
+    after_failure = "as old as they were" if source.minimal_repair_for(event) else "renewed"
+    message = f"After its records {source.code} follows its Weibull, with failed components {after_failure}."
+    if source.oldest_age(event) + years_ahead * HOURS_PER_YEAR > source.longest_age(event):
         message += " They get older than any in the records, so that is an extrapolation."
     return Notice(WarningCode.FOLLOWS_WEIBULL, message)

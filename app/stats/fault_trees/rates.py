@@ -20,10 +20,11 @@ from app.stats.exposure.notices import about_unknown_ages
 from app.stats.exposure.records import Records
 from app.stats.exposure.window import Scope
 from app.stats.fault_trees.definition import MAX_RATE, Event, Logic
-from app.stats.planning.expected_failures import expected_failures
+from app.stats.planning.expected_failures import expected_failures, expected_failures_as_old
 from app.stats.planning.rate_update import JEFFREYS_SHAPE, GammaPosterior, stated_rate, update_rate
 from app.stats.results import HOURS_PER_YEAR, AnalysisError, Array, Notice
 from app.stats.verdict.judgement import Judgement, judge
+from app.stats.verdict.minimal_repair import MinimalRepair
 
 # The level of the bound that stands in for a rate when there are no failures. It is fixed, so that the `confidence`
 # of an analysis does not move the top probability.
@@ -61,7 +62,7 @@ class TypeCodeRates:
         if self._fits_by_given_shape:
             notices += about_fits(self._fits_by_given_shape.values(), self.lifetimes.data)
         if self.follows_weibull:
-            notices += self.judgement.doubts
+            notices += self.judgement.warnings_for_weibull
         if self.follows_weibull or self._fits_by_given_shape:
             notices += about_unknown_ages(self.lifetimes.exposure)
         if has_used_lifetimes:
@@ -89,6 +90,9 @@ class TypeCodeRates:
 
     @cached_property
     def weibull(self) -> Fit:
+        """The Weibull that the verdict rests on."""
+        if self.judgement.minimal_repair:
+            return self.judgement.minimal_repair.weibull
         return fit(WEIBULL, self.lifetimes.data)
 
     @property
@@ -102,11 +106,12 @@ class TypeCodeRates:
         With a given shape and no failures, it is the one at the lower confidence limit of the scale.
         """
         data = self.lifetimes.data
-        weibull = self.weibull
         if event.shape:
             weibull = self._fits_by_given_shape.setdefault(event.shape, fit(KnownShapeWeibull(event.shape), data))
             if at_limit := bound_without_failures(weibull, data, BOUND_CONFIDENCE):
                 return at_limit
+        else:
+            weibull = self.weibull
         if weibull.reason is not None:
             raise self._unusable(f"No Weibull can be fitted. {weibull.reason}")
         return weibull.distribution
@@ -131,16 +136,26 @@ class TypeCodeRates:
         return self.posterior.value
 
     def yearly_weibull_rates(self, event: Event, years: int) -> Array:
-        """Return the expected failures per component-hour in each coming year, if failed components are renewed."""
+        """Return the expected failures per component-hour in each coming year, if failed components are repaired."""
         components_by_age = self._components_by_age(event)
         distribution = self.distribution_for(event)
+        expect = expected_failures_as_old if self.minimal_repair_for(event) else expected_failures
         cumulative_failures = []
         for year in range(1, years + 1):
             checkpoint()
-            cumulative_failures.append(expected_failures(distribution, components_by_age, year * HOURS_PER_YEAR)[0])
+            cumulative_failures.append(expect(distribution, components_by_age, year * HOURS_PER_YEAR)[0])
         yearly_failures = np.diff(cumulative_failures, prepend=0.0).clip(0)
         component_hours = sum(components_by_age.values()) * HOURS_PER_YEAR
         return np.asarray(yearly_failures / component_hours)
+
+    def minimal_repair_for(self, event: Event) -> MinimalRepair | None:
+        """Return the model in which repairs do not reset the age, if the event follows it. A given shape never does."""
+        return None if event.shape else self.judgement.minimal_repair
+
+    def longest_age(self, event: Event) -> float:
+        """Return the highest age in the records, counted as the event's Weibull counts it."""
+        minimal_repair = self.minimal_repair_for(event)
+        return (minimal_repair.data if minimal_repair else self.lifetimes.data).longest
 
     def oldest_age(self, event: Event) -> float:
         """Return the age in hours of the oldest component that the event stands for."""
@@ -164,7 +179,9 @@ class TypeCodeRates:
         """
         if event.shape is None:
             self.follows_weibull = True
-        components_by_age = self.lifetimes.final_ages if event.age is None else {event.age: 1}
+        minimal_repair = self.minimal_repair_for(event)
+        final_ages = minimal_repair.final_ages if minimal_repair else self.lifetimes.final_ages
+        components_by_age = final_ages if event.age is None else {event.age: 1}
         if not components_by_age:
             raise self._unusable("None of its components is in service at the window's end; give the event an `age`.")
         return components_by_age

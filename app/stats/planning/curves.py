@@ -18,7 +18,7 @@ from app.stats.estimation.models.base import QUADRATURE_HAZARDS, QUADRATURE_WEIG
 from app.stats.estimation.nonparametric import Point
 from app.stats.lifetime_data import LifetimeData
 from app.stats.planning.bands import BandRow, Bands, Figure, Quantity, bands_of
-from app.stats.planning.expected_failures import expected_failures
+from app.stats.planning.expected_failures import expected_failures, expected_failures_as_old
 from app.stats.planning.prediction_intervals import Prediction, prediction, simulated_counts
 from app.stats.results import Array, Notice, finite
 from app.text import rough
@@ -124,7 +124,13 @@ def all_curves(
 
 @np.errstate(all="ignore")
 def model_curves(
-    fit: Fit, data: LifetimeData, ages: Mapping[float, int], horizon: float, confidence: float, age: float | None = None
+    fit: Fit,
+    data: LifetimeData,
+    ages: Mapping[float, int],
+    horizon: float,
+    confidence: float,
+    age: float | None = None,
+    repairs_renew: bool = True,
 ) -> ModelCurves:
     """Return one model's curves and its forecast for the `horizon`; with `age`, also the outlook of a unit that old."""
     bands = bands_of(fit, data, confidence)
@@ -152,17 +158,23 @@ def model_curves(
         cumulative_hazard=curve(lambda distribution: distribution.cumulative_hazard(times)),
         b_lives=[_b_life(row, percent, is_outside_data(row.value)) for row, percent in b_lives],
         mean_life=mean_life.figure(extrapolated=not is_mostly_seen),
-        expected_failures=forecast(bands, ages, horizon, longest),
+        expected_failures=forecast(bands, ages, horizon, longest, repairs_renew),
         given_age=None if age is None else _given_age(bands, age, horizon, longest),
     )
 
 
-def forecast(bands: Bands, ages: Mapping[float, int], horizon: float, longest: float) -> Forecast:
-    """Return the expected failures within `horizon`, and the range of the count. `longest` is where the data end."""
-    ((mean, lower, upper),) = bands.rows(lambda distribution: expected_failures(distribution, ages, horizon))
+def forecast(
+    bands: Bands, ages: Mapping[float, int], horizon: float, longest: float, repairs_renew: bool = True
+) -> Forecast:
+    """Return the expected failures within `horizon`, and the range of the count. `longest` is where the data end.
+
+    Unless `repairs_renew`, a repair leaves a unit as old as it was, and the count is Poisson.
+    """
+    expect = expected_failures if repairs_renew else expected_failures_as_old
+    ((mean, lower, upper),) = bands.rows(lambda distribution: expect(distribution, ages, horizon))
     predicted = None
     if mean is not None and mean <= MAX_PREDICTED_COUNT:
-        dispersion = _dispersion(bands.best, ages, horizon) if mean > 0 else 1.0
+        dispersion = _dispersion(bands.best, ages, horizon) if mean > 0 and repairs_renew else 1.0
         usable_upper = upper if upper is not None and upper <= MAX_PREDICTED_COUNT else None
         predicted = prediction(mean, (lower or 0.0, usable_upper), dispersion, bands.confidence)
     extrapolated = max(ages, default=0.0) + horizon > longest

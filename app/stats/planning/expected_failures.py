@@ -46,6 +46,15 @@ def expected_failures(distribution: Distribution, ages: Mapping[float, int], hor
     return np.asarray(until_settled + after_settling)
 
 
+@np.errstate(all="ignore")
+def expected_failures_as_old(distribution: Distribution, ages: Mapping[float, int], horizon: float) -> Array:
+    """Like `expected_failures`, if a repair leaves a unit as old as it was: sum of count * (H(age + t) - H(age))."""
+    column = replace(distribution, level=distribution.level.reshape(-1, 1), shape=distribution.shape.reshape(-1, 1))
+    now = np.array(list(ages), dtype=float)
+    added_hazard = column.cumulative_hazard(now + horizon) - column.cumulative_hazard(now)
+    return np.asarray(added_hazard @ np.array(list(ages.values()), dtype=float))
+
+
 def _first_failures(column: Distribution, ages: Mapping[float, int], times: Array) -> Array:
     """Return G(t) = sum of count * (1 - S(age + t) / S(age)), at the `times` (m, TIME_STEPS + 1)."""
     failures = np.zeros(times.shape)

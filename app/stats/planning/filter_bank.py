@@ -209,7 +209,9 @@ def _run(filters: Filters, periods: Periods) -> tuple[list[_Gamma], Array]:
             belief = belief.moved_on(filters, periods.years)
             if exposure.any():
                 mean = belief.shape / belief.exposure * exposure
-                log_probability += _log_probability(failures, *_negative_binomial(mean, belief.shape, filters.dispersion))
+                log_probability += _log_probability(
+                    failures, *_negative_binomial(mean, belief.shape, filters.dispersion)
+                )
         predicted.append(belief)
         belief = belief.updated(filters, failures, exposure)
     return predicted, log_probability

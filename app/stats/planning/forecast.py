@@ -5,6 +5,7 @@ Times are in the timeline's unit, which is hours for stored records.
 """
 
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
@@ -39,7 +40,8 @@ MIN_SHARE_REPLACED = 0.1
 class BackTest:
     """What the forecast would have said of the period from `start` to `end`, given only the records before it.
 
-    Times are since the window's start. `held` says whether the `actual` number lies within the bounds of `failures`.
+    Times are since the window's start, and stored records have their dates too.
+    `held` says whether the `actual` number lies within the bounds of `failures`.
     """
 
     start: float
@@ -47,10 +49,12 @@ class BackTest:
     failures: Estimate
     actual: int
     held: bool
+    start_date: datetime | None = None
+    end_date: datetime | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
-class Forecast:
+class CountForecast:
     """The next `horizon` after the window, for the components that are `in_service` at its end.
 
     The bounds of `failures` hold the actual number. `rate` is per component and unit of time, with the bounds of the
@@ -82,7 +86,7 @@ class Forecaster:
 
     Attributes:
         year: A year in the timeline's unit. The filters' drifts and slopes are per year.
-        older_fail_more: The diagnosis found that, so the filters that follow the components' age start with more weight.
+        older_fail_more: The diagnosis found that, so the filters that follow the age start with more weight.
     """
 
     def __init__(self, timeline: Timeline, year: float = HOURS_PER_YEAR, older_fail_more: bool = False) -> None:
@@ -122,7 +126,7 @@ class Forecaster:
     def _last_units(self) -> Units:
         return self.timeline.units.select(self.timeline.units.end >= self.timeline.end)
 
-    def forecast(self, horizon: float, confidence: float, period: str, with_back_test: bool = True) -> Forecast:
+    def forecast(self, horizon: float, confidence: float, period: str, with_back_test: bool = True) -> CountForecast:
         """`period` words the horizon for the explanation, as in "the next year"."""
         window = self.timeline.end - self.edges[0]
         if horizon > MAX_HORIZON_IN_WINDOWS * window:
@@ -139,7 +143,7 @@ class Forecaster:
         if horizon > window:
             message = "The forecast looks further ahead than the records look back, so its bounds may be too narrow."
             warnings.append(Notice(WarningCode.EXTRAPOLATION, message))
-        return Forecast(
+        return CountForecast(
             explanation=_explanation(failures, past_rate * exposure, back_test, confidence, period),
             horizon=horizon,
             in_service=round(components),
@@ -176,7 +180,9 @@ class Forecaster:
         ages = (np.clip(edges[:, None], start, end) - born) / self.year
         integrals = np.array([np.diff(ages**shape, axis=0) @ count / shape for shape in self._shapes])
         time_in_service = integrals[0]
-        return np.divide(integrals, time_in_service, out=np.ones(integrals.shape), where=time_in_service > 0)
+        return np.asarray(
+            np.divide(integrals, time_in_service, out=np.ones(integrals.shape), where=time_in_service > 0)
+        )
 
     def _back_test(self, horizon: float, confidence: float) -> list[BackTest]:
         """Forecast each of the last few periods, oldest first, with the component-hours that it really had."""

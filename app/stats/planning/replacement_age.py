@@ -6,9 +6,12 @@ A unit is replaced at failure, at the cost Cf, or at age T, at the cost Cp. The 
 
 With shape k and H = (T / scale)^k, the integral is mean * P(1 / k, H), where P is the regularised incomplete gamma
 function. Running to failure costs Cf / mean.
+
+If a repair leaves a unit as old as it was, only the replacement at T makes it new, and C(T) = (Cp + Cf H) / T.
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from scipy import optimize, special
@@ -95,6 +98,48 @@ def best_replacement(
         age_years=age / HOURS_PER_YEAR if in_hours else None,
         cost_rate=cost_rate,
         run_to_failure_cost_rate=run_to_failure,
+        saving=saving,
+        warnings=warnings,
+    )
+
+
+def replacement_as_old(
+    weibull: ModelFit, preventive_cost: float, failure_cost: float, longest: float, ages: Mapping[float, int]
+) -> Replacement:
+    """Return the best age since installation at which to replace, if repairs do not reset it: H(T) = Cp / (Cf (k - 1)).
+
+    The shape k must be above 1. Without replacement the cost then rises for ever, so the saving is over the cost rate
+    that the components have now, at their `ages`.
+    """
+    scale = weibull.estimate("scale")
+    shape = weibull.estimate("shape")
+    if scale is None or shape is None:
+        raise AnalysisError("A replacement age needs a Weibull scale, and this one is beyond what a number can hold.")
+    k = shape.value
+    cumulative_hazard = preventive_cost / (failure_cost * (k - 1))
+    age = scale.value * cumulative_hazard ** (1 / k)
+    cost_rate = (preventive_cost + failure_cost * cumulative_hazard) / age
+    ages = ages or {longest: 1}
+    hazard_now = sum(count * k / scale.value * (own / scale.value) ** (k - 1) for own, count in ages.items())
+    cost_rate_now = failure_cost * hazard_now / sum(ages.values())
+    saving = max(1 - cost_rate / cost_rate_now, 0.0) if cost_rate_now else 0.0
+
+    when = f"{rough(age)} hours ({rough(age / HOURS_PER_YEAR)} years) after installation"
+    if saving:
+        explanation = f"Replacing {when} saves {percent(float(f'{saving:.3g}'))} over what repairs cost now."
+    else:
+        explanation = f"Replacing {when} costs least in the long run. The components are not that old yet."
+    warnings = []
+    if age > longest:
+        message = f"This age lies beyond the highest in the data ({rough(longest)} hours)."
+        warnings.append(Notice(WarningCode.EXTRAPOLATION, message))
+    return Replacement(
+        pays=True,
+        explanation=explanation,
+        age=age,
+        age_years=age / HOURS_PER_YEAR,
+        cost_rate=cost_rate,
+        run_to_failure_cost_rate=finite(cost_rate_now),
         saving=saving,
         warnings=warnings,
     )

@@ -12,6 +12,7 @@ from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.exposure.records import hours
 from app.stats.planning.rate_update import stated_rate
 from app.stats.results import Estimate
+from app.stats.verdict.conclusion import Action, rate_text
 from app.text import counted, percent, rough
 
 MEANINGS = {
@@ -66,6 +67,18 @@ def check_risk_model(lifetimes: Lifetimes, confidence: float) -> RiskModelCheck 
         ratio=Estimate(observed / expected, lower, upper),
         p_value=_poisson_p_value(observed, expected),
     )
+
+
+def raise_rate_action(check: RiskModelCheck, stated: float, rate_now: Estimate | None) -> Action | None:
+    """Return what to do about a risk model whose latest rate, `stated`, is too low. `rate_now` is the forecast's."""
+    rate = rate_now.value if rate_now else check.rate * check.ratio.value
+    if check.finding != "above" or rate <= stated:
+        return None
+    message = (
+        f"Raise the risk model's rate from {rough(stated, 2)} to about {rate_text(rate)}. It expects"
+        f" {rough(check.expected, 2)} failures, and there were {check.observed:,}."
+    )
+    return Action("raise_risk_model_rate", message, check.p_value)
 
 
 def _poisson_limits(observed: int, confidence: float) -> tuple[float, float]:

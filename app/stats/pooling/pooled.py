@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from app.stats.bootstrap.constant_rate import likelihood_ratio, p_value, verdict_from
+from app.stats.bootstrap.constant_rate import FAILURES_TO_ACCEPT, likelihood_ratio, p_value, verdict_from
 from app.stats.bootstrap.hypothesis_tests import (
     CHI_SQUARE_BARE_FAILURES,
     MIN_REPLICATES,
@@ -30,7 +30,9 @@ from app.stats.lifetime_data import LifetimeData
 from app.stats.pooling.likelihood_ratios import LikelihoodRatios, compute_ratios, simulated_ratios
 from app.stats.pooling.shared_shape import SharedShape
 from app.stats.results import Estimate, Notice, TestResult, Verdict, finite
-from app.stats.verdict.explanation import change_text
+from app.stats.verdict.explanation import change_text, unsteady_text
+from app.stats.verdict.judgement import Judgement
+from app.stats.verdict.minimal_repair import Repairs, rising_and_better
 from app.stats.verdict.rivals.standing import Rival, Standing, standing_of
 from app.text import counted, p_text, percent, range_text, rough
 from app.warning_codes import WarningCode
@@ -79,6 +81,7 @@ class Pooling:
     result: Pooled
     scales: list[Estimate | None]
     replicates: int
+    judgement: Judgement | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,21 +104,44 @@ def pool(
     noun: str = "set",
     rivals_of: Callable[[Verdict, int], list[Rival]] | None = None,
     by_real_age: bool = True,
+    *,
+    since_installation: Sequence[LifetimeData] | None = None,
+    judge: Callable[[Verdict, TestResult, Repairs, int], Judgement] | None = None,
 ) -> Pooling:
     """Fit one Weibull shape to all `sets`, and judge whether their failure rates are constant.
 
     `simulators` has one for each set, or None where a set cannot be simulated. `noun` is what the explanation calls a
     set. `rivals_of(verdict, replicates)` returns the rival explanations of a rising or falling rate. `by_real_age`
     says whether the ages count from installation, which changes only the wording.
+
+    Stored records give two more. `since_installation` has the same sets by an age that repairs do not reset; the
+    verdict follows those if they rise and fit better. `judge(verdict, test, repairs, replicates)` diagnoses the
+    records, and takes the place of `rivals_of`.
     """
     informative = [index for index, data in enumerate(sets) if _informs_shape(data)]
     scales: list[Estimate | None] = [None] * len(sets)
     if not informative:
-        return Pooling(_nothing_to_pool(), scales, replicates=0)
+        result = _nothing_to_pool()
+        judgement = judge(result.verdict, result.constant_rate_test, "as_good_as_new", 0) if judge else None
+        return Pooling(result, scales, replicates=0, judgement=judgement)
 
     tester = _PoolTester([sets[index] for index in informative], [simulators[index] for index in informative], settings)
     shared_fit = tester.fit
     constant_rate_test = tester.constant_rate()
+    repairs: Repairs = "as_good_as_new"
+    if since_installation and tester.failures >= FAILURES_TO_ACCEPT:
+        as_old = SharedShape([since_installation[index] for index in informative])
+        test_as_old = rising_and_better(
+            as_old.shape,
+            log_likelihood=as_old.log_likelihood,
+            as_good_as_new=shared_fit.log_likelihood,
+            constant=shared_fit.profile_log_likelihood(1.0),
+            significance=settings.significance,
+        )
+        if as_old.is_proper and test_as_old:
+            shared_fit = as_old
+            constant_rate_test = test_as_old
+            repairs = "as_bad_as_old"
     verdict = verdict_from(constant_rate_test, tester.failures, shared_fit.shape, settings.significance)
 
     shape = None
@@ -128,6 +154,9 @@ def pool(
 
     rate_changes = verdict in ("increasing", "decreasing")
     rivals = rivals_of(verdict, tester.replicates) if rivals_of and rate_changes else []
+    judgement = judge(verdict, constant_rate_test, repairs, tester.replicates) if judge else None
+    if judgement:
+        rivals = judgement.rivals
     result = Pooled(
         verdict=verdict,
         standing=standing_of(verdict, rivals),
@@ -140,9 +169,9 @@ def pool(
         rivals=rivals,
         warnings=[],
     )
-    explanation = _explain_verdict(result, counted(len(informative), noun), settings.confidence, by_real_age)
+    explanation = _explain_verdict(result, counted(len(informative), noun), settings.confidence, by_real_age, judgement)
     result = _warn_if_shapes_differ(replace(result, explanation=explanation), settings.significance)
-    return Pooling(result, scales, tester.replicates)
+    return Pooling(result, scales, tester.replicates, judgement)
 
 
 def _informs_shape(data: LifetimeData) -> bool:
@@ -244,7 +273,9 @@ class _PoolTester:
         )
 
 
-def _explain_verdict(result: Pooled, sets_text: str, confidence: float, by_real_age: bool) -> str:
+def _explain_verdict(
+    result: Pooled, sets_text: str, confidence: float, by_real_age: bool, judgement: Judgement | None
+) -> str:
     failures_text = f"{counted(result.failures, 'failure')} of {sets_text}"
     test = result.constant_rate_test
     if result.verdict == "insufficient_data" or test.p_value is None:
@@ -254,9 +285,13 @@ def _explain_verdict(result: Pooled, sets_text: str, confidence: float, by_real_
     if result.shape:
         bounds = f"{percent(confidence)} bounds {range_text(result.shape, 2)}"
         figures = f"Weibull shape {rough(result.shape.value, 2)}, {bounds}; {figures}"
+    if result.verdict == "consistent_with_constant" and judgement and judgement.unsteady:
+        return unsteady_text(judgement.unsteady, f"{failures_text} taken together; {figures}")
     if result.verdict == "consistent_with_constant":
         return f"Taken together, the {failures_text} are consistent with constant rates ({figures})."
-    return change_text(result.verdict, f"{failures_text} taken together; {figures}", result.rivals, by_real_age).strip()
+    return change_text(
+        result.verdict, f"{failures_text} taken together; {figures}", result.rivals, by_real_age, judgement
+    ).strip()
 
 
 def _warn_if_shapes_differ(result: Pooled, significance: float) -> Pooled:

@@ -1,9 +1,12 @@
-"""Is the failure rate constant? The verdict, its standing against rivals, and the explanation.
+"""From lifetimes to a verdict on a constant rate, a diagnosis of what is going on, and what to do.
 
-assessment    from lifetimes to a verdict with its fits and tests; start here
-explanation   the verdict in a sentence
-judgement     only the verdict and its standing, for the analyses that lean on them
-rivals/       other explanations of the records, which make a verdict firm or doubtful
-
-The verdict's test statistic, the formula of its p-value and its rule are in `stats/bootstrap/constant_rate.py`.
+assessment       the verdict with the fits and tests behind it; the p-value is in bootstrap/constant_rate.py
+judgement        the verdict with its standing and the diagnosis's findings, for all that leans on it
+minimal_repair   the Weibull on the age since installation, which the verdict follows if that fits better
+diagnosis/       five questions, each compared at the same date
+rivals/          other explanations of a rising or falling rate, each with a test
+challenge        the rule for firm or doubtful
+explanation      the verdict in words
+conclusion       the diagnosis in words, and the actions
+priorities       which actions stand out among many type-codes
 """

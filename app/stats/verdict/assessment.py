@@ -7,14 +7,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from app.stats.bootstrap.constant_rate import verdict_from
 from app.stats.bootstrap.hypothesis_tests import Tester
-from app.stats.estimation.fit_summaries import ModelFit, describe_fits
+from app.stats.estimation.fit_summaries import ModelFit, describe_fit, describe_fits
 from app.stats.estimation.fit_warnings import about_fits
 from app.stats.estimation.models import EXPONENTIAL, WEIBULL
 from app.stats.lifetime_data import Counts
 from app.stats.results import Notice, TestResult, Verdict
 from app.stats.verdict.explanation import explain_verdict
+from app.stats.verdict.judgement import Judgement, verdict_of
+from app.stats.verdict.minimal_repair import MINIMAL_REPAIR_FIT
 from app.stats.verdict.rivals.standing import Rival, Standing, standing_of
 from app.text import counted, rough
 from app.warning_codes import WarningCode
@@ -61,6 +62,7 @@ def assess(
     unit: str = "hour",
     rivals_of: Callable[[Verdict], list[Rival]] | None = None,
     by_real_age: bool = True,
+    judgement: Judgement | None = None,
 ) -> Assessment:
     """Fit the models, test the constant rate, weigh the rivals, and return the verdict with all of those.
 
@@ -76,15 +78,24 @@ def assess(
         unit: The name of the lifetimes' time unit, for the explanation.
         rivals_of: Weighs the rivals of a verdict. Bare lifetimes have none, as they lack dates and objects.
         by_real_age: Whether the lifetimes count from installation. If not, the explanation does not speak of age.
+        judgement: For stored records, the result of `judge`. It takes the place of the plain verdict and `rivals_of`.
     """
     data = tester.data
     names = list(dict.fromkeys([*BASIC_MODELS, *models]))
     fitted = [tester.fit(name) for name in names]
     fits = describe_fits(fitted, data, confidence)
-    test = tester.constant_rate(with_distances=goodness_of_fit)
-    verdict = verdict_of(tester, test, significance)
+    if judgement and judgement.test:
+        test = judgement.test
+        verdict = judgement.verdict
+        rivals = judgement.rivals
+    else:
+        test = tester.constant_rate(with_distances=goodness_of_fit)
+        verdict = verdict_of(tester, test, significance)
+        rivals = rivals_of(verdict) if rivals_of else []
+    minimal_repair = judgement.minimal_repair if judgement else None
+    if minimal_repair:
+        fits[MINIMAL_REPAIR_FIT] = describe_fit(minimal_repair.weibull, minimal_repair.data, confidence)
     fit_tests = {name: tester.goodness_of_fit(name) for name in names} if goodness_of_fit else {}
-    rivals = rivals_of(verdict) if rivals_of else []
     explanation = explain_verdict(
         verdict,
         failures=data.failures,
@@ -94,6 +105,7 @@ def assess(
         confidence=confidence,
         unit=unit,
         by_real_age=by_real_age,
+        judgement=judgement,
     )
     return Assessment(
         verdict=verdict,
@@ -109,15 +121,9 @@ def assess(
             *tester.warnings,
             *about_fits(fitted, data),
             *_replicate_warnings(test, significance),
-            *_poor_fit_warnings(verdict, fit_tests, significance),
+            *_poor_fit_warnings(verdict, {} if minimal_repair else fit_tests, significance),
         ],
     )
-
-
-def verdict_of(tester: Tester, test: TestResult, significance: float) -> Verdict:
-    """Return the verdict on the tester's lifetimes, given its `test` of a constant rate."""
-    shape = float(tester.fit(WEIBULL.name).distribution.shape)
-    return verdict_from(test, tester.data.failures, shape, significance)
 
 
 def _aic_difference(fits: dict[str, ModelFit]) -> AicDifference | None:

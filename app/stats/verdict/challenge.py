@@ -1,7 +1,7 @@
-"""Challenges a verdict with its rivals, the checks of the records and the diagnosis, and applies the engineer's reviews.
+"""The rule for firm or doubtful: a verdict is doubtful if any rival explains the records.
 
 1. A rival explains the records if too little evidence is left under it.
-2. So does a change in the coding of the log that points the verdict's way, and a diagnosis that contradicts the verdict.
+2. So does a change in the log's coding that points the verdict's way, and a diagnosis that contradicts the verdict.
 3. A rival that could not be tested is listed as such, and changes nothing.
 4. No rival counts if a comparison at the same dates bears out the verdict, since none of them can imitate that.
 5. A rival that an engineer has ruled out does not count.
@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 from app.stats.exposure.coding_changes import typing_change
 from app.stats.exposure.lifetimes import Lifetimes
-from app.stats.exposure.records import RivalReview, start_of_day
+from app.stats.exposure.records import Review, start_of_day
 from app.stats.results import Verdict
 from app.stats.verdict.diagnosis.findings import DiagnosisFindings
 from app.stats.verdict.rivals.catalogue import (
@@ -43,7 +43,7 @@ class CodingFlaw:
         return f"{self.definition.cause}. {self.fact}. {self.definition.remedy}"
 
 
-def shared_reviews(subjects: Sequence[Lifetimes]) -> dict[str, RivalReview]:
+def shared_reviews(subjects: Sequence[Lifetimes]) -> dict[str, Review]:
     """Return the reviews by rival. In a pool, a rival must be ruled out for every type-code that has failures."""
     each = [{review.rival: review for review in subject.records.reviews} for subject in subjects if subject.failures]
     return {code: review for code, review in (each[0] if each else {}).items() if all(code in own for own in each)}
@@ -63,11 +63,10 @@ def coding_flaws(subjects: Sequence[Lifetimes]) -> list[CodingFlaw]:
     codes = {subject.records.code for subject in subjects}
     for renaming in dict.fromkeys(renaming for subject in subjects for renaming in subject.records.renamings):
         if start < renaming.date < end:
-            fact = f"{renaming.old} stops about {renaming.date:%B %Y}, just when {renaming.new} starts"
             if renaming.new in codes:
-                flaws.append(CodingFlaw(CODE_RENAMED, "increasing", fact))
+                flaws.append(CodingFlaw(CODE_RENAMED, "increasing", renaming.text))
             if renaming.old in codes:
-                flaws.append(CodingFlaw(CODE_RENAMED, "decreasing", fact))
+                flaws.append(CodingFlaw(CODE_RENAMED, "decreasing", renaming.text))
     return flaws
 
 
@@ -77,7 +76,7 @@ def challenge(
     *,
     findings: DiagnosisFindings,
     flaws: Sequence[CodingFlaw],
-    reviews: Mapping[str, RivalReview],
+    reviews: Mapping[str, Review],
     repairs_renew: bool,
     significance: float,
     replicates: int,
@@ -146,11 +145,13 @@ def _contradiction(verdict: Verdict, findings: DiagnosisFindings) -> str | None:
     return findings.years.explanation if has_risen else None
 
 
-def _settled(rival: Rival, support: str | None, review: RivalReview | None) -> Rival:
+def _settled(rival: Rival, support: str | None, review: Review | None) -> Rival:
     cause = rival.message.partition(". ")[0]
     if review:
         message = f"{cause}. That was ruled out: {review.reason}" if rival.explains else rival.message
         return replace(rival, explains=False, ruled_out=review, message=message)
     if support and rival.explains:
-        return replace(rival, explains=False, message=f"{cause}. But that cannot explain that {support} on the same dates.")
+        return replace(
+            rival, explains=False, message=f"{cause}. But that cannot explain that {support} on the same dates."
+        )
     return rival

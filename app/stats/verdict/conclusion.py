@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from app.stats.exposure.records import HOURS_PER_DAY, RivalReview
+from app.stats.exposure.records import HOURS_PER_DAY, Review
 from app.stats.results import HOURS_PER_YEAR, VERDICTS_OF_CHANGE, Estimate
 from app.stats.verdict.diagnosis.findings import NO_FINDING, DiagnosisFindings
 from app.stats.verdict.judgement import Judgement, WearOut
@@ -24,6 +24,7 @@ ActionCode = Literal[
     "keep_constant_rate",
     "keep_recording",
 ]
+NO_ACTION = ("keep_constant_rate", "keep_recording")
 OBJECTS_IN_ACTION = 3
 # Repeats within a few days are mostly follow-up reports, and later ones mostly repairs that did not hold.
 MAX_FOLLOW_UP_DAYS = 7
@@ -50,7 +51,7 @@ class Diagnosis:
     wear_out: WearOut
     actions: list[Action]
     findings: DiagnosisFindings
-    reviews: list[RivalReview]
+    reviews: list[Review]
 
 
 def diagnosis_of(
@@ -183,7 +184,9 @@ def _against_wear_out(judgement: Judgement, findings: DiagnosisFindings, p_of_ch
     if findings.age.answer == "older_fail_more":
         yield Action("replace_by_age", replace, findings.age.p_value)
     if findings.since_repair.answer == "wears_out":
-        message = "Overhaul at a fixed time since the last repair. The replacement age gives the best time for your costs."
+        message = (
+            "Overhaul at a fixed time since the last repair. The replacement age gives the best time for your costs."
+        )
         yield Action("overhaul_by_time_since_repair", message, findings.since_repair.p_value)
     if judgement.wear_out == "shown" and not findings.show_wear_out:
         yield Action("replace_by_age", replace, p_of_change)

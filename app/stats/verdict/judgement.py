@@ -1,7 +1,7 @@
 """The verdict on stored records, with its standing and the diagnosis's findings. All that leans on it gets it here."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from app.stats.bootstrap.constant_rate import verdict_from
@@ -10,16 +10,17 @@ from app.stats.bootstrap.hypothesis_tests import Tester
 from app.stats.defaults import DEFAULT_CONFIDENCE, DEFAULT_SIGNIFICANCE
 from app.stats.estimation.models import WEIBULL
 from app.stats.exposure.lifetimes import Lifetimes
-from app.stats.exposure.records import RivalReview
+from app.stats.exposure.records import Review
 from app.stats.exposure.timeline import Timeline
 from app.stats.results import VERDICTS_OF_CHANGE, Notice, TestResult, Verdict
 from app.stats.verdict.challenge import CodingFlaw, challenge, coding_flaws, shared_reviews
 from app.stats.verdict.diagnosis.findings import NO_FINDING, DiagnosisFindings, Levels
 from app.stats.verdict.diagnosis.questions import ask_all
-from app.stats.verdict.minimal_repair import MinimalRepair, minimal_repair_if_better
+from app.stats.verdict.minimal_repair import MinimalRepair, Repairs, minimal_repair_if_better
 from app.stats.verdict.rivals.catalogue import CONDITIONS_CHANGED
 from app.stats.verdict.rivals.standing import Rival, Standing, doubt_notice, standing_of
 from app.stats.verdict.rivals.weighing import weigh_rivals
+from app.warning_codes import WarningCode
 
 WearOut = Literal["shown", "possible", "no_sign"]
 # While older components may still fail this many times as often, age is not ruled out as the cause of a rise.
@@ -32,8 +33,10 @@ class Judgement:
 
     Attributes:
         test: The test of a constant rate that the verdict rests on.
-        minimal_repair: The Weibull on the age since installation, if the verdict rests on that one.
-        flaws: Changes in the coding of the log that are not ruled out. They are only looked for if something changes.
+        repairs: What a repair does in the model that the verdict rests on.
+        minimal_repair: For a single type-code, that model if repairs are as bad as old.
+        checked_coding: Whether the site's log was checked for changes in coding. It is if something changes.
+        flaws: The changes in coding that were found and are not ruled out.
         reviews: The engineer's reviews that the standing or `wear_out` rests on.
     """
 
@@ -43,14 +46,31 @@ class Judgement:
     test: TestResult | None = None
     findings: DiagnosisFindings | None = None
     wear_out: WearOut = "no_sign"
+    repairs: Repairs = "as_good_as_new"
     minimal_repair: MinimalRepair | None = None
+    checked_coding: bool = False
     flaws: list[CodingFlaw] = field(default_factory=list)
-    reviews: list[RivalReview] = field(default_factory=list)
+    reviews: list[Review] = field(default_factory=list)
 
     @property
     def doubts(self) -> list[Notice]:
         """The warning for an answer that rests on this verdict, if the verdict is doubtful."""
         return doubt_notice(self.verdict, self.rivals)
+
+    @property
+    def warnings_for_weibull(self) -> list[Notice]:
+        """The warnings for an answer that follows the verdict's Weibull into the future."""
+        warnings = self.doubts
+        if self.repairs == "as_bad_as_old":
+            message = "Repairs leave these objects as old as they were, so this follows their age since installation."
+            warnings.append(Notice(WarningCode.REPAIRS_AS_BAD_AS_OLD, message))
+        if (self.verdict, self.standing) == ("increasing", "firm") and self.wear_out != "shown":
+            message = "The rate rises, but wear-out is not shown. If a change in use is the cause, it need not go on."
+            warnings.append(Notice(WarningCode.WEAR_OUT_NOT_SHOWN, message))
+        if self.standing != "firm" and self.unsteady:
+            message = f"Neither a constant rate nor this Weibull describes the records. {self.unsteady}"
+            warnings.append(Notice(WarningCode.RATE_NOT_CONSTANT, message))
+        return warnings
 
     @property
     def unsteady(self) -> str | None:
@@ -92,17 +112,19 @@ def judge(
     test = minimal_repair.test if minimal_repair else tester.constant_rate(with_distances=with_distances)
     verdict = "increasing" if minimal_repair else verdict_of(tester, test, significance)
     levels = Levels(significance=significance, confidence=confidence)
-    return judge_verdict([lifetimes], verdict, test, levels, tester.replicates, tester.seed, minimal_repair)
+    repairs: Repairs = "as_bad_as_old" if minimal_repair else "as_good_as_new"
+    judgement = judge_verdict([lifetimes], verdict, test, repairs, levels, tester.replicates, tester.seed)
+    return replace(judgement, minimal_repair=minimal_repair)
 
 
 def judge_verdict(
     subjects: Sequence[Lifetimes],
     verdict: Verdict,
     test: TestResult,
+    repairs: Repairs,
     levels: Levels,
     replicates: int,
     seed: int,
-    minimal_repair: MinimalRepair | None = None,
 ) -> Judgement:
     """Diagnose one type-code or a pool of them, and hold the `verdict` against that and against its rivals."""
     findings = ask_all([Timeline.of(subject, seed) for subject in subjects], levels, seed)
@@ -117,7 +139,7 @@ def judge_verdict(
             findings=findings,
             flaws=flaws,
             reviews=reviews,
-            repairs_renew=minimal_repair is None,
+            repairs_renew=repairs == "as_good_as_new",
             significance=levels.significance,
             replicates=replicates,
             seed=seed,
@@ -141,7 +163,8 @@ def judge_verdict(
         test=test,
         findings=findings,
         wear_out=wear_out,
-        minimal_repair=minimal_repair,
+        repairs=repairs,
+        checked_coding=changes,
         flaws=open_flaws,
         reviews=used_reviews,
     )

@@ -5,7 +5,10 @@ shorter, and that mix of long and short gaps looks like a falling rate. So this 
 follows it where it is clearly the better one and rises. A preventive replacement does reset the age.
 """
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 from app.stats.bootstrap.constant_rate import FAILURES_TO_ACCEPT, chi_square_p_value
 from app.stats.bootstrap.hypothesis_tests import Tester
@@ -23,13 +26,20 @@ MIN_AIC_ADVANTAGE = 2.0
 SIGNIFICANCE_SHARE = 0.2
 
 
+Repairs = Literal["as_good_as_new", "as_bad_as_old"]
+
+
 @dataclass(frozen=True)
 class MinimalRepair:
-    """The lifetimes by age since installation, their Weibull, and its test against a constant rate."""
+    """The lifetimes by age since installation, their Weibull, and its test against a constant rate.
+
+    `final_ages` has the number of components of each such age at the window's end.
+    """
 
     data: LifetimeData
     weibull: Fit
     test: TestResult
+    final_ages: Mapping[float, int]
 
 
 def ages_since_installation(lifetimes: Lifetimes) -> LifetimeData:
@@ -42,19 +52,43 @@ def ages_since_installation(lifetimes: Lifetimes) -> LifetimeData:
     return LifetimeData.from_rows(rows)
 
 
+def fails_after_repair(lifetimes: Lifetimes) -> bool:
+    """Return whether any object failed after a repair. If none did, nothing speaks for this model."""
+    return any(spell.served and spell.lifetime.upper is not None for spell in lifetimes.spells)
+
+
+def rising_and_better(
+    shape: float, *, log_likelihood: float, as_good_as_new: float, constant: float, significance: float
+) -> TestResult | None:
+    """Return the test against a constant rate, if this model rises and fits clearly better than the other two.
+
+    All three arguments are log-likelihoods. A constant rate has no memory, so its own is the same on either age.
+    """
+    statistic = max(2 * (log_likelihood - constant), 0.0)
+    p = chi_square_p_value(statistic)
+    is_better = 2 * (log_likelihood - as_good_as_new) >= MIN_AIC_ADVANTAGE
+    if shape > 1 and is_better and p <= SIGNIFICANCE_SHARE * significance:
+        return TestResult(method="chi_square", statistic=statistic, p_value=p)
+    return None
+
+
 def minimal_repair_if_better(lifetimes: Lifetimes, tester: Tester, significance: float) -> MinimalRepair | None:
-    """Return this model if it rises, and fits clearly better than both a constant rate and the usual Weibull."""
-    fails_again = any(spell.served and spell.lifetime.upper is not None for spell in lifetimes.spells)
-    if lifetimes.data.failures < FAILURES_TO_ACCEPT or not fails_again:
+    if lifetimes.data.failures < FAILURES_TO_ACCEPT or not fails_after_repair(lifetimes):
         return None
     data = ages_since_installation(lifetimes)
     weibull = fit(WEIBULL, data)
-    if weibull.reason is not None or weibull.distribution.shape <= 1:
+    if weibull.reason is not None:
         return None
-    advantage = 2 * (weibull.log_likelihood - tester.fit(WEIBULL.name).log_likelihood)
-    # A constant rate has no memory, so its likelihood is the same on either age.
-    statistic = max(2 * (weibull.log_likelihood - tester.fit(EXPONENTIAL.name).log_likelihood), 0.0)
-    p = chi_square_p_value(statistic)
-    if not (advantage >= MIN_AIC_ADVANTAGE and p <= SIGNIFICANCE_SHARE * significance):
+    test = rising_and_better(
+        float(weibull.distribution.shape),
+        log_likelihood=weibull.log_likelihood,
+        as_good_as_new=tester.fit(WEIBULL.name).log_likelihood,
+        constant=tester.fit(EXPONENTIAL.name).log_likelihood,
+        significance=significance,
+    )
+    if test is None:
         return None
-    return MinimalRepair(data=data, weibull=weibull, test=TestResult("chi_square", statistic=statistic, p_value=p))
+    final_ages: Counter[float] = Counter()
+    for (age, served), count in lifetimes.final_states.items():
+        final_ages[age + served] += count
+    return MinimalRepair(data=data, weibull=weibull, test=test, final_ages=final_ages)

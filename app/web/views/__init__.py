@@ -4,6 +4,7 @@ excerpts      the first part of a long list
 options       the choices of a drop-down list
 verdicts      a verdict's badge, the tally, what to act on, and the table of type-codes
 fits          the table of fitted models
+diagnosis     the five questions, the rivals and the reviews
 type_code     the page of one type-code
 closures      the tables of closure reliability
 fault_trees   a fault tree's top probability, events and cut sets

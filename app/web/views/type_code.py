@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from app.services.lifetime_answers import AssessmentAnswer
+from app.services.lifetime_answers import AssessmentAnswer, ForecastAnswer
 from app.services.overview import AssessmentItem
 from app.services.trends import TrendAnswer
 from app.services.type_code_view import Finding
 from app.stats.bootstrap.constant_rate import FAILURES_TO_ACCEPT
-from app.stats.planning.curves import Forecast
 from app.stats.results import VERDICTS_OF_CHANGE, Notice
 from app.stats.verdict.rivals.standing import Rival
+from app.web.views.diagnosis import QuestionRow, ReviewRow, RivalLists, question_rows, review_rows, rival_lists
 from app.web.views.fits import FitRow
 from app.web.views.options import Option, labelled_options
 from app.web.views.verdicts import Badge, badge_of
@@ -24,22 +24,12 @@ def further_explanations(rivals: Sequence[Rival]) -> list[Rival]:
     return [rival for rival in rivals[1:] if rival.explains]
 
 
-def ruled_out(rivals: Sequence[Rival]) -> list[Rival]:
-    """Return the rivals that do not explain the records, unless the verdict is doubtful.
-
-    Rivals that do explain them come first, so the first one tells.
-    """
-    if rivals and rivals[0].explains:
-        return []
-    return [rival for rival in rivals if not rival.explains]
-
-
 @dataclass(kw_only=True)
 class TypeCodeResults:
     """Filled in step by step. `reason` says why the steps that are missing could not be worked out."""
 
     answer: AssessmentAnswer | None = None
-    next_year: Forecast | None = None
+    forecast: ForecastAnswer | None = None
     findings: Sequence[Finding] = ()
     fits: Sequence[FitRow] = field(default_factory=list)
     trend: TrendAnswer | None = None
@@ -50,10 +40,6 @@ class TypeCodeResults:
         return badge_of(self.answer.verdict, self.answer.standing) if self.answer else badge_of(None)
 
     @property
-    def is_firm(self) -> bool:
-        return self.answer is not None and self.answer.standing == "firm"
-
-    @property
     def is_doubtful(self) -> bool:
         return self.answer is not None and self.answer.standing == "doubtful"
 
@@ -62,12 +48,19 @@ class TypeCodeResults:
         return self.answer is not None and self.answer.origin == "installation"
 
     @property
-    def further_explanations(self) -> list[Rival]:
-        return further_explanations(self.answer.rivals) if self.answer else []
+    def questions(self) -> list[QuestionRow]:
+        return question_rows(self.answer.diagnosis) if self.answer and self.answer.diagnosis else []
 
     @property
-    def ruled_out(self) -> list[Rival]:
-        return ruled_out(self.answer.rivals) if self.answer else []
+    def rivals(self) -> RivalLists:
+        return rival_lists(self.answer.rivals if self.answer else [])
+
+    @property
+    def asks_about_conditions(self) -> bool:
+        """Whether ruling out a change in use, loads or design would help to show wear-out."""
+        if self.answer is None or self.answer.diagnosis is None:
+            return False
+        return self.answer.verdict == "increasing" and self.answer.diagnosis.wear_out != "shown"
 
     @property
     def trend_warnings(self) -> list[Notice]:
@@ -107,6 +100,7 @@ class ReportSection:
     item: AssessmentItem
     badge: Badge
     remarks: Sequence[Rival | Notice]
+    reviews: Sequence[ReviewRow]
     hazard_plot: str | None
 
 
@@ -116,7 +110,8 @@ def report_sections(items: Sequence[AssessmentItem], hazard_plots: Mapping[str, 
         ReportSection(
             item=item,
             badge=badge_of(item.verdict, item.standing),
-            remarks=[*further_explanations(item.rivals), *item.warnings],
+            remarks=[*further_explanations(item.rivals), *rival_lists(item.rivals).untested, *item.warnings],
+            reviews=review_rows(item.diagnosis.reviews if item.diagnosis else []),
             hazard_plot=hazard_plots.get(item.type_code),
         )
         for item in items

@@ -3,19 +3,23 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import get_args
 
 from app.services.overview import AssessmentItem, Assessments
 from app.services.pooling import PooledAnswer
 from app.services.summary import Summary
 from app.stats.results import Estimate, Verdict
+from app.stats.verdict.conclusion import ActionCode
+from app.stats.verdict.priorities import Priority
 from app.stats.verdict.rivals.catalogue import CAUSES
 from app.stats.verdict.rivals.standing import Standing
 from app.text import counted
 from app.warning_codes import WarningCode
-from app.web.views.excerpts import excerpt_of
+from app.web.views.diagnosis import ReviewRow, findings_in_brief, review_rows
+from app.web.views.excerpts import Excerpt, excerpt_of
 
-# Of each of the two lists under "To act on", so that the section fits on a screen.
-MAX_ACTIONS_SHOWN = 8
+# Of each of the two lists of actions. The export of the assessments has all.
+MAX_ACTIONS_SHOWN = 25
 # A type-code that could not be assessed has the verdict None.
 UNDECIDED: tuple[Verdict | None, ...] = ("insufficient_data", None)
 
@@ -75,6 +79,8 @@ class PooledVerdict:
     badge: Badge
     explanation: str
     shapes_differ: bool
+    diagnosis: str | None
+    reviews: Sequence[ReviewRow]
 
 
 def pooled_verdict(answer: PooledAnswer) -> PooledVerdict:
@@ -82,51 +88,31 @@ def pooled_verdict(answer: PooledAnswer) -> PooledVerdict:
         badge=badge_of(answer.verdict, answer.standing),
         explanation=answer.explanation,
         shapes_differ=any(warning.code == WarningCode.SHAPES_DIFFER for warning in answer.warnings),
-    )
-
-
-@dataclass(frozen=True, kw_only=True)
-class ChangingRate:
-    """A type-code with a firm verdict of a rising or falling rate.
-
-    It `may_be_chance` if its p-value is no longer significant once adjusted for having tested every type-code.
-    """
-
-    type_code: str
-    badge: Badge
-    failures: int | None
-    shape: Estimate | None
-    may_be_chance: bool
-
-
-def changing_rate(item: AssessmentItem, significance: float) -> ChangingRate:
-    return ChangingRate(
-        type_code=item.type_code,
-        badge=badge_of(item.verdict),
-        failures=item.failures,
-        shape=item.estimate("weibull", "shape"),
-        may_be_chance=item.adjusted_p_value is not None and item.adjusted_p_value > significance,
+        diagnosis=answer.diagnosis.explanation if answer.diagnosis else None,
+        reviews=review_rows(answer.diagnosis.reviews if answer.diagnosis else []),
     )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Actions:
-    """What to act on. `left_out` counts what the two lists have no room for."""
+    """The type-codes to act on, and those to watch. Each has the most useful kind of action first."""
 
-    changing_rates: Sequence[ChangingRate]
-    above_risk_model: Sequence[AssessmentItem]
-    left_out: int
+    to_act_on: Excerpt[AssessmentItem]
+    to_watch: Excerpt[AssessmentItem]
 
 
-def actions_of(firm: Sequence[AssessmentItem], above: Sequence[AssessmentItem], significance: float) -> Actions:
-    """From the type-codes with a `firm` verdict, and those that fail at a rate `above` the risk model's."""
-    firm_shown = excerpt_of(firm, MAX_ACTIONS_SHOWN)
-    above_shown = excerpt_of(above, MAX_ACTIONS_SHOWN)
-    return Actions(
-        changing_rates=[changing_rate(item, significance) for item in firm_shown.items],
-        above_risk_model=above_shown.items,
-        left_out=firm_shown.left_out + above_shown.left_out,
-    )
+def _most_useful_first(item: AssessmentItem) -> tuple[int, int]:
+    """Among type-codes with one kind of action, those with the most failures come first."""
+    assert item.action is not None
+    return get_args(ActionCode).index(item.action.code), -(item.failures or 0)
+
+
+def actions_of(items: Sequence[AssessmentItem]) -> Actions:
+    def with_priority(priority: Priority) -> Excerpt[AssessmentItem]:
+        chosen = [item for item in items if item.priority == priority]
+        return excerpt_of(sorted(chosen, key=_most_useful_first), MAX_ACTIONS_SHOWN)
+
+    return Actions(to_act_on=with_priority("act"), to_watch=with_priority("watch"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,6 +122,7 @@ class TypeCodeRow:
     Attributes:
         is_brief: The row is set small, as there are too few failures for a verdict.
         verdict_key: What the column of verdicts sorts by.
+        findings: What the diagnosis found, in a few words.
         doubt: What else would give the same records, if the verdict is doubtful.
         remark: Why there is no verdict, or else how many warnings there are.
         rate: The constant failure rate, per component and hour.
@@ -146,6 +133,7 @@ class TypeCodeRow:
     badge: Badge
     is_brief: bool
     verdict_key: str
+    findings: str
     doubt: str | None
     remark: str
     rate: Estimate | None
@@ -166,10 +154,11 @@ def type_code_row(item: AssessmentItem) -> TypeCodeRow:
         badge=badge_of(item.verdict, item.standing),
         is_brief=item.verdict == "insufficient_data",
         verdict_key="doubtful" if is_doubtful else item.verdict or "",
+        findings=findings_in_brief(item.diagnosis),
         doubt=CAUSES[item.rivals[0].code] if is_doubtful else None,
         remark=_remark(item),
         rate=item.estimate("exponential", "rate"),
-        shape=None if item.verdict in UNDECIDED else item.estimate("weibull", "shape"),
+        shape=None if item.verdict in UNDECIDED else item.shape,
         is_above_risk_model=item.risk_model is not None and item.risk_model.finding == "above",
     )
 
@@ -206,7 +195,7 @@ def verdicts_of(summary: Summary) -> Verdicts:
     settings = summary.assessments.settings
     return Verdicts(
         pooled=pooled_verdict(summary.pooled) if summary.pooled else None,
-        actions=actions_of(summary.firm, summary.above_the_risk_model, settings["significance"]),
+        actions=actions_of(items),
         tally=tally_of(items),
         table=type_code_table(items, settings["confidence"]),
         some_not_assessable=any(item.reason for item in items),

@@ -13,5 +13,4 @@ age            do older components fail more than younger ones on the same dates
 years          is the rate now what it was?
 objects        do some objects fail more than their age explains?
 questions      asks all five
-conclusion     is wear-out shown, and what is to be done?
 """

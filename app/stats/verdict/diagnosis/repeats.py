@@ -86,11 +86,11 @@ def _p_value(counts: Array, by_chance: Array) -> float:
     The surprise is the count's Poisson tail. It only has to rank the rows, so it need not be exact.
     """
     tails = np.where(counts > 0, special.pdtrc(np.maximum(counts - 1, 0), by_chance), 1.0).min(axis=1)
-    as_surprising = np.count_nonzero(tails <= tails[0] * (1 + TIE_MARGIN))
+    as_surprising = int(np.count_nonzero(tails <= tails[0] * (1 + TIE_MARGIN)))
     if as_surprising > 1:
-        return as_surprising / tails.size
+        return as_surprising / len(tails)
     # Beyond all shuffles. A count of gaps varies less than a Poisson count, so its tail is on the safe side.
-    return min(float(tails[0]) * by_chance.size, 1 / tails.size)
+    return min(float(tails[0]) * by_chance.size, 1 / len(tails))
 
 
 def _chance_share(timelines: Sequence[Timeline], span: float) -> float:
@@ -117,7 +117,7 @@ def _recurring_share(timelines: Sequence[Timeline], span: float) -> float:
     for timeline in timelines:
         failures = timeline.failures.select(np.lexsort((timeline.failures.detected, timeline.failures.position)))
         is_repeat = (np.diff(failures.position) == 0) & (np.diff(failures.detected) <= span)
-        runs += np.count_nonzero(np.diff(is_repeat.astype(int), prepend=0) > 0)
+        runs += int(np.count_nonzero(np.diff(is_repeat.astype(int), prepend=0) > 0))
     seen = runs / sum(timeline.failures.size for timeline in merged)
     by_chance = _chance_share(merged, span)
     return max((seen - by_chance) / (1 - by_chance), 0.0)

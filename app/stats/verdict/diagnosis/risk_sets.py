@@ -47,7 +47,9 @@ class RiskSets:
         times = np.sort(self._times[self._is_counted])
         first = np.searchsorted(times, units.start, side="left")
         after_last = np.searchsorted(times, units.end, side="right")
-        arrivals = np.bincount(first, self.counts, times.size + 1) - np.bincount(after_last, self.counts, times.size + 1)
+        arrivals = np.bincount(first, self.counts, times.size + 1) - np.bincount(
+            after_last, self.counts, times.size + 1
+        )
         in_service = np.cumsum(arrivals)[:-1]
         chance_so_far = np.append(0.0, np.cumsum(1 / in_service))
         by_unit = self.counts * (chance_so_far[after_last] - chance_so_far[first])

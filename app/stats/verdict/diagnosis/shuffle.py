@@ -56,7 +56,7 @@ class Shuffles:
     def gap_owners(self) -> Array:
         """The position of each gap, which is two consecutive failures of one object. It is the same in every row."""
         positions = np.sort(self.timeline.failures.position)
-        return positions[1:][np.diff(positions) == 0]
+        return np.asarray(positions[1:][np.diff(positions) == 0])
 
     @cached_property
     def gaps(self) -> tuple[Array, Array]:

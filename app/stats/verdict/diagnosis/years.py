@@ -178,7 +178,7 @@ def _scatter_around(curve: _Curve, steps: _Steps) -> _Scatter:
     """Return the deviance of the periods per degree of freedom, if it is more than chance gives."""
     observed = steps.failures.sum(axis=0).reshape(PERIODS, -1).sum(axis=1)
     expected = curve.expected.sum(axis=0).reshape(PERIODS, -1).sum(axis=1)
-    freedom = np.count_nonzero(expected) - 1 - curve.coefficients.size
+    freedom = int(np.count_nonzero(expected)) - 1 - curve.coefficients.size
     deviance = 2 * float(special.kl_div(observed, expected).sum())
     if freedom < 1 or special.chdtrc(freedom, deviance) > SCATTER_LEVEL:
         return _Scatter()

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from app.stats.exposure.lifetimes import Lifetimes
-from app.stats.exposure.repeat_reports import REPEAT_DAYS
 from app.stats.exposure.records import HOURS_PER_DAY
+from app.stats.exposure.repeat_reports import REPEAT_DAYS
 from app.stats.results import VERDICTS_OF_CHANGE
 from app.stats.verdict.rivals import readings
 from app.stats.verdict.rivals.standing import Rival

@@ -8,18 +8,14 @@ from itertools import pairwise
 import numpy as np
 
 from app.stats.exposure.ages import known_birth
-from app.stats.exposure.log_coverage import logged_period
 from app.stats.exposure.hidden_failure_intervals import probable_finding_test
-from app.stats.exposure.positions import Position
-from app.stats.exposure.records import DAY
-from app.stats.exposure.records import HOURS_PER_DAY
-from app.stats.exposure.records import Member
-from app.stats.exposure.records import start_of_day
-from app.stats.exposure.records import hours
 from app.stats.exposure.lifetimes import Lifetimes
+from app.stats.exposure.log_coverage import logged_period
+from app.stats.exposure.positions import Position
+from app.stats.exposure.records import DAY, HOURS_PER_DAY, Member, hours, start_of_day
 from app.stats.exposure.repeat_reports import REPEAT_DAYS, episodes
-from app.stats.trends.events import Events
 from app.stats.trends.common_cause import find_clusters
+from app.stats.trends.events import Events
 from app.stats.verdict.diagnosis.since_repair import MIN_GAPS, floor_of_gaps
 
 MAX_AGE_CLASSES = 20

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from app.stats.exposure.records import RivalReview
+from app.stats.exposure.records import Review
 from app.stats.results import VERDICTS_OF_CHANGE, Notice
 from app.warning_codes import WarningCode
 
@@ -25,7 +25,7 @@ class Rival:
     explains: bool
     message: str
     tested: bool = True
-    ruled_out: RivalReview | None = None
+    ruled_out: Review | None = None
 
 
 def standing_of(verdict: str, rivals: Sequence[Rival]) -> Standing | None:

@@ -14,8 +14,8 @@ from scipy import special
 from app.stats.bootstrap.constant_rate import p_value
 from app.stats.bootstrap.hypothesis_tests import CHI_SQUARE_FAILURES, MIN_REPLICATES
 from app.stats.exposure.lifetimes import Lifetimes
-from app.stats.trends.events import Events
 from app.stats.trends.common_cause import variance_inflation
+from app.stats.trends.events import Events
 from app.stats.verdict.rivals.catalogue import (
     COMMON_CAUSE,
     REPORTING_CHANGED,
@@ -61,7 +61,9 @@ class Reading:
         changed = [definition.reading(subject) if subject.failures else None for subject in self.subjects]
         reading = replace(self, subjects=[new or old for new, old in zip(changed, self.subjects, strict=True)])
         if definition is COMMON_CAUSE:
-            factors = [variance_inflation(Events.of_records(subject.records, subject.exposure)) for subject in reading.subjects]
+            factors = [
+                variance_inflation(Events.of_records(subject.records, subject.exposure)) for subject in reading.subjects
+            ]
             return replace(reading, bunching=factors) if any(changed) or max(factors) > 1 else None
         return reading if any(changed) else None
 
