@@ -8,6 +8,7 @@ from app.stats.exposure.records import HOURS_PER_DAY, Review
 from app.stats.results import HOURS_PER_YEAR, VERDICTS_OF_CHANGE, Estimate
 from app.stats.verdict.diagnosis.findings import NO_FINDING, DiagnosisFindings
 from app.stats.verdict.judgement import Judgement, WearOut
+from app.stats.verdict.rivals.catalogue import CAUSES
 from app.text import counted, rough, some_of, span_text, whole_percent
 
 ActionCode = Literal[
@@ -89,10 +90,9 @@ def _explanation(judgement: Judgement, findings: DiagnosisFindings, failures: in
     if not facts and findings.years.answer == "cannot_tell":
         return f"With {counted(failures, 'failure')}, the records cannot tell what is going on."
     if not facts:
-        found = "Nothing stands out: there is no sign of a change over time, of quick repeats or of bad objects."
-    else:
-        listed = facts[0] if len(facts) == 1 else f"{'; '.join(facts[:-1])}; and {facts[-1]}"
-        found = f"{listed[0].upper()}{listed[1:]}."
+        return f"Nothing stands out in the {counted(failures, 'failure')}. {_about_wear_out(judgement, findings)}"
+    listed = facts[0] if len(facts) == 1 else f"{', '.join(facts[:-1])}, and {facts[-1]}"
+    found = f"{listed[0].upper()}{listed[1:]}."
     if judgement.flaws:
         return f"{found} That may only be the coding of the log. {judgement.flaws[0].fact}."
     return f"{found} {_about_wear_out(judgement, findings)}"
@@ -132,6 +132,8 @@ def _about_wear_out(judgement: Judgement, findings: DiagnosisFindings) -> str:
         return "Wear-out is shown."
     if judgement.wear_out == "shown":
         return "Wear-out is shown, since an engineer has ruled out that use, loads or design changed."
+    if judgement.wear_out == "possible" and judgement.standing == "doubtful":
+        return f"That may be wear-out, but it is doubtful: {CAUSES[judgement.rivals[0].code].lower()}"
     if judgement.wear_out == "possible":
         return "That may be wear-out, but the records cannot tell it from a change in use or reporting."
     if findings.age.answer == findings.since_repair.answer == "cannot_tell":
@@ -155,7 +157,7 @@ def _actions(
     message = f"Use the forecast's rate{rate} in the risk model, and find out what changed."
     use_forecast = Action("use_forecast_rate", message, p_of_years)
     has_risen = findings.years.answer in ("rising", "fell_then_rose")
-    if has_risen:
+    if has_risen and not judgement.flaws:
         yield use_forecast
     if raise_rate:
         yield raise_rate
@@ -201,8 +203,9 @@ def _about_repeats(span_days: float) -> str:
 
 
 def _about_possible_wear_out(judgement: Judgement) -> str:
-    first_step = "Settle the doubts about the verdict, and find" if judgement.standing == "doubtful" else "Find"
+    if judgement.standing == "doubtful":
+        return f"{judgement.rivals[0].message} Until that is settled, replacing old components may not help."
     return (
-        f"{first_step} out whether use, loads or design have changed. If not, record that as a review. Until then,"
+        "Find out whether use, loads or design have changed. If not, record that as a review. Until then,"
         " replacing old components may not help."
     )

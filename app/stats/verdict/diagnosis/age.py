@@ -7,7 +7,8 @@ It has two independent parts, each with a shuffle of its own:
 between   Do the older vintages have more than their share of the failures? Ages are dealt out anew over whole
           vintages, so that one bad batch proves nothing.
 within    Do an object's failures fall on the dates on which it is old, compared with the others? The dates are dealt
-          out anew. This part counts most where components are replaced at different times.
+          out anew. This part counts most where components are replaced at different times. It is left out if there
+          are few vintages, since one batch can have a course of its own.
 """
 
 from collections.abc import Sequence
@@ -44,8 +45,10 @@ def ask_age(subjects: Sequence[Shuffles], levels: Levels) -> AgeFinding:
     vintages = 0
     for subject, risk_sets in mixed.items():
         between, own_vintages = _between_vintages(risk_sets, subject)
-        within = risk_sets.relative_age_at_failure(subject.owners).sum(axis=1)
-        score = score + between + (within - within.mean())
+        score = score + between
+        if own_vintages >= MIN_VINTAGES:
+            within = risk_sets.relative_age_at_failure(subject.owners).sum(axis=1)
+            score = score + (within - within.mean())
         poisson_variance += risk_sets.observed.sum() * risk_sets.age_spread**2
         vintages += own_vintages
     p_older = upper_p_value(score)
@@ -54,6 +57,12 @@ def ask_age(subjects: Sequence[Shuffles], levels: Levels) -> AgeFinding:
     scatter = max(float(score[1:].var()) / poisson_variance, 1.0)
     ratio = _rate_ratio(list(mixed.values()), scatter, levels.confidence)
 
+    if vintages < MIN_VINTAGES:
+        explanation = (
+            f"The older components fail {rough(ratio.value, 2)} times as often as the younger ones. With only"
+            f" {counted(vintages, 'vintage')}, age cannot be told from a good or bad batch."
+        )
+        return AgeFinding(answer="cannot_tell", explanation=explanation, ratio=ratio)
     if p <= levels.significance and p_older < p_younger:
         explanation = (
             f"On the same dates, the older components fail {rough(ratio.value, 2)} times as often as the younger ones"
@@ -66,12 +75,6 @@ def ask_age(subjects: Sequence[Shuffles], levels: Levels) -> AgeFinding:
             f" ones ({p_text(p)}). They fail early, or the newer vintages are of a worse make."
         )
         return AgeFinding(answer="younger_fail_more", p_value=p, explanation=explanation, ratio=ratio)
-    if vintages < MIN_VINTAGES and not any(subject.timeline.has_replacements for subject in mixed):
-        explanation = (
-            f"The older components fail {rough(ratio.value, 2)} times as often as the younger ones. With only"
-            f" {counted(vintages, 'vintage')}, age cannot be told from a good or bad batch."
-        )
-        return AgeFinding(answer="cannot_tell", explanation=explanation, ratio=ratio)
     explanation = (
         "There is no sign that older components fail more or less than younger ones on the same dates, though their"
         f" rate could still be {range_text(ratio, 2)} times as high."

@@ -17,7 +17,7 @@ from app.stats.verdict.diagnosis.findings import MIN_FAILURES, Levels, RepeatsFi
 from app.stats.verdict.diagnosis.shuffle import TIE_MARGIN, Shuffles
 from app.text import counted, p_text, span_text, whole_percent
 
-SPANS_IN_DAYS = np.array([0.05, 0.125, 0.25, 1, 3, 7, 14, 30, 60])
+SPANS_IN_DAYS = np.array([0.125, 0.25, 1, 3, 7, 14, 30, 60])
 SPANS = SPANS_IN_DAYS * HOURS_PER_DAY
 # A span within which a failure is followed by another by chance more often than this is no longer "soon".
 MAX_CHANCE_SHARE = 0.5

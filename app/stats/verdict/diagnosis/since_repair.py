@@ -23,9 +23,10 @@ from app.stats.verdict.diagnosis.shuffle import Shuffles, normal_quantile, two_s
 from app.text import counted, p_text, range_text, rough, span_text
 
 MIN_GAPS = 6
-# The floor is a third of the mean gap, up to 75 days. But it is at least the shortest gap, so that it clears a fixed
-# downtime of any length.
-MEAN_GAPS_PER_FLOOR = 3
+# The floor is a share of the mean gap, up to 75 days. But it is at least the shortest gap, so that it clears a fixed
+# downtime of any length. Several shares are averaged, so that nothing hangs on where one floor falls.
+FLOOR_SHARES = (1 / 4, 1 / 3, 1 / 2)
+USUAL_FLOOR_SHARE = 1 / 3
 MAX_USUAL_FLOOR = 75 * HOURS_PER_DAY
 # The Weibull shapes between which an evenness is looked up.
 SHAPES = np.geomspace(0.25, 20, 60)
@@ -95,15 +96,19 @@ def _running_times(subject: Shuffles) -> Array:
     return np.asarray(np.maximum(failed_at - running_since, 0.0))
 
 
-def floor_of_gaps(mean: Array | float, shortest: Array | float) -> Array:
+def floor_of_gaps(mean: Array | float, shortest: Array | float, share: float = USUAL_FLOOR_SHARE) -> Array:
     """Return the length in hours below which gaps say nothing, given their mean and the shortest of them."""
-    return np.asarray(np.maximum(np.minimum(mean / MEAN_GAPS_PER_FLOOR, MAX_USUAL_FLOOR), shortest))
+    return np.asarray(np.maximum(np.minimum(share * mean, MAX_USUAL_FLOOR), shortest))
 
 
 def _evenness(gaps: Array) -> Array:
     """Return the evenness of what the gaps have beyond the floor, for each row."""
+    return np.asarray(np.mean([_evenness_beyond_floor(gaps, share) for share in FLOOR_SHARES], axis=0))
+
+
+def _evenness_beyond_floor(gaps: Array, share: float) -> Array:
     shortest = gaps.min(axis=1)
-    floor = floor_of_gaps(gaps.mean(axis=1), shortest)[:, None]
+    floor = floor_of_gaps(gaps.mean(axis=1), shortest, share)[:, None]
     # A gap that sets the floor is no evidence itself.
     kept = np.maximum(np.count_nonzero(gaps >= floor, axis=1) - (shortest == floor[:, 0]), 1)
     beyond = np.maximum(gaps - floor, 0.0)
