@@ -40,6 +40,8 @@ def _parse_target(text: str, module: str) -> _Target:
 # By the current path of a module: its old names; and the old members of its classes, as (class, old name, target).
 _OLD_NAMES: dict[str, dict[str, _Target | Callable[[], object]]] = {}
 _OLD_MEMBERS: dict[str, list[tuple[str, str, _Target]]] = {}
+# By module and name: the value from before it was first set through an old name.
+_FIRST_VALUES: dict[tuple[str, str], object] = {}
 
 
 def _index_module_names() -> None:
@@ -83,7 +85,7 @@ def _with_old_arguments(function: Any, arguments: Mapping[str, str]) -> Any:
 
 
 class _ModuleWithOldNames(ModuleType):
-    """Reading, setting or deleting an old name acts on the new one, so that patching a limit still has its effect."""
+    """Reading or setting an old name acts on the new one, so that patching a limit still has its effect."""
 
     def __getattr__(self, name: str) -> Any:
         old_names = _OLD_NAMES.get(self.__name__, {})
@@ -100,13 +102,18 @@ class _ModuleWithOldNames(ModuleType):
 
     def __setattr__(self, name: str, value: Any) -> None:
         if target := self._forwarded(name):
-            setattr(importlib.import_module(target.module), target.name, value)
+            module = importlib.import_module(target.module)
+            _FIRST_VALUES.setdefault((target.module, target.name), getattr(module, target.name))
+            setattr(module, target.name, value)
         else:
             super().__setattr__(name, value)
 
     def __delattr__(self, name: str) -> None:
         if target := self._forwarded(name):
-            delattr(importlib.import_module(target.module), target.name)
+            # Tools that patch a name delete it afterwards if the module did not hold it itself. That undoes the patch.
+            if (target.module, target.name) in _FIRST_VALUES:
+                value = _FIRST_VALUES.pop((target.module, target.name))
+                setattr(importlib.import_module(target.module), target.name, value)
         else:
             super().__delattr__(name)
 

@@ -8,11 +8,13 @@ import ast
 import importlib
 import inspect
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
 from app.import_finder import current_path
 from app.released_names import RELEASED
+from app.stats.bootstrap import hypothesis_tests
 
 ROOT = Path(__file__).parents[1]
 
@@ -73,7 +75,12 @@ def test_no_file_stands_under_an_old_path():
 
 def test_setting_an_old_name_sets_the_new_one(monkeypatch):
     monkeypatch.setattr("app.stats.significance.MOST_WORK", 100)
-    assert importlib.import_module("app.stats.bootstrap.hypothesis_tests").MAX_WORK == 100
+    assert hypothesis_tests.MAX_WORK == 100
+    monkeypatch.undo()
+    assert hypothesis_tests.MAX_WORK == 20_000_000
+    with mock.patch("app.stats.significance.MOST_WORK", 100):
+        assert hypothesis_tests.MAX_WORK == 100
+    assert hypothesis_tests.MAX_WORK == 20_000_000
 
 
 def test_a_renamed_argument_is_still_accepted_by_its_old_name():
