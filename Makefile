@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test test-slow test-wheel lint benchmark calibration
+.PHONY: demo test test-slow test-wheel lint benchmark calibration back-test
 
 demo: .venv/installed
 	$(BIN)/barrierlife serve --demo $(FLAGS)
@@ -33,6 +33,9 @@ benchmark: .venv/installed-dev .peers/installed
 
 calibration: .venv/installed
 	$(BIN)/python -m benchmarks.calibration $(ONLY)
+
+back-test: .venv/installed
+	$(BIN)/python -m benchmarks.forecasts
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

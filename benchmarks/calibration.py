@@ -23,7 +23,7 @@ from app.stats.trends.finding import TrendSettings
 from app.stats.trends.repeat_offenders import find_repeat_offenders
 from app.stats.trends.trend_tests import classify
 from app.stats.verdict.judgement import verdict_of
-from benchmarks import few_failures, real_records, standard_errors
+from benchmarks import diagnosis, few_failures, real_records, standard_errors
 from benchmarks.histories import Design, Recording, simulate
 from benchmarks.reporting import print_table
 
@@ -99,6 +99,7 @@ def _ideal(spread: Callable[..., Iterable[dict[str, float]]], data_sets: int, re
 
 
 PARTS = {
+    "diagnosis": diagnosis.print_tables,
     "real": real_records.print_tables,
     "ideal": _ideal,
     "few": few_failures.print_tables,

@@ -5,7 +5,7 @@ A list of scenarios tests only what its author thought of, so every log here has
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -204,3 +204,32 @@ def bathtub(random: np.random.Generator) -> Records:
         for _ in range(200)
     ]
     return records_of(Fleet.of(np.zeros(200), 10), 10, plain_reports(times))
+
+
+def steady_fleet(
+    random: np.random.Generator, failures: float, since: float = 0, until: float = 10, code="T"
+) -> Records:
+    """200 new components, watched for ten years. They fail at a constant rate, under this code `since` `until`."""
+    times = [np.sort(random.uniform(since, until, count)) for count in random.poisson(failures / 200, 200)]
+    return records_of(Fleet.of(np.zeros(200), 10), 10, plain_reports(times), code=code)
+
+
+def typed_late(random: np.random.Generator) -> Records:
+    """A constant rate at a site with 300 other malfunctions, where nothing got a type-code in the first four years."""
+    records = steady_fleet(random, 24, since=4)
+    days = Counter(day.day for day in records.log for _ in range(day.observable))
+    days.update(date_of(time // DAY * DAY) for time in random.uniform(0, 10, 300))
+    days.update(date_of(time // DAY * DAY) for time in random.uniform(0, 4, random.poisson(16)))
+    return replace(records, log=[LogDay(day, days[day], 0, days[day] * (day < date_of(4))) for day in sorted(days)])
+
+
+def renamed(random: np.random.Generator) -> tuple[Records, Records]:
+    """One constant failure mode with about 50 failures, whose code changes halfway."""
+    return steady_fleet(random, 25, until=5, code="OLD"), steady_fleet(random, 25, since=5, code="NEW")
+
+
+def pumps_with_waits(random: np.random.Generator) -> Records:
+    """Six pumps with a constant rate, whose unlogged repairs take one to three months."""
+    waits = random.uniform(1 / 12, 3 / 12, (6, 100))
+    times = np.cumsum(random.exponential(5 / 6, (6, 100)) + waits, axis=1) - waits
+    return records_of(Fleet.of(np.zeros(6), 10, dated=False), 10, plain_reports([own[own < 10] for own in times]))

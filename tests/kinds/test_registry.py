@@ -3,6 +3,7 @@ import pytest
 from app.kinds import catalogue, documents
 from app.kinds.fields import Field, Kind
 from app.kinds.registry import ALL_KINDS
+from app.stats.verdict.rivals.catalogue import CAUSES
 
 NUMBER = Field("number", "code", "Its number", key=True, required=True)
 
@@ -36,3 +37,7 @@ def test_a_log_must_have_the_fields_of_a_log():
 def test_a_list_of_codes_must_have_a_link():
     with pytest.raises(TypeError, match="needs a Link"):
         kind_with(NUMBER, Field("objects", "codes", "Its objects", refers_to="objects"))
+
+
+def test_a_review_can_name_every_rival():
+    assert set(catalogue.RIVAL_REVIEWS.by_name["rival"].choices) == set(CAUSES)

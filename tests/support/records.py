@@ -67,6 +67,13 @@ ONE_OF_EACH = {
         "water_level": -0.35,
         "gates_failed": 1,
     },
+    "rival-reviews": {
+        "type_code": "T",
+        "rival": "unlike_objects",
+        "reason": "=One make",
+        "reviewer": "Onderhoud",
+        "reviewed_on": "2021-01-05",
+    },
     "fault-trees": {
         "code": "F",
         "barrier": "B",

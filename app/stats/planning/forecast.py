@@ -32,7 +32,7 @@ AGEING_SHAPES = np.array([1.0, 0.5, 2.0, 3.0, 4.0])
 # Their prior weights: usually, and where older components were seen to fail more, which no count per period shows.
 USUAL_AGEING_WEIGHTS = (0.88, 0.03, 0.03, 0.03, 0.03)
 WEAR_OUT_AGEING_WEIGHTS = (0.24, 0.01, 0.25, 0.25, 0.25)
-# If this share of the components was replaced in the last year, replacements are taken to go on, and ages to stay.
+# If this share was replaced in each of the last two years, replacements are taken to go on, and ages to stay.
 MIN_SHARE_REPLACED = 0.1
 
 
@@ -165,8 +165,9 @@ class Forecaster:
         end = self.timeline.end
         units = self.timeline.units
         last = self._last_units
-        was_replaced = np.append(np.diff(units.position) == 0, False) & (units.end > end - self.year)
-        if units.count[was_replaced].sum() >= MIN_SHARE_REPLACED * last.count.sum():
+        replaced = units.select(np.append(np.diff(units.position) == 0, False))
+        in_last_two_years, _ = np.histogram(end - replaced.end, [0, self.year, 2 * self.year], weights=replaced.count)
+        if in_last_two_years.min() >= MIN_SHARE_REPLACED * last.count.sum():
             age_factors = self._age_factors[:, self.edges[1:] > end - self.year].mean(axis=1)
         else:
             coming = np.array([end, end + horizon])

@@ -3,7 +3,9 @@ from types import SimpleNamespace
 import pytest
 
 from app.services.type_code_view import Finding
+from app.stats.exposure.records import Review
 from app.stats.verdict.rivals.standing import Rival
+from app.web.views.diagnosis import rival_lists
 from app.web.views.type_code import (
     TypeCodeResults,
     WindowForm,
@@ -11,7 +13,6 @@ from app.web.views.type_code import (
     further_explanations,
     is_worth_plotting,
     report_sections,
-    ruled_out,
 )
 
 FIRST = Rival("first", 0.4, True, "")
@@ -19,11 +20,12 @@ SECOND = Rival("second", 0.2, True, "")
 REJECTED = Rival("rejected", 0.001, False, "")
 
 
-def test_a_doubtful_verdict_lists_further_explanations_and_a_firm_one_those_ruled_out():
+def test_rivals_are_listed_as_doubts_untested_or_ruled_out_and_reviewed_ones_apart():
+    untested = Rival("untested", None, False, "", tested=False)
+    reviewed = Rival("reviewed", 0.4, False, "", ruled_out=Review("reviewed", "Because"))
+    lists = rival_lists([FIRST, SECOND, REJECTED, untested, reviewed])
+    assert (lists.doubts, lists.untested, lists.do_not_explain) == ([FIRST, SECOND], [untested], [REJECTED])
     assert further_explanations([FIRST, SECOND, REJECTED]) == [SECOND]
-    assert ruled_out([FIRST, SECOND, REJECTED]) == []
-    assert ruled_out([REJECTED]) == [REJECTED]
-    assert further_explanations([]) == ruled_out([]) == []
 
 
 def test_the_trend_does_not_repeat_the_warnings_of_the_verdict():
@@ -64,7 +66,9 @@ def test_the_report_plots_four_failures_or_a_changing_rate(failures, verdict, is
 
 def test_the_report_has_a_section_for_failures_or_warnings():
     items = [
-        SimpleNamespace(type_code=code, failures=failures, warnings=warnings, verdict=None, standing=None, rivals=[])
+        SimpleNamespace(
+            type_code=code, failures=failures, warnings=warnings, verdict=None, standing=None, rivals=[], diagnosis=None
+        )
         for code, failures, warnings in [("FAILED", 1, []), ("QUIET", 0, []), ("WARNED", 0, ["warning"])]
     ]
     sections = report_sections(items, {"FAILED": "picture"})

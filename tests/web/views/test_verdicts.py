@@ -6,6 +6,7 @@ from app.services.overview import AssessmentItem
 from app.stats.estimation.fit_summaries import ModelFit
 from app.stats.planning.risk_model_check import RiskModelCheck
 from app.stats.results import Estimate, Notice
+from app.stats.verdict.conclusion import Action
 from app.stats.verdict.rivals.catalogue import CAUSES
 from app.stats.verdict.rivals.standing import Rival
 from app.warning_codes import WarningCode
@@ -13,7 +14,6 @@ from app.web.views.verdicts import (
     Tally,
     actions_of,
     badge_of,
-    changing_rate,
     pooled_verdict,
     tally_of,
     type_code_row,
@@ -70,25 +70,31 @@ def test_a_doubtful_verdict_is_counted_as_doubtful_only():
     assert tally_of(items) == Tally(total=7, increasing=2, decreasing=0, constant=1, undecided=2, doubtful=2)
 
 
-@pytest.mark.parametrize(("adjusted_p_value", "may_be_chance"), [(0.049, False), (0.05, False), (0.051, True)])
-def test_a_firm_verdict_may_be_chance_if_its_adjusted_p_value_is_above_the_level(adjusted_p_value, may_be_chance):
-    firm = item("increasing", "firm", p_value=0.01, adjusted_p_value=adjusted_p_value)
-    assert changing_rate(firm, significance=0.05).may_be_chance is may_be_chance
+def test_the_most_useful_action_comes_first_and_then_the_most_failures():
+    rows = [("A", "look_into_repeats", 90, "act"), ("B", "replace_by_age", 5, "act"), ("C", "replace_by_age", 9, "act")]
+    rows += [("D", "replace_by_age", 50, "watch"), ("E", "keep_constant_rate", 70, None)]
+    actions = actions_of(
+        [
+            item("increasing", type_code=code, action=Action(action, ""), failures=failures, priority=priority)
+            for code, action, failures, priority in rows
+        ]
+    )
+    assert [chosen.type_code for chosen in actions.to_act_on.items] == ["C", "B", "A"]
+    assert [chosen.type_code for chosen in actions.to_watch.items] == ["D"]
 
 
-def test_each_list_of_actions_shows_eight_and_the_rest_is_counted():
-    firm = [item("increasing", "firm", type_code=str(number), adjusted_p_value=0.01) for number in range(11)]
-    actions = actions_of(firm, above=firm[:9], significance=0.05)
-    assert [rate.type_code for rate in actions.changing_rates] == list("01234567")
-    assert len(actions.above_risk_model) == 8
-    assert actions.left_out == 3 + 1
+def test_a_long_list_of_actions_is_cut_off_and_the_rest_is_counted():
+    many = [item("increasing", action=Action("replace_by_age", ""), priority="act")] * 28
+    assert actions_of(many).to_act_on.left_out == 3
 
 
 @pytest.mark.parametrize(
     ("code", "shapes_differ"), [(WarningCode.SHAPES_DIFFER, True), (WarningCode.ALL_FAILED, False)]
 )
 def test_the_pooled_verdict_says_whether_it_holds_for_each(code, shapes_differ):
-    answer = SimpleNamespace(verdict="increasing", standing="firm", explanation="", warnings=[Notice(code, "")])
+    answer = SimpleNamespace(
+        verdict="increasing", standing="firm", explanation="", warnings=[Notice(code, "")], diagnosis=None
+    )
     assert pooled_verdict(answer).shapes_differ is shapes_differ
 
 
