@@ -97,6 +97,10 @@ class AssessmentItem(OverviewItem):
     action: Action | None = None
 
     @property
+    def is_above_risk_model(self) -> bool:
+        return self.risk_model is not None and self.risk_model.finding == "above"
+
+    @property
     def weibull_of_verdict(self) -> str:
         """The name of the fit that the verdict rests on."""
         return MINIMAL_REPAIR_FIT if MINIMAL_REPAIR_FIT in self.fits else "weibull"

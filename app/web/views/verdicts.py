@@ -138,7 +138,6 @@ class TypeCodeRow:
     remark: str
     rate: Estimate | None
     shape: Estimate | None
-    is_above_risk_model: bool
 
 
 def _remark(item: AssessmentItem) -> str:
@@ -159,7 +158,6 @@ def type_code_row(item: AssessmentItem) -> TypeCodeRow:
         remark=_remark(item),
         rate=item.estimate("exponential", "rate"),
         shape=None if item.verdict in UNDECIDED else item.shape,
-        is_above_risk_model=item.risk_model is not None and item.risk_model.finding == "above",
     )
 
 

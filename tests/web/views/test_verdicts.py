@@ -125,4 +125,4 @@ def test_only_a_rate_above_the_risk_model_is_marked():
     items = [item("insufficient_data", risk_model=check) for check in (risk_model("above"), risk_model("below"), None)]
     table = type_code_table(items, confidence=0.95)
     assert table.has_risk_model
-    assert [row.is_above_risk_model for row in table.rows] == [True, False, False]
+    assert [row.item.is_above_risk_model for row in table.rows] == [True, False, False]

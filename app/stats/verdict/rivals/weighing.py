@@ -112,16 +112,24 @@ def weigh_rivals(
         return definition.rival(p, significance)
 
     plain = Reading(subjects, repairs_renew=repairs_renew)
-    rivals = {}
-    for definition in definitions:
-        if verdict in definition.verdicts and (reading := plain.allowing_for(definition)):
-            rivals[definition] = weighed(definition, reading)
+    applying = {
+        definition: reading
+        for definition in definitions
+        if verdict in definition.verdicts and (reading := plain.allowing_for(definition))
+    }
+    rivals = {definition: weighed(definition, reading) for definition, reading in applying.items()}
     left = [definition for definition in rivals if definition.code not in ruled_out]
     if len(left) > 1 and not any(rivals[definition].explains for definition in left):
         together = plain
         for definition in left:
             together = together.allowing_for(definition) or together
         rivals[TOGETHER] = weighed(TOGETHER, together)
+        # Often one flaw is the cause, and objects that differ do the rest. Then that flaw is named.
+        for definition in left if rivals[TOGETHER].explains and UNLIKE_OBJECTS in left else ():
+            both = replace(definition, test=f"{definition.test} and {UNLIKE_OBJECTS.test}")
+            if (rival := weighed(both, replace(applying[definition], own_rates=True))).explains:
+                rivals[definition] = rival
+                rivals.pop(TOGETHER, None)
     return sorted(rivals.values(), key=lambda rival: not rival.explains)
 
 
