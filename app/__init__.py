@@ -2,6 +2,6 @@
 
 from app import import_finder
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 import_finder.install()

@@ -33,6 +33,12 @@ def _kinds_of_first_release() -> object:
     return {name: registry.ALL_KINDS[name] for name in names.split()}
 
 
+def _tabular_kinds_of_second_release() -> object:
+    names = "barriers maintenance-groups type-codes populations objects malfunctions tests replacements closures"
+    registry = importlib.import_module("app.kinds.registry")
+    return [registry.ALL_KINDS[name] for name in names.split()]
+
+
 def _first_link_tables() -> object:
     kinds = importlib.import_module("app.kinds.registry").ALL_KINDS
     tables = importlib.import_module("app.db.tables").LINK_TABLES
@@ -336,7 +342,9 @@ RELEASED: dict[str, Now] = {
         "app.files.formats.sap_lists", names={"is_list": "is_sap_list", "read_list": "read_sap_list"}
     ),
     "app.files.shapes": Now("app.files.cells.json_errors", names={"FORM": "UNION_MEMBER"}),
-    "app.files.sheets": Now("app.files.formats.sheets", names={"sentence": "capitalise_first"}),
+    "app.files.sheets": Now(
+        "app.files.formats.sheets", names={"MOST_ROWS": "MAX_ROWS", "sentence": "capitalise_first"}
+    ),
     "app.files.tables": Now(
         "app.files.importer.tables",
         names={
@@ -382,7 +390,7 @@ RELEASED: dict[str, Now] = {
             "FAULT_TREES": "app.kinds.documents:FAULT_TREES",
             "KINDS": _kinds_of_first_release,
             "MOST_REPEAT_DAYS": "MAX_REPEAT_DAYS",
-            "TABULAR_KINDS": "app.kinds.registry:TABULAR_KINDS",
+            "TABULAR_KINDS": _tabular_kinds_of_second_release,
             "kind_called": "app.kinds.registry:kind_called",
         }
     ),

@@ -105,7 +105,7 @@ def test_an_unusable_file_is_refused_with_its_cause(client, content, status, cau
 
 
 def test_rows_are_counted_in_json_too(client, monkeypatch):
-    monkeypatch.setattr(sheets, "MOST_ROWS", 2)
+    monkeypatch.setattr(sheets, "MAX_ROWS", 2)
     assert "limit of 2" in client.submit("objects", [{"code": code} for code in "ABC"], 413)["detail"]
 
 

@@ -71,7 +71,7 @@ def test_the_report_needs_nothing_else_and_says_what_it_rests_on(demo):
     assert len(addresses) > 10 and all(address.startswith("data:") for address in addresses)
     for part in (
         DEMO_LABEL,
-        "falls with age",
+        "compares objects on the same dates",
         "as good as new",
         "seed 1",
         demo.read("assessments")["data_fingerprint"],

@@ -90,7 +90,10 @@ def _explanation(judgement: Judgement, findings: DiagnosisFindings, failures: in
     if not facts and findings.years.answer == "cannot_tell":
         return f"With {counted(failures, 'failure')}, the records cannot tell what is going on."
     if not facts:
-        return f"Nothing stands out in the {counted(failures, 'failure')}. {_about_wear_out(judgement, findings)}"
+        found = f"Nothing stands out in the {counted(failures, 'failure')}."
+        if judgement.verdict == "consistent_with_constant":
+            found = f"The {counted(failures, 'failure')} are consistent with a constant rate, and nothing stands out."
+        return f"{found} {_about_wear_out(judgement, findings)}"
     listed = facts[0] if len(facts) == 1 else f"{', '.join(facts[:-1])}, and {facts[-1]}"
     found = f"{listed[0].upper()}{listed[1:]}."
     if judgement.flaws:

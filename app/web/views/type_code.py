@@ -40,6 +40,10 @@ class TypeCodeResults:
         return badge_of(self.answer.verdict, self.answer.standing) if self.answer else badge_of(None)
 
     @property
+    def failures(self) -> int:
+        return self.answer.counts.exact + self.answer.counts.interval if self.answer else 0
+
+    @property
     def is_doubtful(self) -> bool:
         return self.answer is not None and self.answer.standing == "doubtful"
 

@@ -30,9 +30,7 @@ def test_gaps_are_between_consecutive_failures_of_one_owner():
     shuffles = Shuffles(timeline_of(log_of([[1, 4, 8.5], [2.2, 3.7], [6.1]])), 20, np.random.default_rng(1))
     for owners, before, after in zip(shuffles.owners, *shuffles.gaps, strict=True):
         own = [np.flatnonzero(owners == owner) for owner in sorted(set(owners))]
-        assert list(zip(before, after, strict=True)) == [
-            pair for row in own for pair in pairwise(row)
-        ]
+        assert list(zip(before, after, strict=True)) == [pair for row in own for pair in pairwise(row)]
 
 
 def test_beyond_all_shuffles_p_follows_the_tail():
