@@ -185,12 +185,16 @@ class Timeline:
         exact, _ = np.histogram(latest[~is_spread], edges)
         return np.asarray(exact + _spread(earliest[is_spread], latest[is_spread], per_hour, edges))
 
-    def with_runs_merged(self, span: float) -> Self:
-        """Count each run of an object's failures, detected at most `span` hours apart, as its first failure."""
+    def with_runs_merged(self, span: float, closes_after_span: bool = True) -> Self:
+        """Count each run of an object's failures, detected at most `span` hours apart, as its first failure.
+
+        The run is `closed` with its last report, or if `closes_after_span` when no further one could join it.
+        """
         failures = self.failures.select(np.lexsort((self.failures.detected, self.failures.position)))
         is_repeat = (np.diff(failures.position) == 0) & (np.diff(failures.detected) <= span)
         firsts = np.flatnonzero(np.append(True, ~is_repeat))
-        closed = np.maximum.reduceat(np.maximum(failures.closed, failures.detected + span), firsts)
+        last_open = failures.detected + span if closes_after_span else failures.detected
+        closed = np.maximum.reduceat(np.maximum(failures.closed, last_open), firsts)
         merged = replace(failures.select(firsts), closed=closed)
         return replace(self, failures=merged.select(np.argsort(merged.time, kind="stable")))
 

@@ -29,6 +29,9 @@ from app.stats.verdict.rivals.clock import MIN_OTHERS
 from app.stats.verdict.rivals.standing import Rival
 from app.stats.verdict.rivals.weighing import weigh_rivals
 
+# A renaming among many pooled type-codes only matters if it concerns this share of their failures.
+MIN_SHARE_OF_POOL = 0.2
+
 
 @dataclass(frozen=True)
 class CodingFlaw:
@@ -61,8 +64,11 @@ def coding_flaws(subjects: Sequence[Lifetimes]) -> list[CodingFlaw]:
         flaws.append(CodingFlaw(TYPING_CHANGED, imitates, change.text))
 
     codes = {subject.records.code for subject in subjects}
+    failures = sum(len(subject.failures) for subject in subjects)
     for renaming in dict.fromkeys(renaming for subject in subjects for renaming in subject.records.renamings):
-        if start < renaming.date < end:
+        concerned = [subject for subject in subjects if subject.records.code in (renaming.old, renaming.new)]
+        is_large_part = sum(len(subject.failures) for subject in concerned) >= MIN_SHARE_OF_POOL * failures
+        if is_large_part and start < renaming.date < end:
             if renaming.new in codes:
                 flaws.append(CodingFlaw(CODE_RENAMED, "increasing", renaming.text))
             if renaming.old in codes:

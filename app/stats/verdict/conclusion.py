@@ -1,24 +1,25 @@
 """The diagnosis in a sentence or two, and what to do about it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from app.stats.exposure.records import HOURS_PER_DAY, Review
 from app.stats.results import HOURS_PER_YEAR, VERDICTS_OF_CHANGE, Estimate
-from app.stats.verdict.diagnosis.findings import NO_FINDING, DiagnosisFindings
+from app.stats.verdict.diagnosis.findings import NO_FINDING, DiagnosisFindings, FailingObject
 from app.stats.verdict.judgement import Judgement, WearOut
 from app.stats.verdict.rivals.catalogue import CAUSES
 from app.text import counted, rough, some_of, span_text, whole_percent
 
+# In order of urgency.
 ActionCode = Literal[
-    "correct_records",
     "replace_by_age",
     "overhaul_by_time_since_repair",
     "use_forecast_rate",
     "raise_risk_model_rate",
     "look_into_repeats",
     "look_at_objects",
+    "correct_records",
     "look_at_installation",
     "settle_wear_out",
     "settle_doubt",
@@ -97,12 +98,13 @@ def _explanation(judgement: Judgement, findings: DiagnosisFindings, failures: in
     listed = facts[0] if len(facts) == 1 else f"{', '.join(facts[:-1])}, and {facts[-1]}"
     found = f"{listed[0].upper()}{listed[1:]}."
     if judgement.flaws:
-        return f"{found} That may only be the coding of the log. {judgement.flaws[0].fact}."
+        return f"{found} A change over time may only be the coding of the log. {judgement.flaws[0].fact}."
     return f"{found} {_about_wear_out(judgement, findings)}"
 
 
 def _facts(judgement: Judgement, findings: DiagnosisFindings) -> Iterator[str]:
     """Yield each finding as a clause, the weightiest first."""
+    any_finding = any(finding.answer not in NO_FINDING for finding in findings.by_name().values())
     age_ratio = findings.age.ratio.value if findings.age.ratio else 1.0
     if findings.age.answer == "older_fail_more":
         yield f"older components fail {rough(age_ratio, 2)} times as often as younger ones"
@@ -117,7 +119,7 @@ def _facts(judgement: Judgement, findings: DiagnosisFindings) -> Iterator[str]:
         yield "the rate fell at first, and is now rising"
     elif findings.years.answer == "rose_then_fell":
         yield "the rate rose at first, and is now falling"
-    elif judgement.verdict in VERDICTS_OF_CHANGE and not judgement.unsteady and not findings.repeats.span_days:
+    elif judgement.verdict in VERDICTS_OF_CHANGE and not any_finding:
         change = "rise" if judgement.verdict == "increasing" else "fall"
         verb = f"{change}s" if judgement.standing == "firm" else f"seems to {change}"
         yield f"the rate {verb} with the time that a component has run"
@@ -167,9 +169,7 @@ def _actions(
     if findings.repeats.span_days:
         yield Action("look_into_repeats", _about_repeats(findings.repeats.span_days), findings.repeats.p_value)
     if findings.objects.answer == "differ":
-        names = list(dict.fromkeys(worst.object for worst in findings.objects.objects))
-        worst = some_of(names, OBJECTS_IN_ACTION) if names else "the objects that failed most"
-        yield Action("look_at_objects", f"Look at the make, duty and repairs of {worst}.", findings.objects.p_value)
+        yield Action("look_at_objects", _about_objects(findings.objects.objects), findings.objects.p_value)
     if p_of_years is not None and not has_risen and not judgement.flaws:
         yield use_forecast
 
@@ -203,6 +203,22 @@ def _about_repeats(span_days: float) -> str:
     if span_days <= MAX_FOLLOW_UP_DAYS:
         return f"Read some reports that recur within {span}. If they are follow-ups, {merge}; if not, the repairs fail."
     return f"Find out why repairs do not hold for {span}. If the later reports are only follow-ups, {merge}."
+
+
+def _about_objects(worst: Sequence[FailingObject]) -> str:
+    if not worst:
+        return "Check the number of components, and look at the objects that failed most."
+    names = list(dict.fromkeys(failing.object for failing in worst))
+    first = worst[0]
+    which = (
+        f"the object {names[0]}. It"
+        if len(names) == 1
+        else f"the objects {some_of(names, OBJECTS_IN_ACTION)}. {first.object}"
+    )
+    return (
+        f"Look at the make, duty and repairs of {which} failed {counted(first.failures, 'time')}, against"
+        f" {rough(first.expected, 2)} expected."
+    )
 
 
 def _about_possible_wear_out(judgement: Judgement) -> str:

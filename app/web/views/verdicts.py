@@ -104,7 +104,12 @@ class Actions:
 def _most_useful_first(item: AssessmentItem) -> tuple[int, int]:
     """Among type-codes with one kind of action, those with the most failures come first."""
     assert item.action is not None
-    return get_args(ActionCode).index(item.action.code), -(item.failures or 0)
+    urgency = get_args(ActionCode).index(item.action.code)
+    has_fallen = item.diagnosis is not None and item.diagnosis.findings.years.answer in ("falling", "rose_then_fell")
+    if item.action.code == "use_forecast_rate" and has_fallen:
+        # A risk model that is too gloomy can wait.
+        urgency = len(get_args(ActionCode))
+    return urgency, -(item.failures or 0)
 
 
 def actions_of(items: Sequence[AssessmentItem]) -> Actions:

@@ -23,11 +23,11 @@ from app.stats.verdict.diagnosis.shuffle import Shuffles, normal_quantile, two_s
 from app.text import counted, p_text, range_text, rough, span_text
 
 MIN_GAPS = 6
-# The floor is a share of the mean gap, up to 75 days. But it is at least the shortest gap, so that it clears a fixed
+# The floor is a share of the mean gap, up to 60 days. But it is at least the shortest gap, so that it clears a fixed
 # downtime of any length. Several shares are averaged, so that nothing hangs on where one floor falls.
 FLOOR_SHARES = (1 / 4, 1 / 3, 1 / 2)
 USUAL_FLOOR_SHARE = 1 / 3
-MAX_USUAL_FLOOR = 75 * HOURS_PER_DAY
+MAX_USUAL_FLOOR = 60 * HOURS_PER_DAY
 # The Weibull shapes between which an evenness is looked up.
 SHAPES = np.geomspace(0.25, 20, 60)
 
@@ -45,7 +45,8 @@ MIN_COHERENCE_Z = 4.7
 
 
 def ask_since_repair(subjects: Sequence[Shuffles], levels: Levels) -> SinceRepairFinding:
-    repeating = [subject for subject in subjects if subject.gap_owners.size >= 2]
+    merged = [_with_short_gaps_closed(subject) for subject in subjects if subject.gap_owners.size >= 2]
+    repeating = [subject for subject in merged if subject.gap_owners.size >= 2]
     gaps = sum(subject.gap_owners.size for subject in repeating)
     if gaps < MIN_GAPS:
         return _cannot_tell(f"It takes {MIN_GAPS} failures of objects that had failed before, and there are fewer.")
@@ -73,14 +74,27 @@ def ask_since_repair(subjects: Sequence[Shuffles], levels: Levels) -> SinceRepai
         )
         return SinceRepairFinding(answer="wears_out", p_value=p, explanation=explanation, shape=shape)
     explanation = (
-        f"There is no sign of wear-out between repairs, though Weibull shapes of {range_text(shape, 2)} are still"
-        " possible (above 1 is wear-out)."
+        f"There is no sign of wear-out between repairs. The gaps allow Weibull shapes of {range_text(shape, 2)}, where"
+        " above 1 is wear-out."
     )
     return SinceRepairFinding(answer="no_sign", p_value=p, explanation=explanation, shape=shape)
 
 
 def _cannot_tell(reason: str) -> SinceRepairFinding:
     return SinceRepairFinding(answer="cannot_tell", explanation=reason)
+
+
+def _with_short_gaps_closed(subject: Shuffles) -> Shuffles:
+    """Count failures that are closer than the usual floor as one.
+
+    Repeats that were too few or too late to be found would otherwise raise their objects' counts. The shuffle would
+    then deal those objects too many dates, and the real gaps would look even beside that.
+    """
+    failures = subject.timeline.failures
+    order = np.lexsort((failures.time, failures.position))
+    gaps = np.diff(failures.time[order])[np.diff(failures.position[order]) == 0]
+    span = float(floor_of_gaps(gaps.mean(), shortest=0.0))
+    return Shuffles(subject.timeline.with_runs_merged(span, closes_after_span=False), subject.size, subject.random)
 
 
 def _running_times(subject: Shuffles) -> Array:

@@ -45,7 +45,7 @@ def repeat_reports_within(days: float) -> RivalDefinition:
         "repeat_reports",
         ("decreasing",),
         "One fault may have been reported more than once",
-        f"with reports of one object within {span_text(days * HOURS_PER_DAY)} counted once",
+        f"with reports of one object within {span_text(days * HOURS_PER_DAY)} counted once and later gaps set aside",
         "Read the repeats that data quality lists. If they are follow-ups, set `repeat_days`; if not, repairs fail.",
         partial(readings.repeats_merged, days=days),
     )

@@ -18,6 +18,7 @@ from app.stats.trends.common_cause import variance_inflation
 from app.stats.trends.events import Events
 from app.stats.verdict.rivals.catalogue import (
     COMMON_CAUSE,
+    REPEAT_REPORTS,
     REPORTING_CHANGED,
     RIVALS,
     TOGETHER,
@@ -60,6 +61,9 @@ class Reading:
         assert definition.reading is not None
         changed = [definition.reading(subject) if subject.failures else None for subject in self.subjects]
         reading = replace(self, subjects=[new or old for new, old in zip(changed, self.subjects, strict=True)])
+        if definition.code == REPEAT_REPORTS.code:
+            # Repeats come after any delay, so the time since a repair is no evidence at all.
+            reading = replace(reading, repairs_renew=False, redraws={})
         if definition is COMMON_CAUSE:
             factors = [
                 variance_inflation(Events.of_records(subject.records, subject.exposure)) for subject in reading.subjects
