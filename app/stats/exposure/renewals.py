@@ -86,7 +86,7 @@ class Renewals:
         for time, episode in _events(history):
             if episode:
                 self.spells.append(Spell(index, self._failed(position, unit, episode), served))
-                served += hours(unit.born, time)
+                served += max(hours(unit.born, time), 0.0)
                 unit = Unit(
                     born=episode.report.over_at, can_fail_from=episode.closed_at, watched_from=episode.closed_at
                 )
