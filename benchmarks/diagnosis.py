@@ -49,6 +49,10 @@ def increasing(records: Records, seed: int) -> bool:
     return judgement_of(records, seed).verdict == "increasing"
 
 
+def wrong(records: Records, seed: int) -> bool:
+    return judgement_of(records, seed).standing is not None
+
+
 def firm(records: Records, seed: int) -> bool:
     return judgement_of(records, seed).standing == "firm"
 
@@ -79,6 +83,14 @@ SCENARIOS = {
     "Shape 4, 20 vintages aged 10 to 40, 30 failures: wear-out `shown`": (logs.old_vintages, shown),
     "Shape 2, six pumps, 60 failures: wear-out `shown`": (logs.pumps, shown),
     "Shape 3, six pumps, repairs as bad as old: `increasing`": (logs.minimally_repaired_pumps, increasing),
+    "Constant, 18 components, 20 failures: `increasing` or `decreasing`": (
+        partial(logs.steady_fleet, failures=20, components=18),
+        wrong,
+    ),
+    "Constant, six pumps, 60 failures: `increasing` or `decreasing`": (
+        partial(logs.steady_fleet, failures=60, components=6),
+        wrong,
+    ),
     "A bathtub with 40 failures: `years` finds a change": (logs.bathtub, changed),
 }
 

@@ -207,11 +207,13 @@ def bathtub(random: np.random.Generator) -> Records:
 
 
 def steady_fleet(
-    random: np.random.Generator, failures: float, since: float = 0, until: float = 10, code="T"
+    random: np.random.Generator, failures: float, since: float = 0, until: float = 10, code="T", components=200
 ) -> Records:
-    """200 new components, watched for ten years. They fail at a constant rate, under this code `since` `until`."""
-    times = [np.sort(random.uniform(since, until, count)) for count in random.poisson(failures / 200, 200)]
-    return records_of(Fleet.of(np.zeros(200), 10), 10, plain_reports(times), code=code)
+    """New components, watched for ten years. They fail at a constant rate, under this code `since` `until`."""
+    times = [
+        np.sort(random.uniform(since, until, count)) for count in random.poisson(failures / components, components)
+    ]
+    return records_of(Fleet.of(np.zeros(components), 10), 10, plain_reports(times), code=code)
 
 
 def typed_late(random: np.random.Generator) -> Records:

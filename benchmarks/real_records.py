@@ -19,6 +19,7 @@ from app.stats.verdict.judgement import judge
 from benchmarks.logbooks import Logbook, Writer, moment
 from benchmarks.reporting import print_table
 
+SEED = 2612
 REPORTING: dict[str, Any] = {"failures": 52, "reported_at_first": 0.3, "other_malfunctions": 300}
 UNLIKE: dict[str, Any] = {"components": 40, "failures": 40, "unlike": 1}
 HIDDEN: dict[str, Any] = {"years": 6, "hidden": 1}
@@ -95,7 +96,7 @@ def outcomes(book: Logbook, random: np.random.Generator, replicates: int, seed: 
 
 
 def rates_of(book: Logbook, data_sets: int, replicates: int) -> dict[str, float]:
-    random = np.random.default_rng(zlib.crc32(repr(book).encode()))
+    random = np.random.default_rng([SEED, zlib.crc32(repr(book).encode())])
     counts = Counter(name for seed in range(data_sets) for name in outcomes(book, random, replicates, seed))
     return {name: counts[name] / data_sets for name in ("verdict", "firm", "covered")}
 

@@ -38,7 +38,7 @@ def ask_repeats(subjects: Sequence[Shuffles], levels: Levels) -> RepeatsFinding:
     # Shape (1 + shuffles, spans).
     counts = sum((_short_gaps(subject) for subject in subjects), start=np.zeros(1))
     timelines = [subject.timeline for subject in subjects]
-    is_soon = np.array([_chance_share(timelines, span) <= MAX_CHANCE_SHARE for span in SPANS])
+    is_soon = _chance_shares(timelines, SPANS) <= MAX_CHANCE_SHARE
     is_soon[0] = True
     counts = counts[:, is_soon]
     by_chance = counts.mean(axis=0)
@@ -93,19 +93,19 @@ def _p_value(counts: Array, by_chance: Array) -> float:
     return min(float(tails[0]) * by_chance.size, 1 / len(tails))
 
 
-def _chance_share(timelines: Sequence[Timeline], span: float) -> float:
-    """Return the share of the failures that an object with a steady rate follows with another within `span` hours.
+def _chance_shares(timelines: Sequence[Timeline], spans: Array) -> Array:
+    """Return the share of the failures that an object with a steady rate follows with another within each span.
 
     Runs count as one failure, or they would make their own repeats look like chance.
     """
-    followed = 0.0
+    followed = np.zeros(spans.size)
     total = 0
     for timeline in timelines:
         if timeline.failures.size:
             enters, leaves = timeline.service
             position = timeline.with_runs_merged(SPANS[0]).failures.position
             rate_of_others = (np.bincount(position)[position] - 1) / (leaves - enters)[position]
-            followed += float(-np.expm1(-rate_of_others * span).sum())
+            followed -= np.expm1(-np.outer(spans, rate_of_others)).sum(axis=1)
             total += position.size
     return followed / total
 
@@ -119,5 +119,5 @@ def _recurring_share(timelines: Sequence[Timeline], span: float) -> float:
         is_repeat = (np.diff(failures.position) == 0) & (np.diff(failures.detected) <= span)
         runs += int(np.count_nonzero(np.diff(is_repeat.astype(int), prepend=0) > 0))
     seen = runs / sum(timeline.failures.size for timeline in merged)
-    by_chance = _chance_share(merged, span)
+    by_chance = float(_chance_shares(merged, np.array([span]))[0])
     return max((seen - by_chance) / (1 - by_chance), 0.0)
