@@ -3,6 +3,7 @@
     statistic   LR = 2 * (log-likelihood of the Weibull - log-likelihood of the exponential)
     p-value     p = (1 + number of replicates with an LR at least as large) / (1 + number of replicates)
     verdict     `increasing` or `decreasing`, by the side of 1 on which the Weibull shape lies, if p <= significance
+                and there are 2 failures; else `consistent_with_constant` with 4 failures; else `insufficient_data`
 
 The replicates are simulated under the fitted constant rate and refitted with both models: a parametric bootstrap
 (Davison and Hinkley, 1997). Where the chi-square approximation is good, or nothing can be simulated,

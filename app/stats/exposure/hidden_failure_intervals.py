@@ -18,6 +18,10 @@ The last good test is:
 The interval never starts earlier than that: a test of the previous unit says nothing about this one.
 `failure_interval` applies these rules. In the likelihood, the interval counts as S(lower) - S(upper).
 
+Under rule 2, a report that is written a few hours or days after the test that found it gets that test as its last good
+one, and so an interval that is far too short. The records cannot prove that, so the interval stands, with a warning,
+and the rival `found_by_test` tries the other reading.
+
 The functions after it judge whether a test found the failure, and what follows from that.
 """
 

@@ -2,10 +2,12 @@
 
 Without wear-out, the time to an object's next failure is exponential, however long it has run. With wear-out the gaps
 are more even. Evenness is minus Theil's index, -mean(r ln r) with r = x / mean(x). It is -0.42 for exponential x, and
-0 for equal x.
+0 for equal x. The real value is held against those of the shuffles (see `shuffle`), which allow for the calendar and for
+unlike objects.
 
 Short gaps say nothing, since downtime that was not logged and rounded dates empty them. So x is what each gap has
-beyond a floor. An exponential time has no memory, so what lies beyond any floor is exponential too.
+beyond a floor. An exponential time has no memory, so what lies beyond any floor is exponential too. Failures
+that are closer than the floor count as one.
 """
 
 import math
@@ -64,6 +66,7 @@ def ask_since_repair(subjects: Sequence[Shuffles], levels: Levels) -> SinceRepai
 
     weights = [subject.gap_owners.size for subject in free]
     evenness = np.average([_evenness(_running_times(subject)) for subject in free], axis=0, weights=weights)
+    # Doubled, since `age` can show wear-out too, and the two share one chance of a false alarm.
     p = two_sided(upper_p_value(evenness))
     shape = _shape_from(evenness, levels.confidence)
     evidence = f"{counted(sum(weights), 'gap')}, like a Weibull shape of {rough(shape.value, 2)}"

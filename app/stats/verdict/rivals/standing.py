@@ -1,4 +1,4 @@
-"""Whether a verdict survives its rivals."""
+"""Whether a verdict survives its rivals. The rules for when a rival `explains` the records are in `../challenge.py`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

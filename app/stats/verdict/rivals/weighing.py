@@ -1,5 +1,7 @@
 """Tests the evidence for a verdict again under each rival that applies, for one type-code or several together.
 
+The evidence is a sum of log ages at failure; see `redraw`. `../challenge.py` decides what follows from the results.
+
 A rival's p is one-sided, in the verdict's direction. It is doubled if the reading allows for failures that come in
 bunches. The rival explains the records if that p is above the significance. If none does alone, all are tried at once.
 """
@@ -128,8 +130,9 @@ def weigh_rivals(
         for definition in left:
             together = together.allowing_for(definition) or together
         rivals[TOGETHER] = weighed(TOGETHER, together)
+    if TOGETHER in rivals and rivals[TOGETHER].explains and UNLIKE_OBJECTS in left:
         # Often one flaw is the cause, and objects that differ do the rest. Then that flaw is named.
-        for definition in left if rivals[TOGETHER].explains and UNLIKE_OBJECTS in left else ():
+        for definition in left:
             both = replace(definition, test=f"{definition.test} and {UNLIKE_OBJECTS.test}")
             if (rival := weighed(both, replace(applying[definition], own_rates=True))).explains:
                 rivals[definition] = rival
