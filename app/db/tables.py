@@ -79,7 +79,7 @@ def _table(kind: Kind) -> sa.Table:
 
 
 def _link_table(owner: Kind, link: Link) -> sa.Table:
-    owner_key = "match_key" if owner.has_id else "code"
+    owner_key = "match_key" if owner.has_id else owner.keys[0].name
     return sa.Table(
         link.table,
         metadata,

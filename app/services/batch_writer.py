@@ -178,7 +178,8 @@ class BatchWriter:
                 continue
             # Read back what is stored, since a row that omits the list keeps the stored one.
             stored = records.with_keys(self.connection, kind, keys)
-            relink(self.connection, kind, {record[owner_field]: record[link.field] for record in stored})
+            codes_by_owner = {record[owner_field]: record[link.field] for record in stored}
+            relink(self.connection, kind, codes_by_owner, ALL_KINDS[link.target])
 
     def _check_and_relink_documents(self, table: Table, keys: list[str]) -> None:
         """Check each document, and copy the codes that it names into the link tables.

@@ -132,3 +132,7 @@ def test_of_a_folder_only_the_files_named_after_a_kind_are_read(tmp_path):
     assert [warning.message for warning in warnings] == ["These files were not read: budget.csv."]
     uploads, _ = uploads_at(Settings(), tmp_path, kind=OBJECTS)
     assert [upload.name for upload in uploads] == ["objects.csv"]
+
+
+def test_a_file_with_only_a_byte_order_mark_is_refused(client):
+    assert client.upload("objects", b"\xef\xbb\xbf", status=422)["detail"]

@@ -107,7 +107,8 @@ def read_delimited(data: bytes, encoding: str, score: Callable[[Row], int], deli
     body = islice(lines(), skipped_lines, None)
     warnings: list[Notice] = []
     # Exports of this service begin with a byte-order mark and are quoted correctly, whatever their cells look like.
-    is_export = data.startswith(codecs.BOM_UTF8) and is_own_export(head[0].strip().replace(";", ",").split(","))
+    headers = head[0].strip().replace(";", ",").split(",") if head else []
+    is_export = data.startswith(codecs.BOM_UTF8) and is_own_export(headers)
     if b'"' in data and _may_have_stray_quotes(lines(), delimiter, is_export):
         width = _best_header(head, delimiter, score).width
         rows = _read_with_stray_quotes(body, delimiter, width, first_row, warnings)

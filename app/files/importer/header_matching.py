@@ -19,7 +19,7 @@ For all but the caller's mapping, the cells and the column to the left have a sa
 
     - "Time" straight after a date column is the time of day of that date.
     - Under the header of a date field, a column with nothing but times of day is `<field>_time`.
-    - "Description" straight after the object drops one rank, because in SAP it describes the object.
+    - "Description" straight after the object comes one place later in its list, as in SAP it describes the object.
 
 Then each column gets at most one target, and each target at most one column:
 

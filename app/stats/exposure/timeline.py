@@ -169,12 +169,12 @@ class Timeline:
         """Return the component-hours in which failures could be seen, between each two consecutive `edges`."""
         exposure = np.zeros(edges.size - 1)
         for share, opens, closes in self.watched:
-            exposure += share * _spread(opens, closes, self.units.count, edges)
+            exposure += share * spread_over(opens, closes, self.units.count, edges)
         return exposure
 
     def in_service_between(self, edges: Array) -> Array:
         """Return the component-hours between each two consecutive `edges`, whether or not a test looked at them."""
-        return _spread(self.units.start, self.units.end, self.units.count, edges)
+        return spread_over(self.units.start, self.units.end, self.units.count, edges)
 
     def failures_between(self, edges: Array) -> Array:
         """Return the failures between each two consecutive `edges`. A hidden one is spread evenly over its interval."""
@@ -183,7 +183,7 @@ class Timeline:
         is_spread = latest > earliest
         per_hour = 1 / (latest - earliest)[is_spread]
         exact, _ = np.histogram(latest[~is_spread], edges)
-        return np.asarray(exact + _spread(earliest[is_spread], latest[is_spread], per_hour, edges))
+        return np.asarray(exact + spread_over(earliest[is_spread], latest[is_spread], per_hour, edges))
 
     def with_runs_merged(self, span: float, closes_after_span: bool = True) -> Self:
         """Count each run of an object's failures, detected at most `span` hours apart, as its first failure.
@@ -205,7 +205,7 @@ class Timeline:
         return replace(self, units=replace(units, end=np.minimum(units.end, end)), failures=failures)
 
 
-def _spread(starts: Array, ends: Array, per_hour: Array, edges: Array) -> Array:
+def spread_over(starts: Array, ends: Array, per_hour: Array, edges: Array) -> Array:
     """Return the amount between each two consecutive `edges`, of spans that each give `per_hour` from start to end."""
     if not starts.size:
         return np.zeros(edges.size - 1)

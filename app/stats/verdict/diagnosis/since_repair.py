@@ -2,8 +2,8 @@
 
 Without wear-out, the time to an object's next failure is exponential, however long it has run. With wear-out the gaps
 are more even. Evenness is minus Theil's index, -mean(r ln r) with r = x / mean(x). It is -0.42 for exponential x, and
-0 for equal x. The real value is held against those of the shuffles (see `shuffle`), which allow for the calendar and for
-unlike objects.
+0 for equal x. The real value is held against those of the shuffles (see `shuffle`), which allow for the calendar and
+for unlike objects.
 
 Short gaps say nothing, since downtime that was not logged and rounded dates empty them. So x is what each gap has
 beyond a floor. An exponential time has no memory, so what lies beyond any floor is exponential too. Failures

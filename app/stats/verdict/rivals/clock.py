@@ -8,18 +8,23 @@ from datetime import datetime
 import numpy as np
 
 from app.stats.exposure.lifetimes import Lifetimes
-from app.stats.exposure.records import hours, start_of_day
+from app.stats.exposure.records import HOURS_PER_DAY, hours, start_of_day
+from app.stats.exposure.timeline import spread_over
 from app.stats.results import Array
 
 # With fewer other malfunctions their pace is too uncertain to go by.
 MIN_OTHERS = 50
 # The pace is steady within each of this many parts of the window, which have equal numbers of malfunctions.
 STRETCHES = 12
+# Further parts end at these first malfunctions, since the youngest ages weigh most in the evidence.
+FIRST_RANKS = (1, 2, 4, 8)
+# Keeps a time without length from causing a division by zero.
+MIN_HOURS = 1e-3
 
 
 @dataclass(frozen=True)
 class Clock:
-    """`gaps` has the number of gaps between other malfunctions from each of the `knots` (hours since `zero`) on."""
+    """`knots` are hours since `zero`. From each to the next lie this many `gaps` between other malfunctions."""
 
     zero: datetime
     knots: Array
@@ -30,35 +35,38 @@ class Clock:
         return round(float(self.gaps.sum())) - 1
 
     def paces(self, size: int, random: np.random.Generator) -> Array:
-        """One row per replicate. The others are a sample too, so each gap's share is drawn (Rubin, 1981)."""
+        """Return a row of paces per replicate. The others are a sample too, so each gap is drawn (Rubin, 1981)."""
         return np.asarray(random.standard_gamma(self.gaps, (size, self.gaps.size)) / np.diff(self.knots))
 
 
 def clock_of(subjects: Sequence[Lifetimes]) -> Clock | None:
-    zero, end = min(one.exposure.start for one in subjects), max(one.exposure.end for one in subjects)
-    own = Counter(
-        (start_of_day(one.detected_at), one.observable) for subject in subjects for one in subject.records.reports
-    )
+    """Return the clock of the site's malfunctions other than the subjects' own, or None if there are too few."""
+    zero = min(subject.exposure.start for subject in subjects)
+    end = max(subject.exposure.end for subject in subjects)
+    span = hours(zero, end)
+    reports = (report for subject in subjects for report in subject.records.reports)
+    own = Counter((start_of_day(report.detected_at), report.observable) for report in reports)
     rows = [
-        (hours(zero, one.day), one.observable - own[one.day, True], one.hidden - own[one.day, False])
-        for one in subjects[0].records.log
-        if start_of_day(zero) <= one.day <= end
+        (hours(zero, entry.day), entry.observable - own[entry.day, True], entry.hidden - own[entry.day, False])
+        for entry in subjects[0].records.log
+        if start_of_day(zero) <= entry.day <= end
     ]
     day, observable, hidden = np.array(rows, dtype=float).reshape(-1, 3).T
-    total, span = round(observable.sum() + hidden.sum()), hours(zero, end)
+    total = round(observable.sum() + hidden.sum())
     if total < MIN_OTHERS:
         return None
-    # What a test found had come about since the test before.
-    calendars = (tests for one in subjects for tests in one.records.tests.values())
-    tests = np.unique([-np.inf, *(hours(zero, start_of_day(test)) for calendar in calendars for test in calendar)])
-    since = np.where(np.isin(day, tests), tests[np.searchsorted(tests, day) - 1], day)
-    starts, ends = np.clip([np.append(day, since), np.tile(day + 24, 2)], 0, span)
-    rates = np.append(observable, hidden) / np.maximum(ends - starts, 1e-3)
-    edges, index = np.unique(np.concatenate([starts, ends]), return_inverse=True)
-    pace = np.cumsum(np.bincount(index, np.append(rates, -rates)))[:-1].clip(0)
-    reported = np.concatenate([[0.0], np.cumsum(pace * np.diff(edges))])
-    # The first ones get stretches of their own, since the youngest ages weigh most.
-    ranks = np.unique([1, 2, 4, 8, *np.linspace(0, total, STRETCHES + 1)[1:].round()])
-    knots = np.concatenate([[0.0], np.interp(ranks - 0.5, reported, edges), [span]])
-    gaps, apart = np.diff([0, *ranks, total + 1]), np.diff(knots) > 1e-6
-    return Clock(zero, np.append(knots[:-1][apart], span), gaps[apart])
+
+    # An observable malfunction is spread over its day, and one that a test found over the time since the test before.
+    tests = (test for subject in subjects for calendar in subject.records.tests.values() for test in calendar)
+    test_days = np.unique([-np.inf, *(hours(zero, start_of_day(test)) for test in tests)])
+    hidden_since = np.where(np.isin(day, test_days), test_days[np.searchsorted(test_days, day) - 1], day)
+    starts = np.clip(np.append(day, hidden_since), 0, span)
+    ends = np.clip(np.tile(day + HOURS_PER_DAY, 2), 0, span)
+    times = np.unique(np.append(starts, ends))
+    per_hour = np.append(observable, hidden) / np.maximum(ends - starts, MIN_HOURS)
+    reported_by = np.append(0.0, np.cumsum(spread_over(starts, ends, per_hour, times)))
+
+    ranks = np.unique([*FIRST_RANKS, *np.linspace(0, total, STRETCHES + 1)[1:].round()])
+    knots = np.concatenate([[0.0], np.interp(ranks - 0.5, reported_by, times), [span]])
+    has_length = np.diff(knots) > MIN_HOURS**2
+    return Clock(zero, knots=np.append(knots[:-1][has_length], span), gaps=np.diff([0, *ranks, total + 1])[has_length])

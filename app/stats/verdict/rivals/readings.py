@@ -1,6 +1,6 @@
 """The lifetimes as each rival would read the records. None where it would change nothing."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import pairwise
@@ -11,14 +11,15 @@ from app.stats.exposure.ages import known_birth
 from app.stats.exposure.hidden_failure_intervals import probable_finding_test
 from app.stats.exposure.lifetimes import Lifetimes
 from app.stats.exposure.log_coverage import logged_period
-from app.stats.exposure.positions import Position
-from app.stats.exposure.records import DAY, HOURS_PER_DAY, Member, hours, start_of_day
+from app.stats.exposure.records import DAY, HOURS_PER_DAY, Member, Report, hours, start_of_day
 from app.stats.exposure.repeat_reports import REPEAT_DAYS, episodes
 from app.stats.trends.common_cause import find_clusters
 from app.stats.trends.events import Events
 from app.stats.verdict.diagnosis.since_repair import MIN_GAPS, floor_of_gaps
 
 MAX_AGE_CLASSES = 20
+# Its multiples spread more evenly over the interval from 0 to 1 than those of any other step.
+GOLDEN_RATIO = 0.618
 # Here a cluster that is missed costs more than one that is seen by chance.
 CLUSTER_LEVEL = 0.2
 # In hours: what is left of a day after a failure, on average.
@@ -69,114 +70,125 @@ def _blind_after_failures(lifetimes: Lifetimes, failures: int, blind_hours: floa
 
 
 def clusters_once(lifetimes: Lifetimes) -> Lifetimes | None:
-    """All but the first of each cluster are renewed without having failed."""
-    zero, along = lifetimes.exposure.start, set[str]()
+    """Count each cluster as its first failure. The other objects in it are renewed without having failed."""
+    zero = lifetimes.exposure.start
+    followers: set[str] = set()
     for cluster in find_clusters(Events.of_records(lifetimes.records, lifetimes.exposure), CLUSTER_LEVEL):
-        objects, first = set(cluster.objects), zero + timedelta(hours=cluster.start - 1)
+        # The margins allow for the rounding of the cluster's times.
+        first = zero + timedelta(hours=cluster.start - 1)
         last = zero + timedelta(hours=cluster.end, seconds=1)
-        reports = (one.report for one in lifetimes.failures if one.position.member.code in objects)
-        inside = sorted((one.detected_at, one.number) for one in reports if first <= one.detected_at <= last)
-        along.update(number for _, number in inside[1:])
-    if not along:
-        return None
+        objects = set(cluster.objects)
+        reports = (failure.report for failure in lifetimes.failures if failure.position.member.code in objects)
+        inside = sorted(
+            (report.detected_at, report.number) for report in reports if first <= report.detected_at <= last
+        )
+        followers.update(number for _, number in inside[1:])
 
     def renewed_only(member: Member) -> Member:
-        every = episodes(member.reports, lifetimes.exposure.repeat_days)
-        taken = [one for one in every if one.report.number in along]
-        gone = {report.number for one in taken for report in (one.report, *one.merged, *one.repeats)}
+        taken = [
+            own for own in episodes(member.reports, lifetimes.exposure.repeat_days) if own.report.number in followers
+        ]
+        gone = {report.number for episode in taken for report in (episode.report, *episode.merged, *episode.repeats)}
         reports = [report for report in member.reports if report.number not in gone]
-        return replace(
-            member, reports=reports, replacements=[*member.replacements, *(one.report.over_at for one in taken)]
-        )
+        renewals = [episode.report.over_at for episode in taken]
+        return replace(member, reports=reports, replacements=[*member.replacements, *renewals])
 
-    return _with_members(lifetimes, along, renewed_only)
+    return _with_members_changed(lifetimes, followers, renewed_only)
 
 
 def found_by_the_test_before(lifetimes: Lifetimes) -> Lifetimes | None:
-    tests = {one.report.number: test for one in lifetimes.failures if (test := probable_finding_test(one))}
-    if not tests:
-        return None
+    """Date each hidden failure that was reported just after a test as found by that test."""
+    tests = {failure.report.number: test for failure in lifetimes.failures if (test := probable_finding_test(failure))}
 
-    def moved(member: Member) -> Member:
-        reports = [
-            replace(one, detected_at=tests[one.number], last_test_at=None, restored_at=one.over_at)
-            if one.number in tests
-            else one
-            for one in member.reports
-        ]
-        return replace(member, reports=reports)
+    def moved(report: Report) -> Report:
+        if report.number not in tests:
+            return report
+        return replace(report, detected_at=tests[report.number], last_test_at=None, restored_at=report.over_at)
 
-    return _with_members(lifetimes, tests.keys(), moved)
-
-
-def _with_members(lifetimes: Lifetimes, numbers: Collection[str], change: Callable[[Member], Member]) -> Lifetimes:
-    return lifetimes.varied(
-        positions=[
-            replace(one, member=change(one.member)) if any(r.number in numbers for r in one.member.reports) else one
-            for one in lifetimes.exposure.positions
-        ]
+    return _with_members_changed(
+        lifetimes, tests, lambda member: replace(member, reports=[*map(moved, member.reports)])
     )
+
+
+def _with_members_changed(
+    lifetimes: Lifetimes, numbers: Collection[str], change: Callable[[Member], Member]
+) -> Lifetimes | None:
+    """Apply `change` to the objects that have a malfunction with one of these `numbers`."""
+    if not numbers:
+        return None
+    positions = []
+    for position in lifetimes.exposure.positions:
+        is_concerned = any(report.number in numbers for report in position.member.reports)
+        positions.append(replace(position, member=change(position.member)) if is_concerned else position)
+    return lifetimes.varied(positions=positions)
 
 
 def from_the_first_record(lifetimes: Lifetimes) -> Lifetimes | None:
     exposure = lifetimes.exposure
     logged = logged_period(lifetimes.records, exposure.start, exposure.end) if exposure.start_inferred else None
-    if logged is None or logged[0] <= exposure.start:
+    if logged is None or logged.start <= exposure.start:
         return None
     # A failure that marks the start was bound to be there, so it is no evidence.
-    return _clipped(lifetimes, logged[0] + DAY, exposure.end)
+    return _clipped(lifetimes, logged.start + DAY, exposure.end)
 
 
 def until_the_last_record(lifetimes: Lifetimes) -> Lifetimes | None:
     exposure = lifetimes.exposure
     logged = logged_period(lifetimes.records, exposure.start, exposure.end) if exposure.end_inferred else None
-    return _clipped(lifetimes, exposure.start, logged[1]) if logged and logged[1] < exposure.end else None
+    return _clipped(lifetimes, exposure.start, logged.end) if logged and logged.end < exposure.end else None
 
 
 def without_the_backlog(lifetimes: Lifetimes) -> Lifetimes | None:
-    """Without what an early first test found, or a failure with which someone let the window begin."""
+    """Leave out what an early first test found, or a failure with which someone let the window begin."""
     exposure = lifetimes.exposure
     if lifetimes.early_test:
         return _clipped(lifetimes, lifetimes.early_test, exposure.end)
-    first = min(one.report.detected_at for one in lifetimes.failures)
+    first = min(failure.report.detected_at for failure in lifetimes.failures)
     if first - exposure.start >= DAY:
         return None
-    return _clipped(lifetimes, first + (DAY if first == start_of_day(first) else timedelta(seconds=1)), exposure.end)
+    is_bare_date = first == start_of_day(first)
+    return _clipped(lifetimes, first + (DAY if is_bare_date else timedelta(seconds=1)), exposure.end)
 
 
 def _clipped(lifetimes: Lifetimes, start: datetime, end: datetime) -> Lifetimes:
-    """A shorter window in which everything keeps its age."""
-    positions = [
-        replace(one, start=max(one.start, start), end=min(one.end, end), installed=_born(one, lifetimes))
-        for one in lifetimes.exposure.positions
-        if hours(max(one.start, start), min(one.end, end)) > 0
-    ]
+    """Return the lifetimes in a shorter window, in which everything keeps its age."""
+    positions = []
+    for position in lifetimes.exposure.positions:
+        born = known_birth(position) if lifetimes.origin == "installation" else None
+        since = max(position.start, start)
+        until = min(position.end, end)
+        if hours(since, until) > 0:
+            positions.append(replace(position, start=since, end=until, installed=born or position.start))
     return lifetimes.varied(start=start, end=end, positions=positions, origin="installation", edges="auto")
 
 
-def _born(position: Position, lifetimes: Lifetimes) -> datetime:
-    known = known_birth(position) if lifetimes.origin == "installation" else None
-    return known or position.start
-
-
 def with_like_ages(lifetimes: Lifetimes) -> Lifetimes | None:
-    """The components of unknown age get the mix of ages that the others have at the window's start."""
+    """Give the components of unknown age the mix of ages that the others have at the window's start."""
     exposure = lifetimes.exposure
-    first = [(known_birth(one), one) for one in exposure.positions if one.start == exposure.start]
-    known = sorted((min(birth, exposure.start), one.count) for birth, one in first if birth)
-    unknown = [one for birth, one in first if not birth]
-    if exposure.origin != "installation" or not known or not unknown or known[0][0] == exposure.start:
+    at_start = [position for position in exposure.positions if position.start == exposure.start]
+    known = sorted((min(birth, exposure.start), own.count) for own in at_start if (birth := known_birth(own)))
+    unknown = [position for position in at_start if not known_birth(position)]
+    if exposure.origin != "installation" or not unknown or all(birth == exposure.start for birth, _ in known):
         return None
-    reached, classes = np.cumsum([count for _, count in known]), min(len(known), MAX_AGE_CLASSES)
-    if len({birth for birth, _ in known}) > 1:
-        classes = MAX_AGE_CLASSES
-    births = [known[index][0] for index in np.searchsorted(reached, (np.arange(classes) + 0.5) / classes * reached[-1])]
-    # Steps of the golden ratio keep any few in a row spread over all ages.
-    births = [births[index] for index in np.argsort((np.arange(classes) * 0.618 + 0.5) % 1)]
-    positions, dealt = [one for one in exposure.positions if one.start > exposure.start or known_birth(one)], 0
-    for one in unknown:
-        for turn in range(min(one.count, classes)):
-            count = (one.count - turn - 1) // classes + 1
-            positions.append(replace(one, count=count, installed=births[(dealt + turn) % classes]))
-        dealt += one.count
+
+    births = _typical_births(known)
+    positions = [
+        position for position in exposure.positions if position.start > exposure.start or known_birth(position)
+    ]
+    dealt = 0
+    for position in unknown:
+        # The position's components are dealt out over the births in turn, like cards.
+        for turn in range(min(position.count, len(births))):
+            count = len(range(turn, position.count, len(births)))
+            positions.append(replace(position, count=count, installed=births[(dealt + turn) % len(births)]))
+        dealt += position.count
     return lifetimes.varied(positions=positions)
+
+
+def _typical_births(known: Sequence[tuple[datetime, int]]) -> list[datetime]:
+    """Return even quantiles of the sorted (birth, count) pairs, in an order in which any few in a row are spread out."""
+    births, counts = zip(*known, strict=True)
+    classes = MAX_AGE_CLASSES if len(set(births)) > 1 else min(len(births), MAX_AGE_CLASSES)
+    quantiles = np.searchsorted(np.cumsum(counts), (np.arange(classes) + 0.5) / classes * sum(counts))
+    order = np.argsort((np.arange(classes) * GOLDEN_RATIO + 0.5) % 1)
+    return [births[index] for index in quantiles[order]]

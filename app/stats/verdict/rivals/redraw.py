@@ -63,8 +63,10 @@ class Redraw:
         self.length = (end - self.opens) * self.uptime
 
     def _read_failures(self, lifetimes: Lifetimes) -> Array:
-        """Note the failures' positions, likeliest times and log ages. Return each position's hours between failures
-        in which it was failed, under repair or within its `repeat_days`."""
+        """Note the failures' positions, likeliest times and log ages, and return each position's downtime in hours.
+
+        That is the time between its failures in which it was failed, under repair or within its `repeat_days`.
+        """
         spells = (spell for spell in lifetimes.spells if spell.lifetime.upper is not None)
         episodes = (episode for history in lifetimes.histories for episode in history.failures)
         rows = []
