@@ -17,9 +17,13 @@ from app.stats.results import Array
 from app.text import whole_percent
 
 # Both checks run on every log, so they ask for strong evidence.
-CHECK_LEVEL = 0.001
+TYPING_LEVEL = 0.005
+RENAMING_LEVEL = 0.001
 # The typed share must differ by at least this factor before and after the change.
 MIN_SHARE_RATIO = 1.3
+# Untyped malfunctions have become rarer if their rate has dropped to this share, and this is as improbable by chance.
+MAX_UNTYPED_RATIO = 0.6
+UNTYPED_LEVEL = 0.05
 
 # The period of a code's use is judged from the middle 80% of its malfunctions, so that a few stragglers do not matter.
 USE_QUANTILES = (0.1, 0.9)
@@ -72,7 +76,7 @@ def typing_change(log: Sequence[LogDay], own: Sequence[datetime] = ()) -> Typing
     untyped = np.array([day.untyped for day in log], dtype=float)
     typed = np.array([day.observable + day.hidden for day in log], dtype=float) - untyped
     split = _widest_split(typed, untyped)
-    if split.p_value > CHECK_LEVEL:
+    if split.p_value > TYPING_LEVEL:
         return None
     is_before = np.arange(len(log)) <= split.day
     before, after = (typed[side].sum() / (typed + untyped)[side].sum() for side in (is_before, ~is_before))
@@ -83,14 +87,19 @@ def typing_change(log: Sequence[LogDay], own: Sequence[datetime] = ()) -> Typing
     own_by_day = np.bincount(
         np.searchsorted(times, [hours(log[0].day, date) for date in own], side="right"), minlength=times.size + 1
     )[1:]
-    shows_in_others = bool(own) and _widest_split(np.maximum(typed - own_by_day, 0), untyped).p_value <= CHECK_LEVEL
-    # The binomial chance of so few untyped malfunctions on the well-typed side, if they came at a steady rate.
+    shows_in_others = bool(own) and _widest_split(np.maximum(typed - own_by_day, 0), untyped).p_value <= TYPING_LEVEL
     share_before = (times[split.day] + times[split.day + 1]) / 2 / times[-1]
     well_typed, its_share = (~is_before, 1 - share_before) if after > before else (is_before, share_before)
-    untyped_move = special.bdtr(int(untyped[well_typed].sum()), int(untyped.sum()), its_share) <= CHECK_LEVEL
+    untyped_move = _are_rarer(int(untyped[well_typed].sum()), int(untyped.sum()), its_share)
     if not (shows_in_others or untyped_move):
         return None
     return TypingChange(date=log[split.day + 1].day, before=float(before), after=float(after))
+
+
+def _are_rarer(count: int, total: int, share_of_time: float) -> bool:
+    """Return whether `count` of `total` malfunctions, in this share of the time, is clearly below a steady rate."""
+    is_far_below = count / share_of_time <= MAX_UNTYPED_RATIO * (total - count) / (1 - share_of_time)
+    return bool(is_far_below and special.bdtr(count, total, share_of_time) <= UNTYPED_LEVEL)
 
 
 def _widest_split(first: Array, second: Array) -> _Split:
@@ -126,7 +135,7 @@ def renamings(uses: Sequence[CodeUse]) -> list[Renaming]:
         slack = MAX_GAPS_BETWEEN_USES * (usual_gap + usual_gap[old]) / 2 + USE_QUANTILES[0] * (length + length[old]) / 2
         follows = (early > late[old]) & (np.abs(first - last[old]) <= slack)
         is_alike = np.abs(np.log(usual_gap / usual_gap[old])) <= np.log(MAX_RATE_RATIO)
-        is_no_chance = log_chance <= np.log(CHECK_LEVEL / len(uses))
+        is_no_chance = log_chance <= np.log(RENAMING_LEVEL / len(uses))
         for new in np.flatnonzero(follows & is_alike & is_no_chance):
             date = zero + timedelta(hours=(last[old] + first[new]) / 2)
             found.append(Renaming(old=use.code, new=uses[new].code, date=date))

@@ -107,8 +107,8 @@ def challenge(
     }
     by_code |= {rival.code: rival for rival in weighed}
 
-    if verdict == "decreasing" and findings.repeats.span_days:
-        # Repeats beyond the span shorten the gaps too. Only a fall over the years is evidence that they cannot give.
+    if verdict == "decreasing" and (findings.repeats.span_days or repeats.code in by_code):
+        # Repeats beyond the span bunch the failures too. Only `years` allows for that, so it must show the fall.
         p_of_fall = findings.years.p_value if findings.years.answer in ("falling", "no_sign") else None
         p_merged = by_code[repeats.code].p_value if repeats.code in by_code else None
         by_code[repeats.code] = repeats.rival(max(p_merged or 0.0, p_of_fall or 1.0), significance)

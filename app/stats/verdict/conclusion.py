@@ -142,7 +142,7 @@ def _about_wear_out(judgement: Judgement, findings: DiagnosisFindings) -> str:
     if judgement.wear_out == "possible":
         return "That may be wear-out, but the records cannot tell it from a change in use or reporting."
     if findings.age.answer == findings.since_repair.answer == "cannot_tell":
-        return "Nothing points to wear-out, though these records could hardly show it."
+        return "These records can say little about wear-out."
     return "There is no sign of wear-out."
 
 
@@ -160,7 +160,7 @@ def _actions(
 
     rate = f", {rate_text(rate_now.value)}," if rate_now else ""
     message = f"Use the forecast's rate{rate} in the risk model, and find out what changed."
-    use_forecast = Action("use_forecast_rate", message, p_of_years)
+    use_forecast = Action("use_forecast_rate", message, p_of_change)
     has_risen = findings.years.answer in ("rising", "fell_then_rose")
     if has_risen and not judgement.flaws:
         yield use_forecast

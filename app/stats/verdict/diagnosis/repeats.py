@@ -45,7 +45,8 @@ def ask_repeats(subjects: Sequence[Shuffles], levels: Levels) -> RepeatsFinding:
     p = _p_value(counts, by_chance)
 
     if p > levels.significance:
-        at_most = special.gammaincinv(counts[0, -1] + 1, (1 + levels.confidence) / 2) - by_chance[-1]
+        at_most = special.gammaincinv(counts[0, -1] + 1, (1 + levels.confidence) / 2)
+        at_most -= min(by_chance[-1], counts[0, -1])
         explanation = (
             f"There is no sign that objects fail again soon, though up to {whole_percent(at_most / failures)} of the"
             f" failures could recur within {span_text(SPANS[is_soon][-1])}."

@@ -186,7 +186,7 @@ def with_like_ages(lifetimes: Lifetimes) -> Lifetimes | None:
 
 
 def _typical_births(known: Sequence[tuple[datetime, int]]) -> list[datetime]:
-    """Return even quantiles of the sorted (birth, count) pairs, in an order in which any few in a row are spread out."""
+    """Return even quantiles of the sorted (birth, count) pairs, ordered so that any few in a row are spread out."""
     births, counts = zip(*known, strict=True)
     classes = MAX_AGE_CLASSES if len(set(births)) > 1 else min(len(births), MAX_AGE_CLASSES)
     quantiles = np.searchsorted(np.cumsum(counts), (np.arange(classes) + 0.5) / classes * sum(counts))
