@@ -39,7 +39,8 @@ def test_from_a_flat_log_to_a_verdict_and_the_report(start_service, new_database
     page.get_by_role("button", name="Store the ticked rows and assess").click()
     page.get_by_role("link", name="Seal", exact=True).first.click()
     expect(page.locator(".lead")).to_contain_text(f"{sum(row[3] == 'Seal' for row in repairs)} failures")
-    expect(page.locator(".lead")).to_contain_text("Increasing")
+    expect(page.locator(".lead")).to_contain_text("The rate rises")
+    expect(page.locator("main")).to_contain_text("▲ Increasing")
     page.get_by_role("link", name="Report", exact=True).click()
     expect(page.locator("main")).to_contain_text("Watched from 2015-01-01")
 
@@ -84,7 +85,7 @@ def test_from_an_empty_database_through_an_upload_to_a_verdict(start_service, ne
     page.get_by_role("link", name="VALVE-SEAT").click()
     expect(page.locator(".lead")).to_contain_text("The 46 failures are consistent with a constant rate")
     page.wait_for_load_state("load")
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 7
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 8
 
 
 @pytest.mark.slow

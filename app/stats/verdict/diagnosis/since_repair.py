@@ -143,8 +143,11 @@ def _evenness_of_shapes() -> Array:
 def _shape_from(evenness: Array, confidence: float) -> Estimate:
     """Return the Weibull shape whose evenness exceeds an exponential's by as much as the real exceeds the shuffled."""
     table = _evenness_of_shapes()
-    estimate = np.interp(1.0, SHAPES, table) + evenness[0] - evenness[1:].mean()
-    margin = normal_quantile(confidence) * evenness[1:].std()
+    exponential, shuffled = np.interp(1.0, SHAPES, table), evenness[1:]
+    # The dates of a few objects that wear out are regular even when shuffled, which leaves less room to exceed them.
+    stretch = max(exponential / min(shuffled.mean(), table[-1]), 1.0)
+    estimate = exponential + stretch * (evenness[0] - shuffled.mean())
+    margin = stretch * normal_quantile(confidence) * shuffled.std()
     lower, value, upper = np.interp([estimate - margin, estimate, estimate + margin], table, SHAPES)
     return Estimate(
         value=float(value),

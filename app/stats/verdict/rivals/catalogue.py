@@ -137,7 +137,7 @@ RIVALS = (
         "unlogged_repairs",
         ("increasing",),
         "Objects may have stood still for a while after each failure",
-        "leaving out the first weeks after each failure",
+        "leaving out the first weeks or months after each failure",
         "Give the malfunctions their `restored_at`.",
         readings.without_short_gaps,
     ),

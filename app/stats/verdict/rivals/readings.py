@@ -28,6 +28,8 @@ HALF_A_DAY = 12
 MIN_SECOND_FAILURES = 0.5
 # Keeps the shortest gap itself from being merged.
 JUST_BELOW = 0.999
+# In hours. A longer time without a second failure is no repair, but a sign that a new unit is reliable.
+LONGEST_REPAIR = 183 * HOURS_PER_DAY
 
 
 def repeats_merged(lifetimes: Lifetimes, days: float = REPEAT_DAYS) -> Lifetimes | None:
@@ -56,7 +58,7 @@ def without_short_gaps(lifetimes: Lifetimes) -> Lifetimes | None:
         for before, after in pairwise(history.failures)
     ]
     mean_gap = lifetimes.data.exposure / len(lifetimes.failures)
-    shortest = min(gaps) if len(gaps) >= MIN_GAPS else 0.0
+    shortest = min(*gaps, LONGEST_REPAIR) if len(gaps) >= MIN_GAPS else 0.0
     return _blind_after_failures(lifetimes, without_end, float(floor_of_gaps(mean_gap, shortest * JUST_BELOW)))
 
 
