@@ -2,11 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, Literal
+from datetime import datetime
+from typing import Annotated, Any, Literal
 
 from numpy.typing import NDArray
+from pydantic import WithJsonSchema
 
 Array = NDArray[Any]
+# The site's times have no offset, which the schema format `date-time` would promise.
+SiteTime = Annotated[datetime, WithJsonSchema({"type": "string", "description": "Wall-clock time of the site."})]
 
 Verdict = Literal["increasing", "decreasing", "consistent_with_constant", "insufficient_data"]
 VERDICTS_OF_CHANGE = ("increasing", "decreasing")

@@ -13,6 +13,8 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
 
+from app.stats.results import SiteTime
+
 DAY = timedelta(days=1)
 HOURS_PER_DAY = 24.0
 SECONDS_PER_HOUR = 3600
@@ -110,7 +112,7 @@ class Review:
     rival: str
     reason: str
     reviewer: str | None = None
-    reviewed_on: datetime | None = None
+    reviewed_on: SiteTime | None = None
 
 
 class LogDays(list[LogDay]):

@@ -5,14 +5,13 @@ Times are in the timeline's unit, which is hours for stored records.
 """
 
 from dataclasses import dataclass
-from datetime import datetime
 
 import numpy as np
 
 from app.stats.exposure.edge_correction import Edges
 from app.stats.exposure.timeline import Failures, Timeline, Units
 from app.stats.planning.filter_bank import FilterBank, Filters, Periods, Prediction
-from app.stats.results import HOURS_PER_YEAR, AnalysisError, Array, Estimate, Notice
+from app.stats.results import HOURS_PER_YEAR, AnalysisError, Array, Estimate, Notice, SiteTime
 from app.stats.trends.events import Events
 from app.text import counted, percent, rough
 from app.warning_codes import WarningCode
@@ -49,8 +48,8 @@ class BackTest:
     failures: Estimate
     actual: int
     held: bool
-    start_date: datetime | None = None
-    end_date: datetime | None = None
+    start_date: SiteTime | None = None
+    end_date: SiteTime | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
