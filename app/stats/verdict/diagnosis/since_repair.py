@@ -141,13 +141,17 @@ def _evenness_of_shapes() -> Array:
 
 
 def _shape_from(evenness: Array, confidence: float) -> Estimate:
-    """Return the Weibull shape whose evenness exceeds an exponential's by as much as the real exceeds the shuffled."""
+    """Return the Weibull shape whose evenness is an exponential's plus scale * (real - mean of the shuffled).
+
+    The dates of a few objects that wear out are regular even when shuffled, which leaves less room to exceed them.
+    The scale makes up for that: it is an exponential's evenness over that of the shuffled, and at least 1.
+    """
     table = _evenness_of_shapes()
     exponential, shuffled = np.interp(1.0, SHAPES, table), evenness[1:]
-    # The dates of a few objects that wear out are regular even when shuffled, which leaves less room to exceed them.
-    stretch = max(exponential / min(shuffled.mean(), table[-1]), 1.0)
-    estimate = exponential + stretch * (evenness[0] - shuffled.mean())
-    margin = stretch * normal_quantile(confidence) * shuffled.std()
+    # Equal gaps have an evenness of 0, so the divisor stops at that of the steepest shape.
+    scale = max(exponential / min(shuffled.mean(), table[-1]), 1.0)
+    estimate = exponential + scale * (evenness[0] - shuffled.mean())
+    margin = scale * normal_quantile(confidence) * shuffled.std()
     lower, value, upper = np.interp([estimate - margin, estimate, estimate + margin], table, SHAPES)
     return Estimate(
         value=float(value),
